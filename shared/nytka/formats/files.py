@@ -1,0 +1,80 @@
+"""Loading and saving scenarios and timetables."""
+
+import json
+from collections.abc import Callable
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
+from typing import Any, TypeVar
+
+import yaml
+
+from nytka.errors import InputError
+from nytka.formats import documents
+from nytka.formats.output import write_whole
+from nytka.formats.text import read_text
+from nytka.formats.validation import parse_scenario, parse_timetable
+from nytka.model import Scenario, Timetable
+
+T = TypeVar("T")
+FileName = str | PathLike[str]
+
+
+def load(file: FileName) -> Scenario | Timetable:
+    """Read a scenario or a timetable, whichever the file holds. Raises InputError with all its mistakes."""
+    return _load(Path(file), _parse_either)
+
+
+def load_scenario(file: FileName) -> Scenario:
+    return _load(Path(file), parse_scenario)
+
+
+def load_timetable(file: FileName) -> Timetable:
+    return _load(Path(file), parse_timetable)
+
+
+def _parse_either(data: object) -> Scenario | Timetable:
+    is_timetable = isinstance(data, dict) and ("paths" in data or "timetable" in str(data.get("format")))
+    return parse_timetable(data) if is_timetable else parse_scenario(data)
+
+
+def _load(path: Path, parse: Callable[[object], T]) -> T:
+    text, mistakes = "", []
+    try:
+        text = read_text(path)
+        document = documents.parse(text, path.suffix)
+        mistakes += document.mistakes
+        value = parse(document.value)
+        if not mistakes:
+            return value
+    except InputError as error:
+        mistakes += error.mistakes
+    places = [mistake.place for mistake in mistakes if mistake.place and not mistake.line]
+    lines = documents.find_lines(text, places) if places else {}
+    placed = [replace(mistake, line=mistake.line or lines.get(mistake.place)) for mistake in mistakes]
+    raise InputError(sorted(placed, key=lambda mistake: mistake.line or 0), str(path))
+
+
+def as_plain(value: Scenario | Timetable) -> dict[str, Any]:
+    """The canonical form, as JSON holds it: times in seconds, and defaults left out."""
+    plain = {"format": value.format} | value.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    if isinstance(value, Timetable):
+        plain.setdefault("rejected", [])
+    return plain
+
+
+def save(value: Scenario | Timetable, file: FileName) -> None:
+    """Write JSON, or YAML if the name says so. The file is replaced whole, or not at all."""
+    path, plain = Path(file), as_plain(value)
+    if path.suffix.lower() in (".yaml", ".yml"):
+        text = yaml.safe_dump(plain, allow_unicode=True, sort_keys=False, default_flow_style=None, width=120)
+    else:
+        text = "{\n" + ",\n".join(f' "{name}": {_item_a_line(part)}' for name, part in plain.items()) + "\n}\n"
+    write_whole(path, text.encode())
+
+
+def _item_a_line(part: object) -> str:
+    """One train or station to a line keeps files small and their differences readable."""
+    if isinstance(part, list) and part and isinstance(part[0], dict):
+        return "[\n" + ",\n".join(f"  {json.dumps(item, ensure_ascii=False)}" for item in part) + "\n ]"
+    return json.dumps(part, ensure_ascii=False)

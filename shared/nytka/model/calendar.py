@@ -1,0 +1,70 @@
+"""On which days trains and closures start, and on which two of them can meet."""
+
+from collections.abc import Iterable
+from datetime import date
+
+from nytka.model import limits
+from nytka.model.clock import DAY
+from nytka.model.values import Dated
+
+WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+
+# Two runs that meet start at most this many days apart, with a fortnight to spare for the weekly pattern.
+_MARGIN = 2 * limits.TIME // DAY + 16
+
+
+class Calendar:
+    """Sets of days as bits of an integer, over every date that a scenario names and a margin on both sides."""
+
+    def __init__(self, period: tuple[date, date] | None, things: Iterable[Dated]) -> None:
+        named = [day.toordinal() for thing in things for day in (*(thing.dates or ()), *thing.except_dates)]
+        named += [day.toordinal() for day in period or ()]
+        earliest = min(named, default=date(2001, 1, 1).toordinal())
+        self._first = (earliest - _MARGIN) // 7 * 7 + 1  # a Monday
+        self.length = max(named, default=earliest) + _MARGIN - self._first
+        self.endless = (1 << self.length) - 1
+        self._mondays = sum(1 << day for day in range(0, self.length, 7))
+        self._period = self._bit(period[1]) * 2 - self._bit(period[0]) if period else self.endless
+        self._bounded = period is not None
+        self._known: dict[object, int] = {}
+
+    def _bit(self, day: date) -> int:
+        index = day.toordinal() - self._first
+        return 1 << index if 0 <= index < self.length else 0
+
+    def days(self, thing: Dated) -> int:
+        """The days on which a train's or a closure's own day starts."""
+        key = thing.days, thing.dates, thing.except_dates
+        if key not in self._known:
+            if thing.dates is None:
+                days = sum(self._mondays << int(digit) - 1 for digit in thing.days or "1234567") & self._period
+            else:
+                days = sum(map(self._bit, set(thing.dates)))
+            self._known[key] = days & ~sum(map(self._bit, set(thing.except_dates)))
+        return self._known[key]
+
+    def shared(self, first: Dated, second: Dated, shift: int) -> int:
+        """The days on which `first` starts and `second` starts `shift` days later."""
+        return self.days(first) & later(self.days(second), -shift)
+
+    def starts_on(self, thing: Dated, day: date) -> bool:
+        if thing.dates is None and not self._bounded and not self._bit(day):
+            return str(day.isoweekday()) in (thing.days or "1234567")
+        return bool(self.days(thing) & self._bit(day))
+
+    def describe(self, days: int) -> str:
+        """A set of days in words: "every day", "Mon, Wed", "2026-03-04 and 2 more days"."""
+        count = days.bit_count()
+        weekly = [(name, self._mondays << number & self._period) for number, name in enumerate(WEEKDAYS)]
+        names = [name for name, pattern in weekly if days & pattern]
+        # In a period, a pattern with gaps is better told by a date on which it certainly holds.
+        gaps = sum(pattern.bit_count() for name, pattern in weekly if name in names) - count
+        if count > 7 and gaps <= (2 if self._bounded else count // 10):
+            return "every day" if len(names) == 7 else ", ".join(names)
+        first = date.fromordinal(self._first + (days & -days).bit_length() - 1).isoformat()
+        return first if count == 1 else f"{first} and {count - 1} more day{'s' if count > 2 else ''}"
+
+
+def later(days: int, shift: int) -> int:
+    """Each of the days, `shift` days on."""
+    return days << shift if shift >= 0 else days >> -shift

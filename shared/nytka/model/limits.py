@@ -1,0 +1,25 @@
+"""The largest input that Nytka takes. docs/files.md lists these for users."""
+
+from nytka.model.clock import DAY
+
+FILE_BYTES = 256 * 2**20
+VALUES = 30_000_000
+NESTING = 20
+
+STATIONS = 50_000
+SEGMENTS = 100_000
+SECTIONS = 50_000
+CLASSES = 100
+TRAINS = 200_000
+CLOSURES = 100_000
+CALLS = 5_000_000
+ROUTE = 2_000
+TRACKS = 200
+TEXT = 200
+
+TIME = 366 * DAY
+DURATION = 14 * DAY
+INTERVAL = DAY // 2
+RESOLUTION = 3600
+CALENDAR_DAYS = 3660
+COST = 10**12

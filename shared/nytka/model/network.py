@@ -1,0 +1,143 @@
+"""The railway: stations, the segments between them, sections and closures."""
+
+from functools import cached_property
+from typing import Annotated, Literal
+
+from pydantic import BeforeValidator, Discriminator, Field, Tag
+
+from nytka.model import limits
+from nytka.model.values import (
+    SKIP_NULLS,
+    Amount,
+    Dated,
+    Factor,
+    Id,
+    Interval,
+    Kilometre,
+    Line,
+    Name,
+    Run,
+    Time,
+    Value,
+    Way,
+    Whole,
+    keyword,
+)
+
+
+class Track(Value):
+    """A station track."""
+
+    id: Id
+    length_m: Amount | None = None
+    """The longest train that may dwell here; any, if absent."""
+    platform: bool = True
+    direction: Annotated[Way, BeforeValidator(keyword)] | None = None
+    """The only way in which it may be used; both, if absent."""
+    main: bool | None = None
+    """A through line, preferred for trains that do not stand. By default the first track is."""
+
+    def takes(self, way: Way, platform: bool, dwelling_length_m: float) -> bool:
+        return (
+            self.direction in (None, way)
+            and (self.platform or not platform)
+            and (self.length_m is None or dwelling_length_m <= self.length_m)
+        )
+
+
+TRACK_FORMS = ("<count>", "<list>")
+Tracks = Annotated[
+    Annotated[Whole, Field(ge=1, le=limits.TRACKS), Tag(TRACK_FORMS[0])]
+    | Annotated[tuple[Track, ...], Field(min_length=1, max_length=limits.TRACKS), Tag(TRACK_FORMS[1])],
+    Discriminator(lambda value: TRACK_FORMS[isinstance(value, list | tuple)]),
+]
+
+
+class Station(Value):
+    """A station, halt or block post."""
+
+    id: Id
+    name: Name | None = None
+    km: Kilometre | None = None
+    tracks: Tracks | None = None
+    """A count or a list; absent where it holds any number of trains."""
+    crossing: Interval = 0
+    """From a train's arrival off a line to the departure of an opposing one onto it."""
+    non_simultaneous_arrival: Interval = 0
+    """Between arrivals from different neighbours."""
+    track_reuse: Interval | None = None
+    """From a departure to the next arrival on that track; one `resolution`, if absent."""
+    stop_cost_factor: Factor = 1
+    """Scales the cost of an unplanned stop here."""
+
+    @property
+    def label(self) -> str:
+        return self.name or self.id
+
+    @cached_property
+    def track_by_id(self) -> dict[str, Track]:
+        """Empty where the station holds any number of trains."""
+        if isinstance(self.tracks, int):
+            return {str(number): Track(id=str(number)) for number in range(1, self.tracks + 1)}
+        return {track.id: track for track in self.tracks or ()}
+
+    @cached_property
+    def main_tracks(self) -> list[str]:
+        marked = [track.id for track in self.track_by_id.values() if track.main]
+        return marked or [track.id for track in self.track_by_id.values() if track.main is None][:1]
+
+
+class RunTimes(Value):
+    """One class's [pure running time, start supplement, stop supplement], each way."""
+
+    forward: Run | None = None
+    backward: Run | None = None
+
+    def going(self, way: Way) -> Run | None:
+        return self.forward if way == "forward" else self.backward
+
+
+class Segment(Value):
+    """The open line between two neighbouring stations."""
+
+    from_: Id = Field(alias="from")
+    to: Id
+    tracks: Line
+    """1 or 2 lines. On two, forward takes line 1 and backward line 2."""
+    reversible: bool = False
+    """On two lines, either way may take the other's."""
+    block: Annotated[Literal["automatic", "semi-automatic"], BeforeValidator(keyword)]
+    headway: Interval
+    """Between following trains: at both ends under automatic block, else from arrival to the next departure."""
+    run: Annotated[dict[Id, RunTimes], SKIP_NULLS] = Field(default_factory=dict)
+    """Running times by class."""
+
+    @property
+    def label(self) -> str:
+        return f"{self.from_}-{self.to}"
+
+    def usual_line(self, way: Way) -> int:
+        return 1 if way == "forward" else self.tracks
+
+    def lines(self, way: Way) -> tuple[int, ...]:
+        """The lines that a train may take, its usual one first."""
+        usual = self.usual_line(way)
+        return (usual, 3 - usual) if self.reversible and self.tracks == 2 else (usual,)
+
+
+class Section(Value):
+    """A run of segments between two technical stations."""
+
+    id: Id
+    name: Name | None = None
+    stations: tuple[Id, ...] = Field(min_length=2, max_length=limits.ROUTE)
+
+
+class Closure(Dated):
+    """A time when a segment is shut for works."""
+
+    segment: tuple[Id, Id]
+    from_: Time = Field(alias="from")
+    to: Time
+    line: Line | None = None
+    """The one line that is shut; all, if absent."""

@@ -1,0 +1,116 @@
+"""A scenario: a railway and the trains that are wanted on it."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import islice
+from typing import Any, Literal, Self
+
+from pydantic import Field, model_validator
+
+from nytka.errors import MOST_MISTAKES, InputError
+from nytka.model import limits
+from nytka.model.calendar import Calendar
+from nytka.model.consistency import Parts, inconsistencies
+from nytka.model.network import Closure, Section, Segment, Station, Track
+from nytka.model.rounding import round_to_resolution
+from nytka.model.trains import Train, TrainClass
+from nytka.model.values import Date, Id, Name, Resolution, Run, Value, Way
+
+
+class Scenario(Value):
+    """A railway and the trains that are wanted on it. Its parts always agree with each other."""
+
+    format: Literal["nytka-scenario/1"] = "nytka-scenario/1"
+    name: Name | None = None
+    description: str | None = Field(default=None, max_length=10_000)
+    """Where the data comes from, and anything else that a reader should know."""
+    resolution: Resolution = 60
+    """Every planned time is a multiple of it."""
+    repeats_daily: bool = True
+    """False is one open time axis, with no calendars."""
+    period: tuple[Date, Date] | None = None
+    """The first and last dates on which the timetable holds."""
+    stations: tuple[Station, ...] = Field(max_length=limits.STATIONS)
+    segments: tuple[Segment, ...] = Field(max_length=limits.SEGMENTS)
+    sections: tuple[Section, ...] = Field(default=(), max_length=limits.SECTIONS)
+    classes: dict[Id, TrainClass] = Field(max_length=limits.CLASSES)
+    trains: tuple[Train, ...] = Field(max_length=limits.TRAINS)
+    closures: tuple[Closure, ...] = Field(default=(), max_length=limits.CLOSURES)
+
+    @model_validator(mode="after")
+    def _settle(self) -> Self:
+        parts = Parts(
+            daily=self.repeats_daily,
+            period=self.period,
+            stations=self.stations,
+            segments=self.segments,
+            sections=self.sections,
+            classes=list(self.classes),
+            trains=self.trains,
+            closures=self.closures,
+        )
+        if mistakes := list(islice(inconsistencies(parts), MOST_MISTAKES + 1)):
+            raise InputError(mistakes)
+        segments, trains = round_to_resolution(self.segments, self.trains, self.resolution)
+        self.__dict__.update(segments=segments, trains=trains)
+        return self
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A copy with some fields changed. It is validated, and inherits none of the cached look-ups."""
+        source = super().model_copy(deep=deep)
+        return self.model_validate({name: getattr(source, name) for name in self.model_fields_set} | dict(update or {}))
+
+    @cached_property
+    def station(self) -> dict[str, Station]:
+        return {station.id: station for station in self.stations}
+
+    @cached_property
+    def train(self) -> dict[str, Train]:
+        return {train.id: train for train in self.trains}
+
+    @cached_property
+    def link(self) -> dict[tuple[str, str], tuple[Segment, Way]]:
+        """The segment from one station to its neighbour, and the way along it."""
+        links: dict[tuple[str, str], tuple[Segment, Way]] = {}
+        for segment in self.segments:
+            links[segment.from_, segment.to] = segment, "forward"
+            links[segment.to, segment.from_] = segment, "backward"
+        return links
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar(self.period, (*self.trains, *self.closures))
+
+    def onward(self, train: Train, index: int) -> tuple[Segment, Way]:
+        return self.link[train.route[index], train.route[index + 1]]
+
+    def way_at(self, train: Train, index: int) -> Way:
+        """The way of the segment by which a train arrives or, at its origin, leaves."""
+        return self.onward(train, max(index - 1, 0))[1]
+
+    def run_times(self, train: Train, index: int) -> Run:
+        """For the segment after the call at `index`, of a train that is not fixed."""
+        if train.run is not None:
+            return train.run[index]
+        segment, way = self.onward(train, index)
+        times = segment.run[train.class_].going(way)
+        assert times is not None
+        return times
+
+    def max_wait(self, train: Train) -> int:
+        return self.classes[train.class_].max_wait if train.max_wait is None else train.max_wait
+
+    def track_reuse(self, station: Station) -> int:
+        return self.resolution if station.track_reuse is None else station.track_reuse
+
+    def takes_track(self, train: Train, index: int) -> bool:
+        return self.station[train.route[index]].tracks is not None and not train.stop_at(index).yard
+
+    def fitting_tracks(self, train: Train, index: int, dwells: bool) -> list[Track]:
+        way, platform = self.way_at(train, index), train.stop_at(index).platform
+        length = (train.length_m or 0) if dwells else 0
+        tracks = self.station[train.route[index]].track_by_id.values()
+        return [track for track in tracks if track.takes(way, platform, length)]
+
+    def segment_name(self, origin: str, target: str) -> str:
+        return f"{self.station[origin].label} – {self.station[target].label}"
