@@ -1,0 +1,23 @@
+"""Scenarios that come with Nytka. All their tracks, times and traffic are illustrative."""
+
+from importlib.resources import files
+
+from nytka.errors import InputError, unknown
+from nytka.examples.kupiansk_odesa import build
+from nytka.formats import documents, parse_scenario
+from nytka.model import Scenario
+
+NAMES = ("kupiansk-odesa", "starter", "meet")
+
+
+def commented_text(name: str) -> str | None:
+    """The example's own YAML, if it is not generated."""
+    if name not in NAMES:
+        raise InputError(unknown("example", name, NAMES))
+    file = files(__name__) / f"{name}.yaml"
+    return file.read_text(encoding="utf-8") if file.is_file() else None
+
+
+def example(name: str) -> Scenario:
+    text = commented_text(name)
+    return parse_scenario(build() if text is None else documents.parse(text, ".yaml").value)

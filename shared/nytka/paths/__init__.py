@@ -1,0 +1,1 @@
+"""Threading one train among the others. docs/engine.md explains how."""

@@ -1,0 +1,183 @@
+"""A plan in the making, and the exact threading of one more train into it."""
+
+import heapq
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+
+from nytka.model import Path
+from nytka.paths.cheapest import ask_for, thread
+from nytka.paths.clashes import find_clashes, find_occupants
+from nytka.paths.compiled import announcing_compilation
+from nytka.paths.encoding import Encoding
+from nytka.paths.occupancy import occupy, vacate
+from nytka.paths.pricing import price
+from nytka.paths.tables import NONE, PRICELESS, Plan, Records, new_desk
+
+T = TypeVar("T")
+
+
+class Board:
+    """Trains go by their positions in the scenario. A path that has been found lies in `draft` until it is placed."""
+
+    def __init__(self, encoding: Encoding) -> None:
+        self.encoding, self.railway = encoding, encoding.railway
+        self.plan: Plan = encoding.empty_plan()
+        self.desk = new_desk(self.railway, 2**14)
+        self.draft = self.plan.steps.copy()
+
+    def load_kernels(self) -> None:
+        """Compile them or read them from the cache now, so that no later call is slow."""
+        railway, plan, desk = self.railway, self.plan, self.desk
+        with announcing_compilation():
+            load(ask_for, railway, desk, 0)
+            load(thread, railway, plan, desk, self.draft)
+            load(price, railway, self.draft, 0)
+            load(occupy, railway, plan, 0)
+            load(vacate, railway, plan, 0)
+            load(find_clashes, railway, plan, desk, self.draft, 0)
+            load(find_occupants, railway, plan, desk, 0, 0, 0)
+
+    def draw(self, train: int, path: Path) -> None:
+        """Put a timetable's path in the draft."""
+        scenario, lanes = self.encoding.scenario, self.encoding.lanes
+        own, steps = scenario.trains[train], []
+        for index, call in enumerate(path.calls):
+            track = lanes.holding(call.station, call.track) if scenario.takes_track(own, index) else NONE
+            line = NONE
+            if index < len(path.calls) - 1:
+                segment, way = scenario.onward(own, index)
+                line = lanes.line(segment, call.line or segment.usual_line(way))
+            steps += [(call.arrival, track), (call.departure, line)]
+        self.draft[self.encoding.events(train)] = steps
+
+    def place(self, train: int) -> None:
+        """Give the train its draft path, in place of any that it has."""
+        vacate(self.railway, self.plan, train)
+        events = self.encoding.events(train)
+        self.plan.steps[events] = self.draft[events]
+        self.plan.fates["cost"][train] = self.draft_cost(train)
+        occupy(self.railway, self.plan, train)
+
+    def lift(self, train: int) -> None:
+        vacate(self.railway, self.plan, train)
+        self.plan.fates["cost"][train] = self.railway.trains["reject"][train]
+
+    def draft_cost(self, train: int) -> int:
+        return price(self.railway, self.draft, train)[0]
+
+    def clashes(self, train: int, plan: Plan | None = None) -> Records:
+        """The events and the owners with which the train's draft conflicts."""
+        found = self.roomy(lambda: find_clashes(self.railway, plan or self.plan, self.desk, self.draft, train))
+        return self.desk.clashes[:found].copy()
+
+    def roomy(self, work: Callable[[], T]) -> T:
+        """Do the work, with a larger desk if it needs one."""
+        while True:
+            self.desk.asks["overflowed"] = False
+            result = work()
+            if not self.desk.asks["overflowed"][0]:
+                return result
+            self.desk = new_desk(self.railway, 4 * len(self.desk.pieces))._replace(asks=self.desk.asks)
+
+    def ask(self, train: int, plan: Plan | None = None, **terms: int) -> int | None:
+        """One pass of the engine, on the train's own terms but for those given. Its own path is not in its way."""
+        ask_for(self.railway, self.desk, train)
+        ask = self.desk.asks[0]
+        for name, value in terms.items():
+            ask[name] = value
+        cost = self.roomy(lambda: thread(self.railway, plan or self.plan, self.desk, self.draft))
+        return None if cost == NONE else cost
+
+    def least_loss(self, train: int, plan: Plan | None = None, **terms: int) -> int | None:
+        """The least time that a path can lose, if that is within max_wait: so also whether there is any path."""
+        budget = terms.get("max_wait", self.railway.trains["max_wait"][train])
+        return self.ask(train, plan, budget=budget, wait=1, shift_early=0, shift_late=0, priced=False, **terms)
+
+    def cheapest(self, train: int, budget: int = PRICELESS, plan: Plan | None = None) -> int | None:
+        """Draft the cheapest valid path that costs at most `budget`, and return its cost."""
+        own = self.railway.trains[train]
+        # A low budget keeps the fronts small, and most paths are cheap.
+        trial = max(1, 600 * int(own["wait"] + own["late"] + own["shift"]))
+        for _ in range(4):
+            if trial >= budget or (cost := self.ask(train, plan, budget=trial)) is not None:
+                break
+            trial *= 4
+        else:
+            trial = budget
+        if trial >= budget and (cost := self.ask(train, plan, budget=budget)) is None:
+            return None
+        if price(self.railway, self.draft, train)[1] > own["max_wait"]:
+            cost = self._within_max_wait(train, budget, plan)
+        if cost is not None and own["movable"] and not (own["wait"] and own["shift"]):
+            self._break_ties(train, cost, plan)
+        return cost
+
+    def _within_max_wait(self, train: int, budget: int, plan: Plan | None) -> int | None:
+        """The rare case in which the cheapest path loses too much time.
+
+        A strict ask settles it, unless moving the anchor costs more than waiting: every second of waiting can then
+        be traded for one of shift. So bound ranges of the anchor's time, with the shift priced as waiting beyond each
+        range's start, and halve those that might hold a cheaper path.
+        """
+        if self.least_loss(train, plan) is None:
+            return None
+        own, events, step = self.railway.trains[train], self.encoding.events(train), self.railway.step
+        best, best_steps = self.draft_cost(train), self.draft[events].copy()
+        rate, wish = int(min(own["shift"], own["wait"])), int(own["wish"])
+        ranges = [(0, int(own["earliest"]), int(own["latest"]))]
+        while ranges and ranges[0][0] < best:
+            _, first, last = heapq.heappop(ranges)
+            unpriced = (int(own["shift"]) - rate) * max(0, first - wish)
+            terms = {"earliest": first, "latest": last, "shift_late": rate, "strict": True}
+            relaxed = self.ask(train, plan, budget=min(best - 1, budget) - unpriced, **terms)
+            if relaxed is None:
+                continue
+            if (cost := self.draft_cost(train)) < best:
+                best, best_steps = cost, self.draft[events].copy()
+            if cost > relaxed + unpriced and first < last:
+                middle = wish if first < wish < last else (first + last) // 2
+                heapq.heappush(ranges, (relaxed + unpriced, first, middle))
+                heapq.heappush(ranges, (relaxed + unpriced, (middle // step + 1) * step, last))
+        self.draft[events] = best_steps
+        return best if best <= budget else None
+
+    def _break_ties(self, train: int, cost: int, plan: Plan | None) -> None:
+        """Where waiting or shifting is free, still prefer the path that does least of them."""
+        own, events = self.railway.trains[train], self.encoding.events(train)
+        found = self.draft[events].copy()
+        wait, shift = max(1, own["wait"]), max(1, own["shift"])
+        slack = price(self.railway, self.draft, train)[1] + abs(int(self.draft["time"][own["anchor"]] - own["wish"]))
+        tidier = self.ask(train, plan, budget=cost + slack, wait=wait, shift_early=shift, shift_late=shift)
+        new_cost, lost = price(self.railway, self.draft, train)
+        if tidier is None or new_cost > cost or lost > own["max_wait"]:
+            self.draft[events] = found
+
+    def thread_or_reject(self, train: int) -> bool:
+        """Give the train its cheapest path, unless rejecting it costs less."""
+        if found := self.cheapest(train, int(self.plan.fates["cost"][train])) is not None:
+            self.place(train)
+        return found
+
+    def alone(self) -> Plan:
+        """Each train's cheapest path among the closures alone, which bounds its cost. No lane holds these paths."""
+        plan = self.encoding.empty_plan()
+        for train in range(len(self.encoding.scenario.trains)):
+            if (cost := self.cheapest(train, int(plan.fates["cost"][train]), plan)) is not None:
+                events = self.encoding.events(train)
+                plan.steps[events], plan.fates["cost"][train], plan.fates["placed"][train] = (
+                    self.draft[events],
+                    cost,
+                    True,
+                )
+        return plan
+
+    def total(self) -> int:
+        return int(np.sum(self.plan.fates["cost"]))
+
+
+def load(kernel: Any, *arguments: object) -> None:
+    """Make a kernel ready for arguments like these, without running it."""
+    if not kernel.overloads:
+        kernel.compile(tuple(kernel.typeof_pyval(argument) for argument in arguments))

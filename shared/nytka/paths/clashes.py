@@ -1,0 +1,70 @@
+"""Which trains and closures a path would conflict with."""
+
+from nytka.paths.compiled import inlined, kernel
+from nytka.paths.gaps import after, before, full_until
+from nytka.paths.occupancy import gather
+from nytka.paths.tables import NEVER, NONE, Desk, Plan, Railway, Record, Records
+
+
+@inlined
+def _note(desk: Desk, found: int, event: int, other: Record, third: int) -> int:
+    if found == len(desk.clashes):
+        desk.asks[0].overflowed = True
+        return found
+    clash = desk.clashes[found]
+    clash.event, clash.owner, clash.enter, clash.third = event, other.owner, other.enter, third
+    return found + 1
+
+
+@inlined
+def _on_lane(railway: Railway, plan: Plan, desk: Desk, steps: Records, event: int, found: int) -> int:
+    leg, lane, is_run = railway.legs[event], plan.lanes[steps[event].lane], event & 1 == 1
+    enter, leave = steps[event].time, steps[event + 1].time
+    for index in range(gather(railway, plan, desk, steps[event].lane, enter, leave)):
+        other = desk.near[index]
+        latest = before(railway.intervals, leg, is_run, other)
+        if enter <= latest[0] and leave <= latest[1]:
+            continue
+        if lane.tracks > 1:
+            # In a pool, the clash is with the train that takes the last track.
+            clear = enter >= full_until(desk.near, index, lane.tracks, lane.reach)
+        else:
+            earliest = after(railway.intervals, leg, is_run, other)
+            clear = enter >= earliest[0] and leave >= earliest[1]
+        if not clear:
+            third = index - 1 if lane.tracks > 1 else NONE
+            while third >= 0 and desk.near[third].leave + lane.reach <= max(enter, other.enter):
+                third -= 1
+            found = _note(desk, found, event, other, desk.near[third].owner if third >= 0 else NONE)
+    return found
+
+
+@inlined
+def _on_approach(railway: Railway, plan: Plan, desk: Desk, time: int, event: int, found: int) -> int:
+    leg = railway.legs[event]
+    for index in range(gather(railway, plan, desk, leg.approach, time, time)):
+        other = desk.near[index]
+        first = other.enter - railway.intervals[leg.approach_table, leg.kind, other.kind]
+        last = other.enter + railway.intervals[leg.approach_table, other.kind, leg.kind]
+        if other.side != leg.side and first < time < last:
+            found = _note(desk, found, event, other, NONE)
+    return found
+
+
+@kernel
+def find_clashes(railway: Railway, plan: Plan, desk: Desk, steps: Records, train: int) -> int:
+    """List in `desk.clashes`, along the route, what stands in the way of the train's path in `steps`."""
+    desk.asks[0].train, desk.asks[0].horizon = train, NEVER
+    found = 0
+    for event in range(railway.trains[train].first, railway.trains[train].last):
+        if railway.legs[event].approach != NONE:
+            found = _on_approach(railway, plan, desk, steps[event].time, event, found)
+        if steps[event].lane != NONE:
+            found = _on_lane(railway, plan, desk, steps, event, found)
+    return found
+
+
+@kernel
+def find_occupants(railway: Railway, plan: Plan, desk: Desk, lane: int, since: int, until: int) -> int:
+    """List in `desk.near` those that the asked train could meet on a lane between two times."""
+    return gather(railway, plan, desk, lane, since, until)

@@ -1,0 +1,1 @@
+"""Planning many trains. docs/engine.md explains how."""

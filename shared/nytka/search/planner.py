@@ -1,0 +1,152 @@
+"""From a scenario to a checked timetable."""
+
+import math
+import os
+import threading
+import time
+from collections.abc import Callable
+from typing import Literal, get_args
+
+from nytka.errors import InputError, unknown
+from nytka.model import Path, Planning, Rejection, Scenario, Timetable, limits
+from nytka.paths.baseline import Baseline
+from nytka.paths.board import Board
+from nytka.paths.decoding import decode
+from nytka.paths.encoding import Encoding
+from nytka.paths.lanes import poolable_stations
+from nytka.paths.refusal import Refusals
+from nytka.rules import check
+from nytka.search.annealing import Search
+from nytka.search.priority import in_priority_order, place_fixed_trains, thread_by_priority
+from nytka.search.run import Progress, Run
+
+Method = Literal["search", "priority", "exact"]
+
+DEFAULT_TIME_LIMIT = 10.0
+MOST_WORKERS = 256
+_UNFINISHED = "Planning was stopped before this train was threaded. Plan again."
+
+
+def plan(
+    scenario: Scenario,
+    *,
+    method: Method = "search",
+    time_limit: float | None = None,
+    seed: int = 0,
+    iterations: int | None = None,
+    workers: int | None = None,
+    baseline: Baseline | Timetable | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Timetable:
+    """Find a conflict-free timetable of least cost. It has passed the checker.
+
+    Planning ends after `time_limit` seconds (10, unless `iterations` is given), or when `stop` is set. The first
+    plan is always completed, and compiling the engine is not counted. With `iterations` and no time limit the same
+    seed gives the same timetable; `workers` is then 2 by default, and otherwise one for each core.
+    """
+    baseline = Baseline(baseline) if isinstance(baseline, Timetable) else baseline
+    _check_options(method, time_limit, iterations, workers, baseline)
+    if method == "exact":
+        from nytka.search import exact
+    if method == "exact" and iterations is not None:
+        raise InputError("the exact method does not count iterations. Give it a time limit instead.")
+    if time_limit is None and iterations is None:
+        time_limit = DEFAULT_TIME_LIMIT
+    workers = workers or (_cores() if iterations is None else 2)
+    run = Run(time_limit, iterations, seed, workers, stop or threading.Event(), on_progress)
+
+    # CP-SAT must not count on a pool in a daily timetable, or its proof could be of a plan that no tracks fit.
+    pooled = set() if method == "exact" and scenario.repeats_daily else poolable_stations(scenario)
+    board = Board(Encoding(scenario, pooled, baseline))
+    # Choosing tracks and checking take about as long as encoding did, a few times over.
+    run.reserve = min(3 * run.seconds, (time_limit or 0) / 4)
+    loading = time.monotonic()
+    board.load_kernels()
+    search = Search(board, run) if method == "search" else None
+    run.started += time.monotonic() - loading
+
+    place_fixed_trains(board)
+    # Ctrl-C while compiling, or early on, still deserves a first plan; only a very long first pass is cut short.
+    thread_by_priority(board, lambda: run.stop.is_set() and run.seconds > 2)
+    run.report(board.total() * board.encoding.unit, len(_without_path(board)))
+    bound = None
+    if search:
+        search.improve()
+    elif method == "exact":
+        bound = exact.solve(board, run)
+    if method != "priority":
+        _tidy(board, run)
+    board, paths = _give_tracks(board, pooled)
+
+    cost = board.total() * board.encoding.unit
+    planning = Planning(
+        method=method,
+        seed=seed,
+        bound=None if bound is None else round(min(bound, cost), 2),
+        optimal=bound is not None and cost <= bound + 1e-6 * max(1, bound),
+        interrupted=run.stop.is_set(),
+    )
+    timetable = Timetable(paths=tuple(paths.values()), rejected=_refusals(board, run), planning=planning)
+    if violations := check(scenario, timetable).violations:
+        raise RuntimeError(f"Nytka's engine made a plan that its checker faults. Please report this: {violations[0]}")
+    return timetable
+
+
+def _check_options(
+    method: str, time_limit: float | None, iterations: int | None, workers: int | None, baseline: Baseline | None
+) -> None:
+    if method not in get_args(Method):
+        raise InputError(unknown("method", method, get_args(Method)))
+    if time_limit is not None and not (math.isfinite(time_limit) and time_limit >= 0):
+        raise InputError(f"the time limit is {time_limit}. Give a number of seconds, from 0 up.")
+    if iterations is not None and iterations < 0:
+        raise InputError(f"the iteration limit is {iterations}. Give a number from 0 up.")
+    if workers is not None and not 1 <= workers <= MOST_WORKERS:
+        raise InputError(f"the number of workers is {workers}. Give one from 1 to {MOST_WORKERS}.")
+    if baseline and baseline.move_cost is not None and not 0 <= baseline.move_cost <= limits.COST:
+        raise InputError(f"the move cost is {baseline.move_cost}. Give one from 0 to {limits.COST:,}.")
+
+
+def _cores() -> int:
+    return min(MOST_WORKERS, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+
+
+def _without_path(board: Board) -> list[int]:
+    return [train for train in range(len(board.encoding.scenario.trains)) if not board.plan.fates["placed"][train]]
+
+
+def _tidy(board: Board, run: Run) -> None:
+    """Thread each train once more, exactly: that drops waits which cost nothing, and admits any train that now fits."""
+    ordered = in_priority_order(board)
+    for train in sorted(ordered, key=lambda train: not board.plan.fates["placed"][train]):
+        if run.stop.is_set() and run.seconds > 2:
+            return
+        board.thread_or_reject(train)
+
+
+def _give_tracks(board: Board, pooled: set[str]) -> tuple[Board, dict[int, Path]]:
+    """Where a pool's trains cannot all be given tracks, stop pooling there, and thread again those that clash."""
+    while True:
+        paths, crowded = decode(board.encoding, board.plan)
+        if not crowded & pooled:
+            return board, paths
+        pooled = pooled - crowded
+        board = Board(Encoding(board.encoding.scenario, pooled, board.encoding.baseline))
+        place_fixed_trains(board)
+        for train in in_priority_order(board):
+            if train in paths:
+                board.draw(train, paths[train])
+                if not len(board.clashes(train)):
+                    board.place(train)
+        thread_by_priority(board, lambda: False)
+
+
+def _refusals(board: Board, run: Run) -> tuple[Rejection, ...]:
+    refusals, trains, began = Refusals(board), board.encoding.scenario.trains, run.seconds
+    return tuple(
+        Rejection(train=trains[train].id, reason=_UNFINISHED)
+        if run.stop.is_set() and run.seconds > began + 2
+        else refusals.explain(train)
+        for train in _without_path(board)
+    )

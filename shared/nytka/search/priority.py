@@ -1,0 +1,28 @@
+"""The priority method: one train after another, each on the cheapest path that those before it have left."""
+
+from collections.abc import Callable
+
+from nytka.paths.board import Board
+
+
+def in_priority_order(board: Board) -> list[int]:
+    """By class, then by wished time. Trains of a baseline come before newcomers."""
+    trains, baseline = board.encoding.scenario.trains, board.encoding.baseline
+    former = baseline.paths if baseline else {}
+    priority, wish = board.railway.trains["priority"].tolist(), board.railway.trains["wish"].tolist()
+    movable = [number for number, train in enumerate(trains) if train.fixed is None]
+    return sorted(movable, key=lambda number: (trains[number].id not in former, priority[number], wish[number]))
+
+
+def place_fixed_trains(board: Board) -> None:
+    for name, path in board.encoding.fixed.paths.items():
+        board.draw(board.encoding.number[name], path)
+        board.place(board.encoding.number[name])
+
+
+def thread_by_priority(board: Board, give_up: Callable[[], bool]) -> None:
+    for train in in_priority_order(board):
+        if give_up():
+            return
+        if not board.plan.fates["placed"][train]:
+            board.thread_or_reject(train)

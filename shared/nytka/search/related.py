@@ -1,0 +1,66 @@
+"""Choosing the trains of a move: one that may be costing too much, and those that are in its way."""
+
+from nytka.paths.compiled import inlined
+from nytka.paths.occupancy import gather
+from nytka.paths.pricing import time_lost
+from nytka.paths.tables import NEVER, NONE, ZERO, Desk, Plan, Railway
+from nytka.search.chance import below, exponential, uniform
+from nytka.search.journal import touch
+from nytka.search.workshop import Workshop
+
+
+@inlined
+def excess(plan: Plan, shop: Workshop, train: int) -> int:
+    """What the train pays for sharing the line."""
+    return plan.fates[train].cost - shop.alone.fates[train].cost  # type: ignore[no-any-return]
+
+
+@inlined
+def _seed(plan: Plan, shop: Workshop) -> int:
+    state = shop.states[0]
+    seed = shop.seeds[below(state, len(shop.seeds))]
+    for _ in range(3 if uniform(state) < state.greedy else 0):
+        other = shop.seeds[below(state, len(shop.seeds))]
+        if excess(plan, shop, other) > excess(plan, shop, seed):
+            seed = other
+    return seed  # type: ignore[no-any-return]
+
+
+@inlined
+def _neighbour(railway: Railway, plan: Plan, desk: Desk, shop: Workshop, train: int, fixed_too: bool) -> int:
+    """An untouched train close to this one, most likely where it loses time; or close to where it would rather be."""
+    state, own = shop.states[0], railway.trains[train]
+    desk.asks[0].train, desk.asks[0].horizon = train, NEVER
+    steps = plan.steps if plan.fates[train].placed and uniform(state) < 0.8 else shop.alone.steps
+    for _ in range(12):
+        event = own.first + below(state, own.last - own.first)
+        for _ in range(int(state.focus)):
+            other = own.first + below(state, own.last - own.first)
+            if time_lost(railway, steps, other) > time_lost(railway, steps, event):
+                event = other
+        beside = min(max(event + below(state, 3) - 1, own.first), own.last - 1)
+        if steps[beside].lane == NONE:
+            continue
+        radius = int(exponential(state, state.radius * state.pace))
+        since, until = steps[min(event, beside)].time - radius, steps[max(event, beside) + 1].time + radius
+        near = gather(railway, plan, desk, steps[beside].lane, since, until)
+        if near == 0:
+            continue
+        owner = desk.near[below(state, near)].owner + ZERO
+        # A fixed train can give way only by changing its track.
+        may_move = railway.trains[owner].movable | (fixed_too & (beside & 1 == 0))
+        if may_move and shop.rank[owner] == 0:
+            return owner  # type: ignore[no-any-return]
+    return NONE  # type: ignore[no-any-return]
+
+
+@inlined
+def touch_related(railway: Railway, plan: Plan, desk: Desk, shop: Workshop, size: int, fixed_too: bool) -> None:
+    """Begin a move on at most `size` trains, the seed first."""
+    state = shop.states[0]
+    touch(railway, plan, shop, _seed(plan, shop))
+    for _ in range(size - 1):
+        member = shop.touched[below(state, state.touched) if uniform(state) < state.chain else 0]
+        train = _neighbour(railway, plan, desk, shop, member, fixed_too)
+        if train != NONE:
+            touch(railway, plan, shop, train)

@@ -1,0 +1,203 @@
+"""The large move: let a few trains run as if they were alone, then settle the conflicts in order of time.
+
+At each conflict one of the trains gives way: it is threaded again, firmly around every slot that is entered up to
+the conflict's time. Beyond that horizon it does not see the other loose trains, and may push the rest a little,
+which draws them into the move. So each conflict left is later than the last, and the choices form a tree, which
+is searched depth first and cut off by cost.
+"""
+
+from nytka.model.clock import DAY
+from nytka.paths.cheapest import ask_for
+from nytka.paths.clashes import find_clashes
+from nytka.paths.compiled import inlined, inner
+from nytka.paths.occupancy import occupy, since_dawn, vacate
+from nytka.paths.tables import NEVER, NONE, PRICELESS, Desk, Plan, Railway, Record, Records
+from nytka.search.chance import below, exponential, uniform
+from nytka.search.journal import restore, save, touch
+from nytka.search.related import excess, touch_related
+from nytka.search.rethread import rethread
+from nytka.search.workshop import DEEPEST, MOST_TOUCHED, Tree, Workshop
+
+Outlook = tuple[int, int, int]
+"""dawn, push and pull, as in an ask."""
+
+
+@inlined
+def _ask(railway: Railway, desk: Desk, train: int, budget: int, horizon: int, outlook: Outlook) -> None:
+    ask_for(railway, desk, train)
+    ask = desk.asks[0]
+    ask.budget, ask.horizon = budget, horizon
+    ask.dawn, ask.push, ask.pull = outlook
+
+
+@inlined
+def _choose_outlook(railway: Railway, shop: Workshop) -> tuple[Outlook, int]:
+    """And the first horizon: at times the trains come loose only from some moment of the seed's run."""
+    state, seed = shop.states[0], railway.trains[shop.touched[0]]
+    give = 0
+    if state.touched == 1 or uniform(state) < state.bpush:
+        give = railway.step + int(exponential(state, state.push))
+    pulling = uniform(state) < state.pull
+    moment = shop.alone.steps[seed.first + below(state, seed.last - seed.first)].time
+    dawn = moment - DAY // 2
+    return (dawn, 0 if pulling else give, give if pulling else 0), moment - dawn if uniform(
+        state
+    ) < state.window else -NEVER
+
+
+@inlined
+def _loosen(
+    railway: Railway, plan: Plan, desk: Desk, shop: Workshop, outlook: Outlook, horizon: int, limit: int
+) -> int:
+    """The root of the tree. Returns the change in cost, or PRICELESS if that is past the limit."""
+    trains, change = shop.touched[: shop.states[0].touched], 0
+    for train in trains:
+        plan.fates[train].loose = True
+        change -= excess(plan, shop, train)
+    for train in trains:
+        floor = shop.alone.fates[train].cost
+        vacate(railway, plan, train)
+        _ask(railway, desk, train, floor + limit - change, horizon, outlook)
+        cost, placed = rethread(railway, plan, desk, shop, plan.steps, plan.fates[train].cost)
+        if cost == NONE:
+            return PRICELESS  # type: ignore[no-any-return]
+        if placed:
+            occupy(railway, plan, train)
+        plan.fates[train].cost = cost
+        change += cost - floor
+    return change
+
+
+@inlined
+def _first_clash(railway: Railway, plan: Plan, desk: Desk, train: int) -> tuple[int, int]:
+    """When the train's first conflict has begun, and its position in `desk.clashes`."""
+    ask, when, which = desk.asks[0], NEVER, NONE
+    for index in range(find_clashes(railway, plan, desk, plan.steps, train) if plan.fates[train].placed else 0):
+        clash = desk.clashes[index]
+        time = max(since_dawn(railway, ask, clash.enter), since_dawn(railway, ask, plan.steps[clash.event].time))
+        if time < when:
+            when, which = time, index
+    return when, which
+
+
+@inlined
+def _earliest_clash(
+    railway: Railway, plan: Plan, desk: Desk, shop: Workshop, next_clash: Records
+) -> tuple[int, int, int]:
+    """Its time, its train and its position in `desk.clashes`. Only trains that might have it are looked at."""
+    looked_at, which = NONE, NONE
+    while True:
+        first = 0
+        for index in range(shop.states[0].touched):
+            if next_clash[index] < next_clash[first]:
+                first = index
+        if next_clash[first] == NEVER or first == looked_at:
+            return next_clash[first], shop.touched[first], which
+        looked_at = first
+        next_clash[first], which = _first_clash(railway, plan, desk, shop.touched[first])
+
+
+@inlined
+def _add_option(railway: Railway, plan: Plan, desk: Desk, shop: Workshop, tree: Tree, depth: int) -> None:
+    """Let the asked train give way, if the budget allows."""
+    train, fork, state = desk.asks[0].train, tree.forks[depth], shop.states[0]
+    likely = plan.fates[train].cost + int(state.a * state.temperature) if state.a else PRICELESS
+    cost, placed = rethread(railway, plan, desk, shop, shop.draft, likely)
+    if cost == NONE:
+        return
+    option, first = tree.options[depth, fork.options], railway.trains[train].first
+    option.train, option.cost, option.placed, option.tried = train, cost, placed, False
+    option.rank = (cost - plan.fates[train].cost) * (1 + state.noise * uniform(state)) + uniform(state)
+    for event in range(first, railway.trains[train].last + 1):
+        tree.paths[depth, fork.options, event - first] = shop.draft[event]
+    fork.options += 1
+
+
+@inner
+def _exchange(railway: Railway, plan: Plan, option: Record, path: Records) -> None:
+    """Swap an option's path with the one in the plan. Doing it again undoes it."""
+    own, fate = railway.trains[option.train], plan.fates[option.train]
+    was_placed = fate.placed
+    vacate(railway, plan, option.train)
+    for event in range(own.first, own.last + 1):
+        step, kept = plan.steps[event], path[event - own.first]
+        step.time, step.lane, kept.time, kept.lane = kept.time, kept.lane, step.time, step.lane
+    if option.placed:
+        occupy(railway, plan, option.train)
+    option.placed, option.cost, fate.cost = was_placed, fate.cost, option.cost
+
+
+@inlined
+def _back_up(railway: Railway, plan: Plan, tree: Tree, depth: int, limit: int) -> int:
+    """The deepest fork with an untried option within the limit, which becomes its `taken`; or -1."""
+    while depth >= 0:
+        fork, options = tree.forks[depth], tree.options[depth]
+        if fork.taken != NONE:
+            _exchange(railway, plan, options[fork.taken], tree.paths[depth, fork.taken])
+            fork.taken = NONE
+        for index in range(fork.options):
+            option = options[index]
+            affordable = fork.total + option.cost - plan.fates[option.train].cost <= limit
+            if affordable and not option.tried and (fork.taken == NONE or option.rank < options[fork.taken].rank):
+                fork.taken = index
+        if fork.taken != NONE:
+            break
+        depth -= 1
+    return depth
+
+
+@inlined
+def _descend(railway: Railway, plan: Plan, shop: Workshop, tree: Tree, depth: int) -> int:
+    """Take the fork's chosen option, and return the change in cost since the move began."""
+    fork = tree.forks[depth]
+    option = tree.options[depth, fork.taken]
+    option.tried, change = True, fork.total + option.cost - plan.fates[option.train].cost
+    if not shop.rank[option.train]:
+        touch(railway, plan, shop, option.train)
+    _exchange(railway, plan, option, tree.paths[depth, fork.taken])
+    for index in range(MOST_TOUCHED):
+        tree.next_clash[depth + 1, index] = tree.next_clash[depth, index]
+    tree.next_clash[depth + 1, shop.rank[option.train] - 1] = -NEVER
+    return change  # type: ignore[no-any-return]
+
+
+@inner
+def untangle(railway: Railway, plan: Plan, desk: Desk, shop: Workshop, tree: Tree, allowance: int) -> bool:
+    """True if the plan is free of conflicts again, and its cost has risen by no more than the allowance."""
+    state = shop.states[0]
+    touch_related(railway, plan, desk, shop, 1 + below(state, int(state.bsize)), True)
+    outlook, horizon = _choose_outlook(railway, shop)
+    limit, most_touched, thorough = allowance, state.touched + int(state.most), uniform(state) >= state.firsts
+    change = _loosen(railway, plan, desk, shop, outlook, horizon, limit)
+    if change > limit:
+        return False
+    for index in range(MOST_TOUCHED):
+        tree.next_clash[0, index] = -NEVER if index < state.touched else NEVER
+    depth = kept = 0
+    for _ in range(int(state.nodes)):
+        fork = tree.forks[depth]
+        fork.options, fork.taken, fork.total = 0, NONE, change
+        horizon, train, which = _earliest_clash(railway, plan, desk, shop, tree.next_clash[depth])
+        if desk.asks[0].overflowed:
+            break
+        if horizon == NEVER:
+            if not thorough:
+                return True
+            limit, kept = change - 1, state.touched
+            for train in shop.touched[:kept]:
+                save(railway, plan, train, tree.found)
+        elif depth < DEEPEST - 1:
+            clash = desk.clashes[which]
+            for yielding in (train, clash.owner + 0, clash.third + 0):
+                may_move = yielding != NONE and (railway.trains[yielding].movable or clash.event & 1 == 0)
+                if may_move and (shop.rank[yielding] or state.touched < most_touched):
+                    _ask(railway, desk, yielding, plan.fates[yielding].cost + limit - change, horizon, outlook)
+                    _add_option(railway, plan, desk, shop, tree, depth)
+        depth = _back_up(railway, plan, tree, depth, limit)
+        if depth < 0:
+            break
+        change = _descend(railway, plan, shop, tree, depth)
+        depth += 1
+    for index in range(state.touched if kept else 0):
+        restore(railway, plan, shop.touched[index], tree.found if index < kept else shop.before)
+    return kept > 0

@@ -1,0 +1,3 @@
+from nytka_cli.main import main
+
+main()

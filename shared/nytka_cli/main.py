@@ -1,0 +1,50 @@
+"""The verbs, and how their errors and notices reach the user."""
+
+import io
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from nytka.errors import InputError, Notice
+from nytka_cli import check, diagram, example, plan, report, schema
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for verb in (example.example, plan.plan, check.check, diagram.diagram, report.report, schema.schema):
+    app.command()(verb)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"nytka {version('nytka')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _nytka(
+    version: Annotated[bool, typer.Option("--version", callback=_show_version, help="Show the version.")] = False,
+) -> None:
+    """Plan conflict-free, least-cost railway timetables.
+
+    To begin: nytka example starter -o line.yaml
+    """
+
+
+def _show_notice(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"Note: {message}", file=sys.stderr)
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    warnings.simplefilter("always", Notice)
+    warnings.showwarning = _show_notice
+    try:
+        app(prog_name="nytka")
+    except InputError as error:
+        print(error, file=sys.stderr)
+        sys.exit(2)
