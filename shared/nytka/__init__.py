@@ -7,11 +7,13 @@ if TYPE_CHECKING:
     from nytka.errors import InputError, Notice
     from nytka.formats import load, load_scenario, load_timetable, save
     from nytka.model import Scenario, Timetable
+    from nytka.paths.baseline import Baseline
     from nytka.paths.threader import Threader
     from nytka.rules import check
     from nytka.search.planner import plan
 
 __all__ = [
+    "Baseline",
     "InputError",
     "Notice",
     "Scenario",
@@ -30,6 +32,7 @@ _HOMES = {
     "errors": ("InputError", "Notice"),
     "formats": ("load", "load_scenario", "load_timetable", "save"),
     "model": ("Scenario", "Timetable"),
+    "paths.baseline": ("Baseline",),
     "paths.threader": ("Threader",),
     "rules": ("check",),
     "search.planner": ("plan",),

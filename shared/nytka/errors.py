@@ -58,7 +58,7 @@ def quoted(value: object) -> str:
 def nearest_name(name: str, known: Iterable[str]) -> str | None:
     """The known name that was most likely meant."""
     folded = {candidate.casefold(): candidate for candidate in islice(known, 5000)}
-    close = get_close_matches(name[:100].casefold(), folded, n=1, cutoff=0.7)
+    close = get_close_matches(name[:100].casefold(), folded, n=1, cutoff=0.65)
     return folded[close[0]] if close else None
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
+from itertools import pairwise
 
 from nytka.model import Call, Closure, Path, Scenario, Train
 from nytka.model.clock import DAY
@@ -91,7 +92,17 @@ def conflicts(
         for offset in frame.offsets(frame.scenario.train[fault.trains[0]], fault.time, fault.time):
             time = fault.time + offset
             if frame.day is None or _happens(frame, fault, time, rows, shown):
-                yield fault, Patch(between, time, time)
+                yield fault, _on_its_run(fault, Patch(between, time, time), shown)
+
+
+def _on_its_run(fault: Fault, patch: Patch, shown: Sequence[Thread]) -> Patch:
+    """A fault on a segment is marked on the run of the train that entered it last."""
+    for thread in (thread for thread in shown if thread.train.id == fault.trains[-1]):
+        for (call, onward), rows in zip(pairwise(thread.calls), pairwise(thread.rows), strict=True):
+            since, until = call.departure + thread.offset, onward.arrival + thread.offset
+            if tuple(sorted(rows)) == patch.rows and since <= patch.since <= until:
+                return Patch(patch.rows, since, until)
+    return patch
 
 
 def _happens(frame: Frame, fault: Fault, time: int, rows: dict[str, int], shown: Sequence[Thread]) -> bool:

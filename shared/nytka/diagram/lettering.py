@@ -41,3 +41,7 @@ class Room:
 
     def take(self, spot: Point, radius: float) -> None:
         self._taken[int(spot[0] // self._CELL), int(spot[1] // self._CELL)].append((*spot, radius))
+
+
+def shorten(text: str, most: int) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"

@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from nytka.diagram import content
 from nytka.diagram.axis import choose_corridors, shortest_runs
 from nytka.diagram.sheet import Sheet
+from nytka.diagram.threads import Threads
 from nytka.errors import InputError, Notice
 from nytka.formats.output import write_whole
 from nytka.model import Scenario, Timetable
@@ -67,7 +68,7 @@ def draw(
         sheet.draw_stations()
         for closure, patch in content.closures(frame, rows):
             sheet.draw_closure(closure, patch)
-        sheet.draw_threads(threads)
+        Threads(sheet, threads).draw()
         for fault, patch in content.conflicts(frame, rows, verdict.violations + verdict.inherited, threads):
             sheet.draw_conflict(fault, patch)
         sheet.draw_key()

@@ -25,17 +25,20 @@ class Part(NamedTuple):
 
 
 SECTIONS = (
-    Part("kupiansk-osnova", 2, "automatic", 6, 8),
-    Part("osnova-poltava", 2, "automatic", 6, 8),
+    Part("kupiansk-osnova", 2, "automatic", 8, 12),
+    Part("osnova-poltava", 2, "automatic", 8, 12),
     Part("poltava-kremenchuk", 1, "automatic", 3, 2),
     Part("kremenchuk-znamianka", 1, "semi-automatic", 3, 2),
-    Part("znamianka-pomichna", 2, "automatic", 5, 8),
+    Part("znamianka-pomichna", 2, "automatic", 6, 11),
     Part("pomichna-kolosivka", 1, "automatic", 3, 2),
-    Part("kolosivka-odesa", 2, "automatic", 6, 8),
+    Part("kolosivka-odesa", 2, "automatic", 8, 12),
 )
 # The first and last technical stations of long-distance trains, and how many pairs run between them.
 PASSENGER = ((1, 7, 3), (0, 2, 2), (4, 7, 2))
 THROUGH_FREIGHT = ((0, 7, 5), (0, 4, 2), (4, 7, 2))
+
+# The segment on which one line of two is shut each day.
+SINGLE_LINE_WORKING = ("430508", "430601")
 
 # km/h, and the start and stop supplements in seconds.
 RUNNING = {"passenger": (90, 60, 60), "suburban": (72, 60, 60), "freight": (60, 120, 60)}
@@ -45,7 +48,7 @@ CLASSES = {
     "suburban": (2, 2500, 60, 2500, 1500, 250_000, 15, 2 * HOUR),
     "freight": (3, 1200, 200, 1200, 300, 150_000, 20, 12 * HOUR),
 }
-LEEWAY = {"passenger": HOUR // 2, "suburban": HOUR // 2, "freight": 3 * HOUR}
+LEEWAY = {"passenger": HOUR, "suburban": HOUR, "freight": 3 * HOUR}
 
 
 def build() -> Plain:
@@ -67,7 +70,7 @@ def build() -> Plain:
         "classes": {name: dict(zip(COSTS, figures, strict=True)) for name, figures in CLASSES.items()},
         "trains": _Traffic(ids, ends).trains(),
         "closures": [
-            {"segment": ids[5:7], "from": "10:00", "to": "13:00", "line": 1},
+            {"segment": list(SINGLE_LINE_WORKING), "from": "10:00", "to": "13:00", "line": 1},
             {"segment": ids[56:58], "from": "11:30", "to": "13:00", "days": "24"},
         ],
     }
@@ -103,7 +106,7 @@ def _segment(here: dict[str, str], there: dict[str, str], part: Part) -> Plain:
         "from": here["esr"],
         "to": there["esr"],
         "tracks": part.lines,
-        "reversible": part.lines == 2,
+        "reversible": here["esr"] == SINGLE_LINE_WORKING[0],
         "block": part.block,
         "headway": 480 if part.block == "automatic" else 120,
         "run": run,

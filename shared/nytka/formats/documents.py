@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Collection, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -98,7 +99,7 @@ class _Builder:
         """Build the document, yielding the place and the line of each field and list item on the way."""
         started = False
         for event in yaml.parse(text, Loader=_LOADER):
-            line = event.start_mark.line + 1
+            line = event.start_mark.line + 1 if event.start_mark else 0
             if isinstance(event, yaml.CollectionEndEvent):
                 done = self.stack.pop()
                 value = done.merged | done.value if done.merged else done.value
@@ -187,10 +188,8 @@ def find_lines(text: str, places: Collection[Place]) -> dict[Place, int]:
     wanted = {place[:length] for place in places for length in range(1, len(place) + 1)}
     found: dict[Place, int] = {}
     if len(text) < 20_000_000 and "\n" in text.strip():
-        try:
+        with suppress(yaml.YAMLError, InputError):  # The lines up to there still help.
             found.update((place, line) for place, line in _Builder().read(text.replace("\t", " ")) if place in wanted)
-        except (yaml.YAMLError, InputError):
-            pass  # The lines up to here still help.
     return {
         place: found[place[:length]]
         for place in places

@@ -14,6 +14,8 @@ from nytka.model.values import Dated, Way
 
 Mistakes = Iterator[Mistake]
 
+_NO_LINK: tuple[None, Way] = None, "forward"
+
 
 @dataclass(frozen=True)
 class Unread:
@@ -151,7 +153,7 @@ class _Audit:
                 yield Mistake((*place, "run"), f"there are {counts}. Give one for each segment of the route.")
             return
         for ends in pairwise(train.route):
-            segment, way = self.links.get(ends, (None, "forward"))
+            segment, way = self.links.get(ends, _NO_LINK)
             if isinstance(segment, Segment) and train.class_ in self.parts.classes:
                 times = segment.run.get(train.class_)
                 if not (times and times.going(way)) and (train.class_, *ends) not in self.untimed:
@@ -164,7 +166,7 @@ class _Audit:
             pin, station = train.pin_at(index), self.stations.get(name)
             if pin.track and isinstance(station, Station) and pin.track not in station.track_by_id:
                 yield Mistake((*place, "pinned", name, "track"), unknown("track", pin.track, station.track_by_id))
-            segment, way = self.links.get(train.route[index : index + 2], (None, "forward"))
+            segment, way = self.links.get(train.route[index : index + 2], _NO_LINK)
             if pin.line and index == len(train.route) - 1:
                 yield Mistake((*place, "pinned", name, "line"), "the route ends here, with no line onward. Remove it.")
             elif pin.line and isinstance(segment, Segment) and pin.line not in segment.lines(way):
@@ -173,7 +175,7 @@ class _Audit:
 
     def closure(self, place: Place, closure: Closure) -> Mistakes:
         yield from self.chain((*place, "segment"), closure.segment)
-        segment, _ = self.links.get(closure.segment, (None, None))
+        segment, _ = self.links.get(closure.segment, _NO_LINK)
         if isinstance(segment, Segment) and (closure.line or 1) > segment.tracks:
             yield Mistake((*place, "line"), f"segment {segment.label} has one line. Leave the line out.")
         yield from _in_order(place, closure.from_, closure.to, ("from", "to"))

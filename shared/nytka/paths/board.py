@@ -173,6 +173,9 @@ class Board:
                 )
         return plan
 
+    def without_path(self) -> list[int]:
+        return [int(train) for train in (~self.plan.fates["placed"][: len(self.encoding.number)]).nonzero()[0]]
+
     def total(self) -> int:
         return int(np.sum(self.plan.fates["cost"]))
 

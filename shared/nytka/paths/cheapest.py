@@ -15,6 +15,7 @@ def ask_for(railway: Railway, desk: Desk, number: int) -> None:
     ask, train = desk.asks[0], railway.trains[number]
     ask.train, ask.budget, ask.max_wait, ask.push, ask.pull = number, PRICELESS, train.max_wait, 0, 0
     ask.step, ask.dawn, ask.horizon = railway.step if train.movable else 1, 0, NEVER
+    ask.free_from, ask.free_to = train.first, train.last
     ask.wait, ask.shift_early, ask.shift_late = train.wait, train.shift, train.shift
     ask.earliest, ask.latest, ask.priced, ask.strict = train.earliest, train.latest, True, False
     ask.end_late, ask.leave_late, ask.arrive_late = False, True, False
@@ -86,4 +87,4 @@ def thread(railway: Railway, plan: Plan, desk: Desk, steps: Records) -> int:
 
     Unless the ask is strict the path may lose more than max_wait, though no path that keeps to it is cheaper.
     """
-    return _trace(railway, desk, steps) if spread(railway, plan, desk) else NONE  # type: ignore[no-any-return]
+    return _trace(railway, desk, steps) if spread(railway, plan, desk) else NONE

@@ -46,7 +46,7 @@ def _on_approach(railway: Railway, plan: Plan, desk: Desk, time: int, event: int
         other = desk.near[index]
         first = other.enter - railway.intervals[leg.approach_table, leg.kind, other.kind]
         last = other.enter + railway.intervals[leg.approach_table, other.kind, leg.kind]
-        if other.side != leg.side and first < time < last:
+        if railway.legs[other.event].side != leg.side and first < time < last:
             found = _note(desk, found, event, other, NONE)
     return found
 

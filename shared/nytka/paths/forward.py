@@ -31,7 +31,8 @@ def _limits(railway: Railway, ask: Record) -> Limits:
 
 
 @inlined
-def _window(railway: Railway, train: Record, event: int, limits: Limits) -> tuple[int, int]:
+def _window(railway: Railway, plan: Plan, ask: Record, event: int, limits: Limits) -> tuple[int, int]:
+    train = railway.trains[ask.train]
     first, last, spare, last_arrival, _ = limits
     leg, anchor = railway.legs[event], railway.legs[train.anchor]
     fastest, slowest = leg.fastest - anchor.fastest, leg.slowest - anchor.slowest
@@ -40,6 +41,12 @@ def _window(railway: Railway, train: Record, event: int, limits: Limits) -> tupl
     elif event < train.anchor:
         first, last = first + slowest - spare, last + fastest
     last = min(last, last_arrival + leg.fastest - railway.legs[train.last - 1].fastest)
+    if event < ask.free_from:
+        first, last = max(first, plan.steps[event].time), min(last, plan.steps[event].time)
+    elif ask.free_to < train.last:
+        kept = max(event, ask.free_to + 1)
+        last = min(last, plan.steps[kept].time + leg.fastest - railway.legs[kept].fastest)
+        first = max(first, plan.steps[event].time) if event == kept else first
     return max(first, leg.earliest), min(last, leg.latest)
 
 
@@ -119,7 +126,7 @@ def _keep_arrivals_apart(railway: Railway, plan: Plan, desk: Desk, leg: Record, 
     since, until = _extent(desk.pieces, begin, end)
     for index in range(gather(railway, plan, desk, leg.approach, since, until)):
         other = desk.near[index]
-        if other.side != leg.side:
+        if railway.legs[other.event].side != leg.side:
             pushable = other.soft
             first = other.enter - railway.intervals[leg.approach_table, leg.kind, other.kind] + 1 + ask.push * pushable
             last = other.enter + railway.intervals[leg.approach_table, other.kind, leg.kind] - 1 - ask.pull * pushable
@@ -162,13 +169,13 @@ def _cross_leg(railway: Railway, desk: Desk, event: int, ends: int, ceiling: Cei
     begin = end = desk.front_ends[2 * position + 2 + ends]
     call = railway.legs[event + 1] if is_run else leg
     if not (call.may_stand if ends == STANDING else call.may_pass):
-        return end  # type: ignore[no-any-return]
+        return int(end)
     for begins in range(PASSING if is_run else ends, STANDING + 1 if is_run else ends + 1):
         terms = passage(leg, is_run, begins, ends)
         for piece in range(desk.front_ends[2 * position + begins], desk.front_ends[2 * position + begins + 1]):
             for gap in range(desk.gap_ends[position], desk.gap_ends[position + 1]):
                 end = _through_gap(desk, desk.pieces[piece], desk.gaps[gap], terms, (begin, end), ceiling)
-    return end  # type: ignore[no-any-return]
+    return int(end)
 
 
 @inner
@@ -177,7 +184,7 @@ def spread(railway: Railway, plan: Plan, desk: Desk) -> bool:
     ask, ends = desk.asks[0], desk.front_ends
     train, limits = railway.trains[ask.train], _limits(railway, ask)
     ask.reached = train.first - 1
-    first, last = _window(railway, train, train.first, limits)
+    first, last = _window(railway, plan, ask, train.first, limits)
     if limits[4] < 0 or limits[0] > limits[1]:
         return False
     end = add_piece(desk.pieces, ask, ZERO, ZERO, first, last, (ZERO, ZERO, ZERO, ZERO), ask.step)
@@ -190,7 +197,7 @@ def spread(railway: Railway, plan: Plan, desk: Desk) -> bool:
         ask.reached = event
         if event == train.last:
             break
-        first, last = _window(railway, train, event + 1, limits)
+        first, last = _window(railway, plan, ask, event + 1, limits)
         span = since, until, first, min(last, until + leg.least + leg.start + leg.brake + min(leg.slack, limits[2]))
         desk.gap_ends[position + 1] = find_gaps(railway, plan, desk, event, span, desk.gap_ends[position])
         ceiling = _ceiling(railway, ask, event + 1, limits)

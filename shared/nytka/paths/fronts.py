@@ -13,7 +13,7 @@ Line = tuple[int, int, int, int]
 
 @inlined
 def where_at_most(first: int, last: int, value: int, slope: int, limit: int, step: int) -> tuple[int, int]:
-    """The part of [first, last] on which `value + slope * t` is at most `limit`. Empty if its first is after its last."""
+    """The part of [first, last] on which `value + slope * t` is at most `limit`; reversed if there is none."""
     room_first, room_last = limit - value - slope * first, limit - value - slope * last
     if first > last or (room_first >= 0 and room_last >= 0):
         return first, last

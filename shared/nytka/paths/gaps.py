@@ -71,8 +71,8 @@ def full_until(near: Records, index: int, tracks: int, reuse: int) -> int:
         if near[other].leave + reuse > near[index].enter:
             present, until = present + 1, min(until, near[other].leave + reuse)
             if present == tracks:
-                return until  # type: ignore[no-any-return]
-    return -NEVER  # type: ignore[no-any-return]
+                return until
+    return -NEVER
 
 
 @inlined

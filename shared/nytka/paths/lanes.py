@@ -5,6 +5,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from nytka.model import Scenario, Segment, Station, Track
+from nytka.model.clock import DAY
 from nytka.paths.intervals import Intervals, IntervalTables
 
 
@@ -80,11 +81,13 @@ class Lanes:
 
 
 def poolable_stations(scenario: Scenario) -> set[str]:
-    """Those at which all trains meet on every day, and none is pinned to a track."""
+    """Those at which all trains meet on every day, none is pinned to a track, and no fixed one might meet itself."""
     names = set(scenario.station)
     replaced = {train.replaces for train in scenario.trains}
     for train in scenario.trains:
         if train.days or train.dates or train.except_dates or train.replaces or train.id in replaced:
             names.difference_update(train.route)
         names.difference_update(name for name, pin in train.pinned.items() if pin.track)
+        stays = zip(train.route, train.fixed or (), strict=False)
+        names.difference_update(name for name, (arrival, departure) in stays if departure - arrival > DAY // 2)
     return names

@@ -4,23 +4,23 @@ import numpy as np
 
 from nytka.model.clock import DAY
 from nytka.paths.compiled import inlined, inner, kernel
-from nytka.paths.tables import NEVER, NONE, Desk, Plan, Railway, Record, Records
+from nytka.paths.tables import NEVER, NONE, ZERO, Desk, Plan, Railway, Record, Records
 
 
 @inlined
 def _first_from(slots: Records, lane: Record, time: int) -> int:
     """The lane's first slot that is entered at `time` or later."""
-    low, size = np.int64(lane.first), np.int64(lane.count)
+    low, size = lane.first + ZERO, lane.count + ZERO
     while size > 0:
         half = size >> 1
         earlier = slots[low + half].enter < time
         low = low + half + 1 if earlier else low
         size = size - half - 1 if earlier else half
-    return low  # type: ignore[return-value]
+    return int(low)
 
 
 @inlined
-def _insert(plan: Plan, daily: bool, number: int, enter: int, leave: int, owner: int, kind: int, side: int) -> None:
+def _insert(plan: Plan, daily: bool, number: int, enter: int, leave: int, owner: int, kind: int, event: int) -> None:
     lane, slots = plan.lanes[number], plan.slots
     lap = enter // DAY if daily else 0
     enter, leave = enter - lap * DAY, leave - lap * DAY
@@ -29,7 +29,7 @@ def _insert(plan: Plan, daily: bool, number: int, enter: int, leave: int, owner:
         slots[at] = slots[at - 1]
         at -= 1
     slot = slots[at]
-    slot.enter, slot.leave, slot.owner, slot.lap, slot.kind, slot.side = enter, leave, owner, lap, kind, side
+    slot.enter, slot.leave, slot.owner, slot.lap, slot.kind, slot.event = enter, leave, owner, lap, kind, event
     lane.count += 1
     lane.longest = max(lane.longest, leave - enter)
 
@@ -52,9 +52,9 @@ def occupy(railway: Railway, plan: Plan, train: int) -> None:
     for event in range(own.first, own.last):
         leg, step = railway.legs[event], plan.steps[event]
         if step.lane != NONE:
-            _insert(plan, railway.daily, step.lane, step.time, plan.steps[event + 1].time, train, leg.kind, leg.side)
+            _insert(plan, railway.daily, step.lane, step.time, plan.steps[event + 1].time, train, leg.kind, event)
         if leg.approach != NONE:
-            _insert(plan, railway.daily, leg.approach, step.time, step.time, train, leg.kind, leg.side)
+            _insert(plan, railway.daily, leg.approach, step.time, step.time, train, leg.kind, event)
     plan.fates[train].placed = True
 
 
@@ -107,7 +107,7 @@ def _meet(railway: Railway, train: int, other: int, shift: int) -> bool:
 
 @inlined
 def since_dawn(railway: Railway, ask: Record, time: int) -> int:
-    return (time - ask.dawn) % DAY if railway.daily else time - ask.dawn  # type: ignore[no-any-return]
+    return int((time - ask.dawn) % DAY if railway.daily else time - ask.dawn)
 
 
 @inlined
@@ -141,6 +141,6 @@ def gather(railway: Railway, plan: Plan, desk: Desk, number: int, since: int, un
                 break
             near = desk.near[found]
             near.enter, near.leave, near.owner = slot.enter + offset, slot.leave + offset, slot.owner
-            near.kind, near.side, near.soft = slot.kind, slot.side, soft and railway.trains[slot.owner].movable
+            near.kind, near.event, near.soft = slot.kind, slot.event, soft and railway.trains[slot.owner].movable
             found += 1
     return found

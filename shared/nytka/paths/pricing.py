@@ -28,21 +28,21 @@ def event_cost(railway: Railway, ask: Record, event: int, time: int) -> int:
 
 
 @inlined
-def _stands(railway: Railway, steps: Records, arrival: int) -> int:
-    return 1 if railway.legs[arrival].must_stand or steps[arrival + 1].time > steps[arrival].time else 0
+def stands(railway: Railway, steps: Records, arrival: int) -> int:
+    return 1 if not railway.legs[arrival].may_pass or steps[arrival + 1].time > steps[arrival].time else 0
+
+
+@inlined
+def passage_taken(railway: Railway, steps: Records, event: int) -> tuple[int, int, int, int]:
+    """The `passage` of the leg that begins at this event, standing where the path stands."""
+    stay = event & ~1
+    begins, ends = stands(railway, steps, stay), stands(railway, steps, stay + 2 * (event - stay))
+    return passage(railway.legs[event], event != stay, begins, ends)
 
 
 @inlined
 def time_lost(railway: Railway, steps: Records, event: int) -> int:
-    """On the leg that begins at this event."""
-    stay = event & ~1
-    free = passage(
-        railway.legs[event],
-        event != stay,
-        _stands(railway, steps, stay),
-        _stands(railway, steps, stay + 2 * (event - stay)),
-    )[0]
-    return steps[event + 1].time - steps[event].time - free  # type: ignore[no-any-return]
+    return int(steps[event + 1].time - steps[event].time - passage_taken(railway, steps, event)[0])
 
 
 @kernel

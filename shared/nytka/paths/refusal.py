@@ -85,7 +85,8 @@ class Refusals:
         event = int(clashes["event"][0])
         owners = clashes["owner"][clashes["event"] == event].tolist()
         place = self._place(self.scenario.trains[number], event - self.board.encoding.events(number).start)
-        return f"As wished, it is blocked {place} at {clock(int(self.board.draft['time'][event]))} by {self._name(owners)}."
+        time = clock(int(self.board.draft["time"][event]))
+        return f"As wished, it is blocked {place} at {time} by {self._name(owners)}."
 
     def _obstacle(self, number: int) -> str:
         board, train = self.board, self.scenario.trains[number]

@@ -6,7 +6,7 @@ in one series. A *lane* is something that a leg occupies: a line, a track, a poo
 approach. Times are seconds. Costs are integers, in units that `Encoding.unit` gives.
 """
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,12 +16,11 @@ Record = Any
 Records = NDArray[Any]
 
 # NumPy's integers, since Numba would compile a function anew for each plain constant that is passed to it.
-NONE: Any = np.int64(-1)
-ZERO: Any = np.int64(0)
-ONE: Any = np.int64(1)
-NEVER: Any = np.int64(2**30)
+NONE = cast(int, np.int64(-1))
+ZERO = cast(int, np.int64(0))
+NEVER = cast(int, np.int64(2**30))
 """Later than any time."""
-PRICELESS: Any = np.int64(2**61)
+PRICELESS = cast(int, np.int64(2**61))
 """More than any cost."""
 
 PASSING, STANDING = 0, 1
@@ -97,13 +96,13 @@ LANE = record(
 )
 
 # In a daily timetable `enter` lies within the day, `lap` days before its time in the owner's own day.
-SLOT = record(enter="i4", leave="i4", owner="i4", lap="i2", kind="i2", side="i4")
+SLOT = record(enter="i4", leave="i4", owner="i4", lap="i2", kind="i2", event="i4")
 
 STEP = record(time="i4", lane="i4")
 FATE = record(cost="i8", placed="?", loose="?")
 
 # A slot as the asked train sees it: on its own day, and with whether it may be pushed.
-NEAR = record(enter="i4", leave="i4", owner="i4", kind="i4", side="i4", soft="?")
+NEAR = record(enter="i4", leave="i4", owner="i4", kind="i4", event="i4", soft="?")
 
 # A leg may begin in [enter_from, enter_to] and end in [leave_from, leave_to], on this lane.
 GAP = record(enter_from="i4", enter_to="i4", leave_from="i4", leave_to="i4", lane="i4", longest="i4")
@@ -127,6 +126,8 @@ ASK = record(
     horizon="i8",
     push="i8",  # by this much later
     pull="i8",  # and earlier
+    free_from="i8",  # events outside these two keep the times that they have in the plan
+    free_to="i8",
     priced="?",  # stops, lateness and moves from the baseline count too
     strict="?",  # keep every trade between cost and time lost, and so hold max_wait exactly
     end_late="?",  # how to choose among paths of equal cost

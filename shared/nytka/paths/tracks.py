@@ -1,10 +1,9 @@
 """Giving calls their station tracks, once their times are planned."""
 
-from collections import Counter, defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from nytka.model import Call, Path, Scenario, Station, Train
+from nytka.model import Scenario, Station, Train
 from nytka.rules.sharing import Rivals, allowed_tracks, keep_apart, rivals_of
 from nytka.rules.sweep import Use
 

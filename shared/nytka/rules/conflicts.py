@@ -27,12 +27,14 @@ def conflicts(scenario: Scenario, paths: Iterable[tuple[Train, Path]]) -> Iterat
                     Use(train, before.departure, call.arrival, before.station)
                 )
                 arriving[call.station].append(Use(train, call.arrival, call.arrival, before.station))
+    closures: dict[frozenset[str], list[Closure]] = defaultdict(list)
     for closure in scenario.closures:
-        segment = scenario.link[closure.segment][0]
-        for line in (closure.line,) if closure.line else (1, 2):
-            on_line[segment.from_, segment.to, line].append(Use(closure, closure.from_, closure.to))
-    for (origin, target, _), uses in on_line.items():
-        yield from _line_faults(scenario, scenario.link[origin, target][0], uses)
+        closures[frozenset(closure.segment)].append(closure)
+    for (origin, target, line), uses in on_line.items():
+        shut = [
+            Use(own, own.from_, own.to) for own in closures[frozenset((origin, target))] if own.line in (None, line)
+        ]
+        yield from _line_faults(scenario, scenario.link[origin, target][0], uses + shut)
     for name, uses in arriving.items():
         yield from _arrival_faults(scenario, scenario.station[name], uses)
     for name, tracks in on_track.items():

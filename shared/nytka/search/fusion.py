@@ -5,12 +5,12 @@ is closed under these demands is one side of a minimum cut.
 """
 
 import numpy as np
-from ortools.graph.python import max_flow
 
 from nytka.paths.clashes import find_clashes
 from nytka.paths.compiled import kernel
 from nytka.paths.occupancy import vacate
-from nytka.paths.tables import NONE, PRICELESS, Desk, Plan, Railway, Records
+from nytka.paths.tables import NONE, Desk, Plan, Railway, Records
+from nytka.search.closure import best_closure
 from nytka.search.journal import restore
 from nytka.search.workshop import Paths, copy_paths
 
@@ -42,17 +42,16 @@ def demands(railway: Railway, plan: Plan, desk: Desk, donor: Paths, trains: Reco
 
 
 @kernel
-def adopt(railway: Railway, plan: Plan, desk: Desk, donor: Paths, trains: Records) -> int:
-    """Give the trains the donor's paths. Stops at, and returns, the first that would conflict; else NONE."""
+def adopt(railway: Railway, plan: Plan, desk: Desk, donor: Paths, trains: Records, checked: bool) -> int:
+    """Give the trains the donor's paths. If `checked`, stop at the first that would conflict and return it."""
     for train in trains:
         vacate(railway, plan, train)
     for train in trains:
-        if donor.fates[train].placed and (
-            find_clashes(railway, plan, desk, donor.steps, train) or desk.asks[0].overflowed
-        ):
-            return train  # type: ignore[no-any-return]
+        clashes = find_clashes(railway, plan, desk, donor.steps, train) if checked and donor.fates[train].placed else 0
+        if clashes or (checked and desk.asks[0].overflowed):
+            return int(train)
         restore(railway, plan, train, donor)
-    return NONE  # type: ignore[no-any-return]
+    return NONE
 
 
 def fuse(railway: Railway, plan: Plan, desk: Desk, donor: Paths) -> None:
@@ -67,23 +66,12 @@ def fuse(railway: Railway, plan: Plan, desk: Desk, donor: Paths) -> None:
     pairs = pairs[: demands(railway, plan, desk, donor, trains, pairs)]
     own = copy_paths(plan)
     for _ in range(4):
-        chosen = _best_closure(gains, pairs[flags[pairs[:, 1]]])
-        if (misfit := adopt(railway, plan, desk, donor, chosen)) == NONE:
+        chosen = best_closure(gains, pairs[flags[pairs[:, 1]]])
+        if (misfit := adopt(railway, plan, desk, donor, chosen, True)) == NONE:
             return
         # A pool can overflow through several trains together, which no pair shows.
         more = np.zeros((200, 2), np.int64)
         pairs = np.concatenate((pairs, more[: demands(railway, plan, desk, donor, np.array([misfit]), more)]))
-        adopt(railway, plan, desk, own, chosen)
+        adopt(railway, plan, desk, own, chosen, False)
     if gains.sum() > 0:
-        adopt(railway, plan, desk, donor, trains)
-
-
-def _best_closure(gains: Records, pairs: Records) -> Records:
-    source, sink, network = len(gains), len(gains) + 1, max_flow.SimpleMaxFlow()
-    winners, losers = (gains > 0).nonzero()[0], (gains < 0).nonzero()[0]
-    network.add_arc_with_capacity(source, sink, 0)
-    network.add_arcs_with_capacity(np.full(len(winners), source), winners, gains[winners])
-    network.add_arcs_with_capacity(losers, np.full(len(losers), sink), -gains[losers])
-    network.add_arcs_with_capacity(pairs[:, 0], pairs[:, 1], np.full(len(pairs), PRICELESS))
-    network.solve(source, sink)
-    return np.array([train for train in sorted(network.get_source_side_min_cut()) if train != source], np.int64)
+        adopt(railway, plan, desk, donor, trains, False)

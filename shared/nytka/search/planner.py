@@ -3,7 +3,6 @@
 import math
 import os
 import threading
-import time
 from collections.abc import Callable
 from typing import Literal, get_args
 
@@ -16,7 +15,6 @@ from nytka.paths.encoding import Encoding
 from nytka.paths.lanes import poolable_stations
 from nytka.paths.refusal import Refusals
 from nytka.rules import check
-from nytka.search.annealing import Search
 from nytka.search.priority import in_priority_order, place_fixed_trains, thread_by_priority
 from nytka.search.run import Progress, Run
 
@@ -47,37 +45,31 @@ def plan(
     """
     baseline = Baseline(baseline) if isinstance(baseline, Timetable) else baseline
     _check_options(method, time_limit, iterations, workers, baseline)
-    if method == "exact":
-        from nytka.search import exact
-    if method == "exact" and iterations is not None:
-        raise InputError("the exact method does not count iterations. Give it a time limit instead.")
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_TIME_LIMIT
     workers = workers or (_cores() if iterations is None else 2)
     run = Run(time_limit, iterations, seed, workers, stop or threading.Event(), on_progress)
 
-    # CP-SAT must not count on a pool in a daily timetable, or its proof could be of a plan that no tracks fit.
-    pooled = set() if method == "exact" and scenario.repeats_daily else poolable_stations(scenario)
+    # Within a period, daily trains do not all meet, so a proof cannot rest on counting them.
+    pooled = set() if method == "exact" and scenario.period else poolable_stations(scenario)
     board = Board(Encoding(scenario, pooled, baseline))
-    # Choosing tracks and checking take about as long as encoding did, a few times over.
+    # Choosing tracks and checking take a few times as long as encoding did.
     run.reserve = min(3 * run.seconds, (time_limit or 0) / 4)
-    loading = time.monotonic()
-    board.load_kernels()
-    search = Search(board, run) if method == "search" else None
-    run.started += time.monotonic() - loading
-
+    with run.clock_stopped():
+        board.load_kernels()
+        improve = _improver(method, board)
     place_fixed_trains(board)
-    # Ctrl-C while compiling, or early on, still deserves a first plan; only a very long first pass is cut short.
-    thread_by_priority(board, lambda: run.stop.is_set() and run.seconds > 2)
-    run.report(board.total() * board.encoding.unit, len(_without_path(board)))
-    bound = None
-    if search:
-        search.improve()
-    elif method == "exact":
-        bound = exact.solve(board, run)
-    if method != "priority":
-        _tidy(board, run)
-    board, paths = _give_tracks(board, pooled)
+    while True:
+        thread_by_priority(board, lambda: run.abandoned)
+        run.report(board)
+        bound = improve(board, run)
+        if method != "priority":
+            _tidy(board, run)
+        paths, crowded = decode(board.encoding, board.plan)
+        if not crowded & pooled:
+            break
+        pooled -= crowded
+        board = _with_fewer_pools(board, pooled, paths)
 
     cost = board.total() * board.encoding.unit
     planning = Planning(
@@ -98,6 +90,8 @@ def _check_options(
 ) -> None:
     if method not in get_args(Method):
         raise InputError(unknown("method", method, get_args(Method)))
+    if method == "exact" and iterations is not None:
+        raise InputError("the exact method does not count iterations. Give it a time limit instead.")
     if time_limit is not None and not (math.isfinite(time_limit) and time_limit >= 0):
         raise InputError(f"the time limit is {time_limit}. Give a number of seconds, from 0 up.")
     if iterations is not None and iterations < 0:
@@ -112,34 +106,39 @@ def _cores() -> int:
     return min(MOST_WORKERS, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
 
 
-def _without_path(board: Board) -> list[int]:
-    return [train for train in range(len(board.encoding.scenario.trains)) if not board.plan.fates["placed"][train]]
+def _improver(method: Method, board: Board) -> Callable[[Board, Run], float | None]:
+    """What to do with the first plan; it may return a bound on the cost."""
+    if method == "exact":
+        from nytka.search.exact.solve import solve
+
+        return solve
+    if method == "search":
+        from nytka.search import annealing
+
+        annealing.load_kernels(board)
+        return annealing.improve
+    return lambda *_: None
 
 
 def _tidy(board: Board, run: Run) -> None:
     """Thread each train once more, exactly: that drops waits which cost nothing, and admits any train that now fits."""
     ordered = in_priority_order(board)
     for train in sorted(ordered, key=lambda train: not board.plan.fates["placed"][train]):
-        if run.stop.is_set() and run.seconds > 2:
+        if run.abandoned:
             return
         board.thread_or_reject(train)
 
 
-def _give_tracks(board: Board, pooled: set[str]) -> tuple[Board, dict[int, Path]]:
-    """Where a pool's trains cannot all be given tracks, stop pooling there, and thread again those that clash."""
-    while True:
-        paths, crowded = decode(board.encoding, board.plan)
-        if not crowded & pooled:
-            return board, paths
-        pooled = pooled - crowded
-        board = Board(Encoding(board.encoding.scenario, pooled, board.encoding.baseline))
-        place_fixed_trains(board)
-        for train in in_priority_order(board):
-            if train in paths:
-                board.draw(train, paths[train])
-                if not len(board.clashes(train)):
-                    board.place(train)
-        thread_by_priority(board, lambda: False)
+def _with_fewer_pools(board: Board, pooled: set[str], paths: dict[int, Path]) -> Board:
+    """For when a pool's trains cannot all be given tracks: the same plan, less the paths that then clash."""
+    board = Board(Encoding(board.encoding.scenario, pooled, board.encoding.baseline))
+    place_fixed_trains(board)
+    for train in in_priority_order(board):
+        if train in paths:
+            board.draw(train, paths[train])
+            if not len(board.clashes(train)):
+                board.place(train)
+    return board
 
 
 def _refusals(board: Board, run: Run) -> tuple[Rejection, ...]:
@@ -148,5 +147,5 @@ def _refusals(board: Board, run: Run) -> tuple[Rejection, ...]:
         Rejection(train=trains[train].id, reason=_UNFINISHED)
         if run.stop.is_set() and run.seconds > began + 2
         else refusals.explain(train)
-        for train in _without_path(board)
+        for train in board.without_path()
     )

@@ -1,35 +1,75 @@
 """The small move: take a few related trains out, and thread them again in another order."""
 
+from nytka.model.clock import DAY
 from nytka.paths.cheapest import ask_for
-from nytka.paths.compiled import inner
+from nytka.paths.compiled import inlined, inner
 from nytka.paths.occupancy import occupy, vacate
-from nytka.paths.tables import NONE, Desk, Plan, Railway
-from nytka.search.chance import below, uniform
+from nytka.paths.tables import NEVER, NONE, Desk, Plan, Railway, Record, Records
+from nytka.search.chance import below, exponential, uniform
 from nytka.search.related import excess, touch_related
-from nytka.search.rethread import break_ties_at_random, rethread
+from nytka.search.rethread import rethread
 from nytka.search.workshop import Workshop
+
+_MOST_TRAINS = 5
+_CONFINED_SHARE = 0.6
+_RANDOM_TIES_SHARE = 0.3
+
+Stretch = tuple[int, int, int]
+"""A moment, and how long before and after it events may change."""
+
+
+@inlined
+def _choose_stretch(railway: Railway, plan: Plan, shop: Workshop) -> Stretch:
+    """Often a part of the routes only: that is quicker, and spoils nothing that is good elsewhere."""
+    state, seed = shop.states[0], railway.trains[shop.touched[0]]
+    if not plan.fates[shop.touched[0]].placed or uniform(state) >= _CONFINED_SHARE:
+        return 0, NEVER, NEVER
+    moment = plan.steps[seed.first + below(state, seed.last - seed.first)].time
+    reach = int(state.pace * (2 + exponential(state, 8.0)))
+    return moment, reach, reach if uniform(state) < 0.5 else NEVER
+
+
+@inlined
+def _confine(railway: Railway, steps: Records, ask: Record, stretch: Stretch) -> None:
+    own, (moment, before, after) = railway.trains[ask.train], stretch
+    if railway.daily:
+        middle = (steps[own.first].time + steps[own.last].time) // 2
+        moment += (middle - moment + DAY // 2) // DAY * DAY
+    while ask.free_from < own.last and steps[ask.free_from].time < moment - before:
+        ask.free_from += 1
+    while ask.free_to > ask.free_from and steps[ask.free_to].time > moment + after:
+        ask.free_to -= 1
+
+
+@inlined
+def _shuffle(state: Record, trains: Records) -> None:
+    """Half of the time the seed stays first."""
+    for index in range(below(state, 2), len(trains)):
+        other = index + below(state, len(trains) - index)
+        trains[index], trains[other] = trains[other], trains[index]
 
 
 @inner
 def reinsert(railway: Railway, plan: Plan, desk: Desk, shop: Workshop, allowance: int) -> bool:
     """True if the cost has risen by no more than the allowance."""
-    state = shop.states[0]
-    touch_related(railway, plan, desk, shop, 1 + below(state, int(state.size)), False)
-    trains = shop.touched[: state.touched]
-    for index in range(1 if uniform(state) < state.first else 0, len(trains)):
-        other = index + below(state, len(trains) - index)
-        trains[index], trains[other] = trains[other], trains[index]
-    room = allowance
+    state, ask = shop.states[0], desk.asks[0]
+    touch_related(railway, plan, desk, shop, 1 + below(state, _MOST_TRAINS), False)
+    trains, stretch, room = shop.touched[: state.touched], _choose_stretch(railway, plan, shop), allowance
+    _shuffle(state, trains)
     for train in trains:
         room += excess(plan, shop, train)
         vacate(railway, plan, train)
     for index, train in enumerate(trains):
         floor = shop.alone.fates[train].cost
         ask_for(railway, desk, train)
-        desk.asks[0].budget = floor + room
-        if uniform(state) < state.late:
-            break_ties_at_random(desk, shop)
-        likely = plan.fates[train].cost + int(excess(plan, shop, train) * (state.deep - 1 if index else 0))
+        ask.budget = floor + room
+        if shop.before.fates[train].placed:
+            _confine(railway, plan.steps, ask, stretch)
+        # Paths of one cost differ in the room that they leave to others.
+        if uniform(state) < _RANDOM_TIES_SHARE:
+            ask.end_late, ask.leave_late, ask.arrive_late = below(state, 2), below(state, 2), below(state, 2)
+        # The first train's old path is still free, and the others will hardly do much worse than before.
+        likely = plan.fates[train].cost + (excess(plan, shop, train) // 5 if index else 0)
         cost, placed = rethread(railway, plan, desk, shop, plan.steps, likely)
         if cost == NONE:
             return False

@@ -1,5 +1,6 @@
 """Choosing the trains of a move: one that may be costing too much, and those that are in its way."""
 
+from nytka.model.clock import DAY
 from nytka.paths.compiled import inlined
 from nytka.paths.occupancy import gather
 from nytka.paths.pricing import time_lost
@@ -12,18 +13,19 @@ from nytka.search.workshop import Workshop
 @inlined
 def excess(plan: Plan, shop: Workshop, train: int) -> int:
     """What the train pays for sharing the line."""
-    return plan.fates[train].cost - shop.alone.fates[train].cost  # type: ignore[no-any-return]
+    return int(plan.fates[train].cost - shop.alone.fates[train].cost)
 
 
 @inlined
 def _seed(plan: Plan, shop: Workshop) -> int:
+    """Any train, or half of the time the worst off among four."""
     state = shop.states[0]
     seed = shop.seeds[below(state, len(shop.seeds))]
-    for _ in range(3 if uniform(state) < state.greedy else 0):
+    for _ in range(3 * below(state, 2)):
         other = shop.seeds[below(state, len(shop.seeds))]
         if excess(plan, shop, other) > excess(plan, shop, seed):
             seed = other
-    return seed  # type: ignore[no-any-return]
+    return int(seed)
 
 
 @inlined
@@ -34,14 +36,14 @@ def _neighbour(railway: Railway, plan: Plan, desk: Desk, shop: Workshop, train: 
     steps = plan.steps if plan.fates[train].placed and uniform(state) < 0.8 else shop.alone.steps
     for _ in range(12):
         event = own.first + below(state, own.last - own.first)
-        for _ in range(int(state.focus)):
+        for _ in range(2):
             other = own.first + below(state, own.last - own.first)
             if time_lost(railway, steps, other) > time_lost(railway, steps, event):
                 event = other
         beside = min(max(event + below(state, 3) - 1, own.first), own.last - 1)
         if steps[beside].lane == NONE:
             continue
-        radius = int(exponential(state, state.radius * state.pace))
+        radius = int(exponential(state, 2 * state.pace))
         since, until = steps[min(event, beside)].time - radius, steps[max(event, beside) + 1].time + radius
         near = gather(railway, plan, desk, steps[beside].lane, since, until)
         if near == 0:
@@ -50,8 +52,26 @@ def _neighbour(railway: Railway, plan: Plan, desk: Desk, shop: Workshop, train: 
         # A fixed train can give way only by changing its track.
         may_move = railway.trains[owner].movable | (fixed_too & (beside & 1 == 0))
         if may_move and shop.rank[owner] == 0:
-            return owner  # type: ignore[no-any-return]
-    return NONE  # type: ignore[no-any-return]
+            return int(owner)
+    return NONE
+
+
+@inlined
+def _left_out(railway: Railway, plan: Plan, shop: Workshop, train: int) -> int:
+    """A train without a path that would like to be where this one is. No lane shows such trains."""
+    state, steps, own = shop.states[0], shop.alone.steps, railway.trains[train]
+    for _ in range(8):
+        other = shop.seeds[below(state, len(shop.seeds))]
+        if plan.fates[other].placed or shop.rank[other]:
+            continue
+        theirs = railway.trains[other]
+        step = steps[theirs.first + 1 + 2 * below(state, (theirs.last - theirs.first) // 2)]
+        for event in range(own.first + 1, own.last, 2):
+            apart = abs(steps[event].time - step.time)
+            apart = min(apart % DAY, -apart % DAY) if railway.daily else apart
+            if steps[event].lane == step.lane and apart < 10 * state.pace:
+                return int(other)
+    return NONE
 
 
 @inlined
@@ -60,7 +80,9 @@ def touch_related(railway: Railway, plan: Plan, desk: Desk, shop: Workshop, size
     state = shop.states[0]
     touch(railway, plan, shop, _seed(plan, shop))
     for _ in range(size - 1):
-        member = shop.touched[below(state, state.touched) if uniform(state) < state.chain else 0]
-        train = _neighbour(railway, plan, desk, shop, member, fixed_too)
+        member = shop.touched[below(state, state.touched) if uniform(state) < 0.5 else 0]
+        train = _left_out(railway, plan, shop, member) if uniform(state) < 0.25 else NONE
+        if train == NONE:
+            train = _neighbour(railway, plan, desk, shop, member, fixed_too)
         if train != NONE:
             touch(railway, plan, shop, train)

@@ -4,7 +4,6 @@ from nytka.paths.cheapest import thread
 from nytka.paths.compiled import inlined, inner
 from nytka.paths.pricing import price
 from nytka.paths.tables import NONE, Desk, Plan, Railway, Records
-from nytka.search.chance import uniform
 from nytka.search.workshop import Workshop
 
 
@@ -17,7 +16,7 @@ def _attempt(railway: Railway, plan: Plan, desk: Desk, shop: Workshop, steps: Re
         if cost == NONE or price(railway, steps, ask.train)[1] <= ask.max_wait:
             return cost
         ask.strict = True
-    return NONE  # type: ignore[no-any-return]
+    return NONE
 
 
 @inner
@@ -35,10 +34,3 @@ def rethread(railway: Railway, plan: Plan, desk: Desk, shop: Workshop, steps: Re
         if cost != NONE:
             return cost, True
     return (own.reject if own.movable and own.reject <= budget else NONE), False
-
-
-@inlined
-def break_ties_at_random(desk: Desk, shop: Workshop) -> None:
-    """Paths of one cost differ in the room that they leave to others."""
-    ask, state = desk.asks[0], shop.states[0]
-    ask.end_late, ask.leave_late, ask.arrive_late = uniform(state) < 0.5, uniform(state) < 0.5, uniform(state) < 0.5

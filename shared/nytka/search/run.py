@@ -2,8 +2,11 @@
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
+
+from nytka.paths.board import Board
 
 
 @dataclass(frozen=True)
@@ -52,6 +55,21 @@ class Run:
             return min(1, self.iterations_done / max(1, self.iterations))
         return min(1, self.seconds / max(1e-9, self.seconds + self.seconds_left))
 
-    def report(self, cost: float, rejected: int | None) -> None:
-        if self.on_progress:
-            self.on_progress(Progress(self.seconds, self.done, cost, rejected))
+    @property
+    def abandoned(self) -> bool:
+        """A stop while compiling, or early on, still deserves a whole first plan; a very long one is cut short."""
+        return self.stop.is_set() and self.seconds > 5
+
+    @contextmanager
+    def clock_stopped(self) -> Iterator[None]:
+        seconds = self.seconds
+        yield
+        self.started = time.monotonic() - seconds
+
+    def report(self, board: Board, cost: float | None = None) -> None:
+        """Of the board's plan, unless the cost of a better one is given."""
+        if self.on_progress and cost is not None:
+            self.on_progress(Progress(self.seconds, self.done, cost, None))
+        elif self.on_progress:
+            own_cost = board.total() * board.encoding.unit
+            self.on_progress(Progress(self.seconds, self.done, own_cost, len(board.without_path())))

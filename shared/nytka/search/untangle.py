@@ -3,7 +3,7 @@
 At each conflict one of the trains gives way: it is threaded again, firmly around every slot that is entered up to
 the conflict's time. Beyond that horizon it does not see the other loose trains, and may push the rest a little,
 which draws them into the move. So each conflict left is later than the last, and the choices form a tree, which
-is searched depth first and cut off by cost.
+is searched depth first, cut off by cost, until a branch ends with no conflict.
 """
 
 from nytka.model.clock import DAY
@@ -11,12 +11,19 @@ from nytka.paths.cheapest import ask_for
 from nytka.paths.clashes import find_clashes
 from nytka.paths.compiled import inlined, inner
 from nytka.paths.occupancy import occupy, since_dawn, vacate
-from nytka.paths.tables import NEVER, NONE, PRICELESS, Desk, Plan, Railway, Record, Records
+from nytka.paths.tables import NEVER, NONE, PRICELESS, ZERO, Desk, Plan, Railway, Record, Records
 from nytka.search.chance import below, exponential, uniform
-from nytka.search.journal import restore, save, touch
+from nytka.search.journal import touch
 from nytka.search.related import excess, touch_related
 from nytka.search.rethread import rethread
-from nytka.search.workshop import DEEPEST, MOST_TOUCHED, Tree, Workshop
+from nytka.search.workshop import MOST_FORKS, MOST_TOUCHED, Tree, Workshop
+
+_MOST_LOOSE = 6
+_MOST_DRAWN_IN = 12
+_PUSHING_SHARE = 0.8
+_MEAN_PUSH_S = 160.0
+_EARLIER_SHARE = 0.3
+_MIDWAY_SHARE = 0.3
 
 Outlook = tuple[int, int, int]
 """dawn, push and pull, as in an ask."""
@@ -35,14 +42,11 @@ def _choose_outlook(railway: Railway, shop: Workshop) -> tuple[Outlook, int]:
     """And the first horizon: at times the trains come loose only from some moment of the seed's run."""
     state, seed = shop.states[0], railway.trains[shop.touched[0]]
     give = 0
-    if state.touched == 1 or uniform(state) < state.bpush:
-        give = railway.step + int(exponential(state, state.push))
-    pulling = uniform(state) < state.pull
+    if state.touched == 1 or uniform(state) < _PUSHING_SHARE:
+        give = railway.step + int(exponential(state, _MEAN_PUSH_S))
+    push, pull = (0, give) if uniform(state) < _EARLIER_SHARE else (give, 0)
     moment = shop.alone.steps[seed.first + below(state, seed.last - seed.first)].time
-    dawn = moment - DAY // 2
-    return (dawn, 0 if pulling else give, give if pulling else 0), moment - dawn if uniform(
-        state
-    ) < state.window else -NEVER
+    return (moment - DAY // 2, push, pull), DAY // 2 if uniform(state) < _MIDWAY_SHARE else -NEVER
 
 
 @inlined
@@ -60,7 +64,7 @@ def _loosen(
         _ask(railway, desk, train, floor + limit - change, horizon, outlook)
         cost, placed = rethread(railway, plan, desk, shop, plan.steps, plan.fates[train].cost)
         if cost == NONE:
-            return PRICELESS  # type: ignore[no-any-return]
+            return PRICELESS
         if placed:
             occupy(railway, plan, train)
         plan.fates[train].cost = cost
@@ -101,13 +105,13 @@ def _earliest_clash(
 def _add_option(railway: Railway, plan: Plan, desk: Desk, shop: Workshop, tree: Tree, depth: int) -> None:
     """Let the asked train give way, if the budget allows."""
     train, fork, state = desk.asks[0].train, tree.forks[depth], shop.states[0]
-    likely = plan.fates[train].cost + int(state.a * state.temperature) if state.a else PRICELESS
+    likely = plan.fates[train].cost + int(2 * state.temperature)
     cost, placed = rethread(railway, plan, desk, shop, shop.draft, likely)
     if cost == NONE:
         return
     option, first = tree.options[depth, fork.options], railway.trains[train].first
     option.train, option.cost, option.placed, option.tried = train, cost, placed, False
-    option.rank = (cost - plan.fates[train].cost) * (1 + state.noise * uniform(state)) + uniform(state)
+    option.rank = (cost - plan.fates[train].cost) * (1 + uniform(state)) + uniform(state)
     for event in range(first, railway.trains[train].last + 1):
         tree.paths[depth, fork.options, event - first] = shop.draft[event]
     fork.options += 1
@@ -128,8 +132,8 @@ def _exchange(railway: Railway, plan: Plan, option: Record, path: Records) -> No
 
 
 @inlined
-def _back_up(railway: Railway, plan: Plan, tree: Tree, depth: int, limit: int) -> int:
-    """The deepest fork with an untried option within the limit, which becomes its `taken`; or -1."""
+def _back_up(railway: Railway, plan: Plan, tree: Tree, depth: int) -> int:
+    """The deepest fork with an untried option, which becomes its `taken`; or -1."""
     while depth >= 0:
         fork, options = tree.forks[depth], tree.options[depth]
         if fork.taken != NONE:
@@ -137,8 +141,7 @@ def _back_up(railway: Railway, plan: Plan, tree: Tree, depth: int, limit: int) -
             fork.taken = NONE
         for index in range(fork.options):
             option = options[index]
-            affordable = fork.total + option.cost - plan.fates[option.train].cost <= limit
-            if affordable and not option.tried and (fork.taken == NONE or option.rank < options[fork.taken].rank):
+            if not option.tried and (fork.taken == NONE or option.rank < options[fork.taken].rank):
                 fork.taken = index
         if fork.taken != NONE:
             break
@@ -158,46 +161,35 @@ def _descend(railway: Railway, plan: Plan, shop: Workshop, tree: Tree, depth: in
     for index in range(MOST_TOUCHED):
         tree.next_clash[depth + 1, index] = tree.next_clash[depth, index]
     tree.next_clash[depth + 1, shop.rank[option.train] - 1] = -NEVER
-    return change  # type: ignore[no-any-return]
+    return int(change)
 
 
 @inner
 def untangle(railway: Railway, plan: Plan, desk: Desk, shop: Workshop, tree: Tree, allowance: int) -> bool:
     """True if the plan is free of conflicts again, and its cost has risen by no more than the allowance."""
     state = shop.states[0]
-    touch_related(railway, plan, desk, shop, 1 + below(state, int(state.bsize)), True)
+    touch_related(railway, plan, desk, shop, 1 + below(state, _MOST_LOOSE), True)
     outlook, horizon = _choose_outlook(railway, shop)
-    limit, most_touched, thorough = allowance, state.touched + int(state.most), uniform(state) >= state.firsts
-    change = _loosen(railway, plan, desk, shop, outlook, horizon, limit)
-    if change > limit:
+    change = _loosen(railway, plan, desk, shop, outlook, horizon, allowance)
+    if change > allowance:
         return False
     for index in range(MOST_TOUCHED):
         tree.next_clash[0, index] = -NEVER if index < state.touched else NEVER
-    depth = kept = 0
-    for _ in range(int(state.nodes)):
-        fork = tree.forks[depth]
-        fork.options, fork.taken, fork.total = 0, NONE, change
+    depth, most_touched = 0, state.touched + _MOST_DRAWN_IN
+    for _ in range(MOST_FORKS):
         horizon, train, which = _earliest_clash(railway, plan, desk, shop, tree.next_clash[depth])
-        if desk.asks[0].overflowed:
-            break
         if horizon == NEVER:
-            if not thorough:
-                return True
-            limit, kept = change - 1, state.touched
-            for train in shop.touched[:kept]:
-                save(railway, plan, train, tree.found)
-        elif depth < DEEPEST - 1:
-            clash = desk.clashes[which]
-            for yielding in (train, clash.owner + 0, clash.third + 0):
-                may_move = yielding != NONE and (railway.trains[yielding].movable or clash.event & 1 == 0)
-                if may_move and (shop.rank[yielding] or state.touched < most_touched):
-                    _ask(railway, desk, yielding, plan.fates[yielding].cost + limit - change, horizon, outlook)
-                    _add_option(railway, plan, desk, shop, tree, depth)
-        depth = _back_up(railway, plan, tree, depth, limit)
+            return True
+        fork, clash = tree.forks[depth], desk.clashes[which]
+        fork.options, fork.taken, fork.total = 0, NONE, change
+        for yielding in (train, clash.owner + ZERO, clash.third + ZERO):
+            may_move = yielding != NONE and (railway.trains[yielding].movable or clash.event & 1 == 0)
+            if may_move and (shop.rank[yielding] or state.touched < most_touched):
+                _ask(railway, desk, yielding, plan.fates[yielding].cost + allowance - change, horizon, outlook)
+                _add_option(railway, plan, desk, shop, tree, depth)
+        depth = _back_up(railway, plan, tree, depth)
         if depth < 0:
             break
         change = _descend(railway, plan, shop, tree, depth)
         depth += 1
-    for index in range(state.touched if kept else 0):
-        restore(railway, plan, shop.touched[index], tree.found if index < kept else shop.before)
-    return kept > 0
+    return False

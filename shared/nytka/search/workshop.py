@@ -8,39 +8,8 @@ from nytka.paths.tables import STEP, Plan, Railway, Records, record
 
 MOST_TOUCHED = 32
 """Trains in one move."""
-DEEPEST = 128
-"""Conflicts on one branch of an untangling."""
-
-KNOBS = dict(
-    size=4.0,
-    late=0.3,
-    greedy=0.5,
-    first=0.5,
-    chain=0.5,
-    radius=1.0,
-    focus=2.0,
-    deep=1.2,
-    share=0.5,
-    bsize=5.0,
-    nodes=60.0,
-    bpush=0.8,
-    push=120.0,
-    pull=0.3,
-    window=0.3,
-    firsts=0.7,
-    noise=0.0,
-    most=10.0,
-    a=0.0,
-    b=0.0,
-    c=0.0,
-    T0=1.0,
-    T1=0.05,
-    cycle=3000.0,
-    swap=1.0,
-    restart=0.0,
-    round=0.1,
-    again=1.0,
-)
+MOST_FORKS = 80
+"""Conflicts that one untangling may settle, on all its branches."""
 
 STATE = record(
     random="u8",
@@ -53,7 +22,6 @@ STATE = record(
     moves="i8",
     work="i8",  # legs threaded
     untangling_work="i8",
-    **dict.fromkeys(KNOBS, "f8"),
 )
 
 # A conflict in the tree of an untangling, and the ways out of it: one of its trains gives way.
@@ -93,7 +61,6 @@ class Tree(NamedTuple):
     """[depth, option, event of its train]"""
     next_clash: Records
     """[depth, touched train]: it has no conflict earlier, unless the other train's entry says so."""
-    found: Paths
 
 
 def copy_paths(plan: Plan | Paths) -> Paths:
@@ -101,9 +68,10 @@ def copy_paths(plan: Plan | Paths) -> Paths:
 
 
 def new_workshop(railway: Railway, plan: Plan, alone: Plan) -> Workshop:
-    count = len(railway.trains)
+    count, runs, states = len(railway.trains), railway.legs["least"][1::2], np.zeros(1, STATE)
+    states["pace"] = max(railway.step, runs.sum() / max(1, np.count_nonzero(runs)))
     return Workshop(
-        states=np.zeros(1, STATE),
+        states=states,
         seeds=(railway.trains["movable"] & alone.fates["placed"]).nonzero()[0].copy(),
         alone=Paths(alone.steps, alone.fates),
         touched=np.zeros(MOST_TOUCHED, np.int64),
@@ -116,12 +84,11 @@ def new_workshop(railway: Railway, plan: Plan, alone: Plan) -> Workshop:
     )
 
 
-def new_tree(railway: Railway, plan: Plan) -> Tree:
+def new_tree(railway: Railway) -> Tree:
     events = int((railway.trains["last"] - railway.trains["first"]).max(initial=0)) + 1
     return Tree(
-        forks=np.zeros(DEEPEST, FORK),
-        options=np.zeros((DEEPEST, 3), OPTION),
-        paths=np.zeros((DEEPEST, 3, events), STEP),
-        next_clash=np.zeros((DEEPEST + 1, MOST_TOUCHED), np.int64),
-        found=copy_paths(plan),
+        forks=np.zeros(MOST_FORKS, FORK),
+        options=np.zeros((MOST_FORKS, 3), OPTION),
+        paths=np.zeros((MOST_FORKS, 3, events), STEP),
+        next_clash=np.zeros((MOST_FORKS + 1, MOST_TOUCHED), np.int64),
     )

@@ -1,4 +1,4 @@
-"""The exact method: the whole timetable as one CP-SAT model, started from the plan on the board."""
+"""Running CP-SAT, started from the plan on the board."""
 
 import warnings
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -7,7 +7,8 @@ from ortools.sat.python import cp_model
 
 from nytka.errors import Notice
 from nytka.paths.board import Board
-from nytka.search.exact_model import ExactModel, TooLargeError
+from nytka.search.exact.conflicts import Conflicts
+from nytka.search.exact.trains import TooLargeError, TrainModel
 from nytka.search.run import Run
 
 
@@ -25,7 +26,8 @@ def solve(board: Board, run: Run) -> float:
     alone = board.alone()
     floor = sum(alone.fates["cost"].tolist()) * board.encoding.unit
     try:
-        model = ExactModel(board, alone, lambda: run.over)
+        model = TrainModel(board, alone, lambda: run.over)
+        Conflicts(model).forbid()
     except TooLargeError as error:
         warnings.warn(f"{error} This is the priority plan; the search method suits such cases.", Notice, stacklevel=2)
         return floor
@@ -40,7 +42,7 @@ def solve(board: Board, run: Run) -> float:
         solving = pool.submit(solver.solve, model.model, incumbent)
         try:
             while wait([solving], timeout=0.05).not_done:
-                run.report(incumbent.cost * unit, None)
+                run.report(board, incumbent.cost * unit)
                 if run.stop.is_set():
                     solver.stop_search()
         finally:

@@ -1,0 +1,1 @@
+"""The exact method: the whole timetable as one CP-SAT model."""

@@ -1,0 +1,156 @@
+"""Retiming: with every order and every stop kept, move the events of many trains together to lower the cost.
+
+Moving an event by a small amount forces the same on those that are tight against it, in its own train and in
+others. The best set to move is a closure. Repeating that, earlier and later, ends at the best times for the order.
+"""
+
+import numpy as np
+
+from nytka.paths.cheapest import ask_for
+from nytka.paths.compiled import inlined, kernel
+from nytka.paths.gaps import after, before
+from nytka.paths.occupancy import gather, occupy, vacate
+from nytka.paths.pricing import event_cost, passage_taken, price
+from nytka.paths.tables import NONE, PRICELESS, Desk, Plan, Railway, Record, Records
+from nytka.search.closure import best_closure
+
+
+@inlined
+def _force(forces: Records, found: int, event: int, other: int) -> int:
+    if found < len(forces):
+        forces[found, 0], forces[found, 1] = event, other
+    return found + 1
+
+
+@inlined
+def _tie(forces: Records, found: int, first: int, second: int, slack: int, by: int) -> int:
+    """The second event may come only `slack` closer to the first."""
+    if slack >= abs(by):
+        return found
+    return _force(forces, found, first, second) if by > 0 else _force(forces, found, second, first)
+
+
+@inlined
+def _may_dwell(railway: Railway, leg: Record, lane: int) -> bool:
+    holds = False
+    for number in range(leg.first_choice, leg.end_choice):
+        holds |= railway.choices[number].lane == lane and railway.choices[number].holds
+    return holds
+
+
+@inlined
+def _own_ties(railway: Railway, plan: Plan, train: int, by: int, forces: Records, found: int) -> int:
+    own, steps = railway.trains[train], plan.steps
+    for event in range(own.first, own.last):
+        leg, taken = railway.legs[event], steps[event + 1].time - steps[event].time
+        _, least, most, _ = passage_taken(railway, steps, event)
+        most = min(most, leg.longest) if _may_dwell(railway, leg, steps[event].lane) else 0
+        found = _tie(forces, found, event, event + 1, taken - least, by)
+        found = _tie(forces, found, event + 1, event, most - taken, by)
+    return _tie(forces, found, own.last, own.first, own.max_wait - price(railway, steps, train)[1], by)
+
+
+@inlined
+def _pool_has_room(desk: Desk, near: int, lane: Record, time: int, margin: int) -> bool:
+    """For two more trains about this time, one of which is among the near."""
+    present = 0
+    for other in desk.near[:near]:
+        present += other.enter <= time + margin and other.leave + lane.reach > time - margin
+    return bool(present < lane.tracks)
+
+
+@inlined
+def _lane_ties(railway: Railway, plan: Plan, desk: Desk, event: int, by: int, forces: Records, found: int) -> int:
+    """What this leg would run into. The last row of the gains stands for all that cannot move."""
+    leg, lane, is_run = railway.legs[event], plan.lanes[plan.steps[event].lane], event & 1 == 1
+    enter, leave, margin = plan.steps[event].time, plan.steps[event + 1].time, abs(by)
+    near = gather(railway, plan, desk, plan.steps[event].lane, enter - 2 * margin, leave + 2 * margin)
+    for other in desk.near[: near if near >= lane.tracks else 0]:
+        if by > 0:
+            enter_by, leave_by = before(railway.intervals, leg, is_run, other)
+            slacks = enter_by - enter, leave_by - leave
+        else:
+            enter_from, leave_from = after(railway.intervals, leg, is_run, other)
+            slacks = enter - enter_from, leave - leave_from
+        if min(slacks) < 0:
+            continue  # It lies on the other side, or beside this one in a pool.
+        if lane.tracks > 1 and _pool_has_room(desk, near, lane, leave + lane.reach if by > 0 else enter, 2 * margin):
+            continue
+        abreast = leg.automatic and (other.kind ^ leg.kind) & 1 == 0
+        for end in range(2):
+            if slacks[end] < margin:
+                theirs = len(plan.steps) if other.event == NONE else other.event + (end if abreast else 1 - end)
+                found = _force(forces, found, event + end, theirs)
+    return found
+
+
+@inlined
+def _approach_ties(railway: Railway, plan: Plan, desk: Desk, event: int, by: int, forces: Records, found: int) -> int:
+    leg, time = railway.legs[event], plan.steps[event].time
+    for other in desk.near[: gather(railway, plan, desk, leg.approach, time - abs(by), time + abs(by))]:
+        if by > 0:
+            slack = other.enter - time - railway.intervals[leg.approach_table, leg.kind, other.kind]
+        else:
+            slack = time - other.enter - railway.intervals[leg.approach_table, other.kind, leg.kind]
+        if railway.legs[other.event].side != leg.side and 0 <= slack < abs(by):
+            found = _force(forces, found, event, other.event)
+    return found
+
+
+@kernel
+def weigh(railway: Railway, plan: Plan, desk: Desk, by: int, gains: Records, forces: Records) -> int:
+    """What each event gains if it moves, and which others it forces. Returns how many rows `forces` needs."""
+    found, ask = 0, desk.asks[0]
+    for event in range(len(gains)):
+        gains[event] = -PRICELESS
+    for train in range(len(railway.trains)):
+        own = railway.trains[train]
+        if not (own.movable and plan.fates[train].placed):
+            continue
+        ask_for(railway, desk, train)
+        found = _own_ties(railway, plan, train, by, forces, found)
+        for event in range(own.first, own.last + 1):
+            leg, time = railway.legs[event], plan.steps[event].time
+            allowed = leg.earliest <= time + by <= leg.latest
+            if allowed and (event != own.anchor or own.earliest <= time + by <= own.latest):
+                gains[event] = event_cost(railway, ask, event, time) - event_cost(railway, ask, event, time + by)
+                gains[event] += own.wait * by * ((event == own.first) - (event == own.last))
+            if plan.steps[event].lane != NONE:
+                found = _lane_ties(railway, plan, desk, event, by, forces, found)
+            if leg.approach != NONE:
+                found = _approach_ties(railway, plan, desk, event, by, forces, found)
+    return found
+
+
+@kernel
+def shift(railway: Railway, plan: Plan, events: Records, by: int) -> None:
+    """Move the events, which are in ascending order."""
+    at = 0
+    for train in range(len(railway.trains)):
+        if at < len(events) and events[at] <= railway.trains[train].last:
+            vacate(railway, plan, train)
+            while at < len(events) and events[at] <= railway.trains[train].last:
+                plan.steps[events[at]].time += by
+                at += 1
+            occupy(railway, plan, train)
+            plan.fates[train].cost = price(railway, plan.steps, train)[0]
+
+
+def retime(railway: Railway, plan: Plan, desk: Desk, most_steps: int) -> None:
+    """Steps are of about a minute at first, and finer as those are used up."""
+    gains, forces = np.zeros(len(plan.steps) + 1, np.int64), np.zeros((3 * len(plan.steps), 2), np.int64)
+    by, fruitless = railway.step * 4 ** int(np.log(max(1, 64 // railway.step)) / np.log(4)), 0
+    for _ in range(most_steps):
+        found = weigh(railway, plan, desk, by, gains, forces)
+        if found > len(forces):
+            forces = np.zeros((2 * found, 2), np.int64)
+            continue
+        if desk.asks["overflowed"][0]:
+            return
+        events = best_closure(gains, forces[:found])
+        shift(railway, plan, events, by)
+        by, fruitless = -by, 0 if len(events) else fruitless + 1
+        if fruitless == 2:
+            if abs(by) == railway.step:
+                return
+            by, fruitless = by // 4, 0
