@@ -1,0 +1,85 @@
+"""The cases in ../shared, their best-known costs, and the referee."""
+
+import csv
+import json
+import os
+import platform
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import nytka
+from nytka.model import Scenario, Timetable
+
+ROOT = Path(__file__).parents[1]
+SHARED = ROOT.parent / "shared"
+OUT = ROOT / "out" / "bench"
+
+
+def require_cases() -> None:
+    if not (SHARED / "cases").is_dir():
+        sys.exit("The benchmarks need the cases and the referee in ../shared.")
+    OUT.mkdir(parents=True, exist_ok=True)
+
+
+def case_files() -> dict[str, Path]:
+    return {
+        file.stem: file for kind in ("norway", "synthetic") for file in sorted((SHARED / "cases" / kind).glob("*.json"))
+    }
+
+
+def best_known() -> dict[str, float]:
+    files = [SHARED / "cases" / kind / "best-known.csv" for kind in ("norway", "synthetic")]
+    return {
+        row["case"]: float(row["best_known"]) for file in files for row in csv.DictReader(file.read_text().splitlines())
+    }
+
+
+def refereed_cost(file: Path, scenario: Scenario, timetable: Timetable) -> float:
+    """Ends the benchmark unless the referee accepts the plan, at the checker's cost."""
+    with tempfile.TemporaryDirectory() as folder:
+        nytka.save(timetable, Path(folder, "timetable.json"))
+        command = [sys.executable, str(SHARED / "tools" / "referee.py"), str(file), f"{folder}/timetable.json"]
+        judged = subprocess.run(command, capture_output=True, text=True, check=False)
+    cost = nytka.check(scenario, timetable).cost
+    if judged.returncode or json.loads(judged.stdout)["cost"] != cost:
+        sys.exit(f"The referee disagrees about {file.stem}, which we put at {cost}:\n{judged.stdout}{judged.stderr}")
+    return cost
+
+
+def directions_of(scenario: Scenario, count: int) -> list[Scenario]:
+    """Equal runs of sections as scenarios of their own. No train may cross from one to another."""
+    size, parts = len(scenario.sections) // count, []
+    for first in range(0, len(scenario.sections), size):
+        sections = scenario.sections[first : first + size]
+        names = {name for section in sections for name in section.stations}
+        part = {
+            "sections": sections,
+            "stations": [station for station in scenario.stations if station.id in names],
+            "segments": [segment for segment in scenario.segments if {segment.from_, segment.to} <= names],
+            "trains": [train for train in scenario.trains if set(train.route) <= names],
+        }
+        parts.append(scenario.model_copy(update=part))
+    assert sum(len(part.trains) for part in parts) == len(scenario.trains)
+    return parts
+
+
+def run_measured(*arguments: object, env: dict[str, str] | None = None) -> tuple[str, float]:
+    """Run `nytka`; return what it wrote to standard error, and its peak memory in MB."""
+    command = [sys.executable, "-m", "nytka_cli", *map(str, arguments)]
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, env=env) as process:
+        assert process.stderr is not None
+        notes = process.stderr.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(notes)
+    return notes, megabytes(usage.ru_maxrss)
+
+
+def megabytes(max_rss: int) -> float:
+    return max_rss / (2**20 if sys.platform == "darwin" else 2**10)
+
+
+def machine() -> str:
+    return f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"

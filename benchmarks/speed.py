@@ -1,0 +1,127 @@
+"""Speed and memory, each beside a baseline from the same run. docs/benchmarks.md gives the method."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from statistics import median, quantiles
+
+import nytka
+from benchmarks.cases import OUT, case_files, machine, require_cases, run_measured
+from nytka.model import Scenario, Timetable
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def side_by_side(first: Callable[[], object], second: Callable[[], object], rounds: int) -> tuple[float, float]:
+    """The median seconds of each, taken in turn so that noise falls on both."""
+    times = [(seconds(first), seconds(second)) for _ in range(rounds)]
+    return median(pair[0] for pair in times), median(pair[1] for pair in times)
+
+
+def row(measure: str, result: str, baseline: str, target: str, met: bool) -> None:
+    print(f"| {measure} | {result} | {baseline} | {target} | {'met' if met else 'MISSED'} |", flush=True)
+
+
+def one_path(scenario: Scenario, timetable: Timetable) -> None:
+    """Newcomers: a copy of each train, three hours later."""
+    newcomers = []
+    for train in scenario.trains:
+        assert train.anchor is not None
+        assert train.deadline is not None
+        anchor = train.anchor.model_copy(
+            update={name: getattr(train.anchor, name) + 10_800 for name in ("time", "earliest", "latest")}
+        )
+        newcomers.append(
+            train.model_copy(update={"id": f"new {train.id}", "anchor": anchor, "deadline": train.deadline + 10_800})
+        )
+    scenario = scenario.model_copy(update={"trains": [*scenario.trains, *newcomers]})
+    full, empty = nytka.Threader(scenario, timetable), nytka.Threader(scenario)
+    times = [side_by_side(partial(full.thread, new.id), partial(empty.thread, new.id), 5) for new in newcomers]
+    busy, alone = [1000 * pair[0] for pair in times], [1000 * pair[1] for pair in times]
+    result = f"median {median(busy):.2f} ms, 95th percentile {quantiles(busy, n=20)[-1]:.2f} ms"
+    row(
+        "One new path into the planned `direction`",
+        result,
+        f"{median(alone):.2f} ms on the empty line",
+        "1 ms",
+        median(busy) <= 1,
+    )
+
+
+def scaling(measure: str, small: Callable[[], object], large: Callable[[], object]) -> None:
+    one, ten = side_by_side(small, large, 7)
+    row(
+        f"{measure} of `direction-x10`",
+        f"{ten:.2f} s, {ten / one:.1f} times",
+        f"{one:.3f} s for `direction`",
+        "15 times",
+        ten <= 15 * one,
+    )
+
+
+def memory(small: Path, large: Path) -> None:
+    one, ten = (run_measured("plan", file, "-o", OUT / "plan.json", "--time-limit", 10)[1] for file in (small, large))
+    row("Peak memory, planning `direction-x10`", f"{ten:.0f} MB", f"{one:.0f} MB for `direction`", "1 GB", ten < 1000)
+
+
+def help_time() -> None:
+    run = partial(subprocess.run, check=True, stdout=subprocess.DEVNULL)
+    bare, ours = side_by_side(
+        partial(run, [sys.executable, "-c", ""]), partial(run, [Path(sys.executable).with_name("nytka"), "--help"]), 15
+    )
+    row("`nytka --help`", f"{ours:.3f} s", f"{bare:.3f} s for Python alone", "0.3 s", ours <= 0.3)
+
+
+def compilation(file: Path) -> None:
+    runs = []
+    with tempfile.TemporaryDirectory() as cache:
+        for _ in range(2):
+            start = time.perf_counter()
+            notes, peak = run_measured(
+                "plan", file, "-o", OUT / "plan.json", "--time-limit", 2, env=os.environ | {"NYTKA_CACHE_DIR": cache}
+            )
+            cost = nytka.check(nytka.load_scenario(file), nytka.load_timetable(OUT / "plan.json")).cost
+            runs.append(
+                (
+                    notes.count("Compiling"),
+                    cost,
+                    f"{time.perf_counter() - start:.1f} s, {peak:.0f} MB, cost {cost:,.0f}",
+                )
+            )
+    (said, cost, cold), (said_again, warm_cost, warm) = runs
+    met = (said, said_again) == (1, 0) and cost < 1.2 * warm_cost
+    row(
+        "First ever plan of `direction`, `--time-limit 2`",
+        cold,
+        f"{warm} the next time",
+        "compiles once, says so, and still searches",
+        met,
+    )
+
+
+def main() -> None:
+    require_cases()
+    files = case_files()
+    small, large = (nytka.load_scenario(files[name]) for name in ("direction", "direction-x10"))
+    first_plan = partial(nytka.plan, method="priority")
+    small_plan, large_plan = nytka.plan(small, time_limit=5), first_plan(large)
+    print(f"{machine()}\n\n| Measure | Result | Baseline | Target | |\n|---|---|---|---|---|")
+    one_path(small, small_plan)
+    scaling("First plan", partial(first_plan, small), partial(first_plan, large))
+    scaling("Check", partial(nytka.check, small, small_plan), partial(nytka.check, large, large_plan))
+    memory(files["direction"], files["direction-x10"])
+    help_time()
+    compilation(files["direction"])
+
+
+if __name__ == "__main__":
+    main()
