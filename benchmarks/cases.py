@@ -65,20 +65,21 @@ def directions_of(scenario: Scenario, count: int) -> list[Scenario]:
     return parts
 
 
+# A process starts with its parent's peak memory on record, so a small one goes between.
+_GO_BETWEEN = """
+import resource, subprocess, sys
+subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
+print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
 def run_measured(*arguments: object, env: dict[str, str] | None = None) -> tuple[str, float]:
     """Run `nytka`; return what it wrote to standard error, and its peak memory in MB."""
-    command = [sys.executable, "-m", "nytka_cli", *map(str, arguments)]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True, env=env) as process:
-        assert process.stderr is not None
-        notes = process.stderr.read()
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        sys.exit(notes)
-    return notes, megabytes(usage.ru_maxrss)
-
-
-def megabytes(max_rss: int) -> float:
-    return max_rss / (2**20 if sys.platform == "darwin" else 2**10)
+    command = [sys.executable, "-c", _GO_BETWEEN, sys.executable, "-m", "nytka_cli", *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, env=env, check=False)
+    if done.returncode:
+        sys.exit(done.stderr)
+    return done.stderr, int(done.stdout) / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def machine() -> str:

@@ -8,7 +8,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from statistics import median, quantiles
+from statistics import median
 
 import nytka
 from benchmarks.cases import OUT, case_files, machine, require_cases, run_measured
@@ -27,8 +27,9 @@ def side_by_side(first: Callable[[], object], second: Callable[[], object], roun
     return median(pair[0] for pair in times), median(pair[1] for pair in times)
 
 
-def row(measure: str, result: str, baseline: str, target: str, met: bool) -> None:
-    print(f"| {measure} | {result} | {baseline} | {target} | {'met' if met else 'MISSED'} |", flush=True)
+def row(measure: str, result: str, baseline: str, target: str, met: bool | None) -> None:
+    verdict = {True: "met", False: "MISSED", None: ""}[met]
+    print(f"| {measure} | {result} | {baseline} | {target} | {verdict} |", flush=True)
 
 
 def one_path(scenario: Scenario, timetable: Timetable) -> None:
@@ -46,15 +47,14 @@ def one_path(scenario: Scenario, timetable: Timetable) -> None:
     scenario = scenario.model_copy(update={"trains": [*scenario.trains, *newcomers]})
     full, empty = nytka.Threader(scenario, timetable), nytka.Threader(scenario)
     times = [side_by_side(partial(full.thread, new.id), partial(empty.thread, new.id), 5) for new in newcomers]
-    busy, alone = [1000 * pair[0] for pair in times], [1000 * pair[1] for pair in times]
-    result = f"median {median(busy):.2f} ms, 95th percentile {quantiles(busy, n=20)[-1]:.2f} ms"
-    row(
-        "One new path into the planned `direction`",
-        result,
-        f"{median(alone):.2f} ms on the empty line",
-        "1 ms",
-        median(busy) <= 1,
-    )
+    fits = [isinstance(full.thread(new.id), nytka.model.Path) for new in newcomers]
+    for measure, wanted in (("One new path into", True), ("A refusal, with its nearest times, from", False)):
+        pairs = [pair for pair, fit in zip(times, fits, strict=True) if fit == wanted]
+        if pairs:
+            busy, alone = ([1000 * time for time in side] for side in zip(*pairs, strict=True))
+            result = f"median {median(busy):.2f} ms, most {max(busy):.2f} ms, of {len(busy)} trains"
+            target = ("1 ms", median(busy) <= 1) if wanted else ("–", None)
+            row(f"{measure} the planned `direction`", result, f"{median(alone):.2f} ms on the empty line", *target)
 
 
 def scaling(measure: str, small: Callable[[], object], large: Callable[[], object]) -> None:

@@ -161,12 +161,13 @@ def test_a_mistake_in_a_train_is_told_once(changes, words):
         ("[" * 100_000, "a.yaml", "nest"),
         ("a:\n\tb: 1", "a.yaml", "line 2: this is not valid YAML"),
         ("a: 1\n---\nb: 2", "a.yaml", "second YAML document"),
+        ("// a note\n{}", "a.json", "for comments, use a .yaml file"),
         ("just words", "a.txt", "not a scenario"),
         ('{"format": "nytka-scenario/2"}', "a.json", "Upgrade"),
         ("a0: &a0 [1, 1]\n" + "".join(f"a{n + 1}: &a{n + 1} [*a{n}, *a{n}]\n" for n in range(40)), "a.yaml", "aliases"),
         (json.dumps({"trains": [0] * (limits.TRAINS + 1)}), "a.json", "past the limit of 200,000"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_file_that_cannot_be_read_gets_one_clear_message(read, content, name, words):
     (message,) = mistakes(read, content, name)

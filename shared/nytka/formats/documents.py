@@ -28,7 +28,7 @@ class Document:
 def parse(text: str, suffix: str) -> Document:
     if not text.strip():
         raise InputError("the file is empty. `nytka example starter -o line.yaml` writes one to start from.")
-    if suffix.lower() not in (".yaml", ".yml") and text.lstrip()[0] in "{[":
+    if suffix.lower() == ".json" or (suffix.lower() not in (".yaml", ".yml") and text.lstrip()[0] in "{["):
         return _parse_json(text)
     return _parse_yaml(text)
 

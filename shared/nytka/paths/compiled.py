@@ -74,7 +74,7 @@ class _Announcer(event.Listener):  # type: ignore[misc]
             _Announcer.said = True
             folder = cache_folder("paths")
             kept = f"This happens once; it is kept in {folder.parent}" if folder else "Set NYTKA_CACHE_DIR to keep it"
-            warnings.warn(f"Compiling the engine, which takes up to a minute. {kept}.", Notice, stacklevel=1)
+            warnings.warn(f"Compiling the engine, which takes about a minute. {kept}.", Notice, stacklevel=1)
 
     def on_end(self, _: object) -> None:
         pass
