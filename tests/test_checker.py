@@ -24,6 +24,20 @@ def test_a_train_after_midnight_meets_the_next_days_train_on_that_day():
     assert (fault.rule, fault.day, fault.missing_s) == ("following", "2026-03-04", 60)
 
 
+@pytest.mark.parametrize(
+    ("calendar", "period", "words"),
+    [
+        ({}, None, "every day"),
+        ({"days": 7, "except_dates": ["2026-03-08"]}, None, "Mon but for some dates"),
+        ({"dates": ["2026-03-08", "2026-05-01"]}, None, "2026-03-09 and 1 more day"),
+        ({}, ["2026-03-01", "2026-03-31"], "2026-03-02 and 29 more days"),
+    ],
+)
+def test_the_days_of_a_conflict_are_told_truly(calendar, period, words):
+    scenario = line("AB", train("a", "AB", "23:55", **calendar), train("b", "AB", "00:06"), period=period)
+    assert only_violation(scenario, a="23:55 24:05", b="00:06 00:16").day == words
+
+
 @pytest.mark.parametrize("changes", [{"days": 2}, {"except_dates": ["2026-03-04"]}, {"replaces": "a"}])
 def test_trains_that_never_meet_do_not_conflict(changes):
     scenario = line("AB", train("a", "AB", "23:55", dates=["2026-03-03"]), train("b", "AB", "00:06", **changes))

@@ -4,6 +4,7 @@ import resource
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -28,6 +29,13 @@ def test_from_an_example_to_a_diagram(command, tmp_path):
     assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
     again = command("plan", "line.yaml", "-o", "b.json", "--iterations", 500, "--baseline", "new/plan.json", "--json")
     assert len(json.loads(again.stdout)["baseline"]["kept"]) == 4
+
+
+def test_the_manuals_python_example_runs(tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[1] / "docs" / "commands.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    exec(manual.split("```python")[1].split("```")[0], {})
+    assert sorted(file.name for file in tmp_path.iterdir()) == ["morning.svg", "timetable.json"]
 
 
 def test_check_exits_1_on_a_violation_and_0_on_inherited_faults(command, tmp_path):

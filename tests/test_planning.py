@@ -6,6 +6,12 @@ import nytka
 from nytka.errors import InputError
 from nytka.examples import example
 from nytka.paths.baseline import Baseline
+from nytka.paths.board import Board
+from nytka.paths.decoding import decode
+from nytka.paths.encoding import Encoding
+from nytka.search.fusion import fuse
+from nytka.search.retiming import retime
+from nytka.search.workshop import copy_paths
 from tests.lines import fixed, line, planned, times_of, timetable, train
 from tests.random_cases import random_scenario
 
@@ -40,6 +46,34 @@ def test_priority_threads_the_first_class_first_and_search_swaps_who_waits():
     scenario = scenario.model_copy(update={"classes": classes, "trains": trains})
     assert times_of(planned(scenario)["a"]) == "08:11 08:21"
     assert times_of(planned(scenario, method="search", iterations=200)["a"]) == "08:00 08:10"
+
+
+def test_retiming_moves_a_whole_queue_that_no_train_can_move_alone():
+    # Each train is as near its wish as its neighbours allow; together they are best 12 minutes earlier.
+    scenario = line("AB", *(train(name, "AB", "08:00", "07:00", "09:00") for name in "abc"))
+    board = Board(Encoding(scenario))
+    for number, path in enumerate(timetable(scenario, a="08:00 08:10", b="08:12 08:22", c="08:24 08:34").paths):
+        board.draw(number, path)
+        board.place(number)
+    retime(board.railway, board.plan, board.desk, 100)
+    paths, _ = decode(board.encoding, board.plan)
+    assert [times_of(path) for path in paths.values()] == ["07:48 07:58", "08:00 08:10", "08:12 08:22"]
+
+
+def test_fusion_takes_the_better_half_of_each_plan():
+    wishes = {"a": "08:00", "b": "08:00", "c": "14:00"}
+    scenario = line("AB", *(train(name, "AB", wish, latest="20:00") for name, wish in wishes.items()))
+    own, donor = Board(Encoding(scenario)), Board(Encoding(scenario))
+    for board, times in (
+        (own, {"a": "08:00 08:10", "b": "09:00 09:10", "c": "14:00 14:10"}),
+        (donor, {"a": "08:12 08:22", "b": "08:00 08:10", "c": "18:00 18:10"}),
+    ):
+        for number, path in enumerate(timetable(scenario, **times).paths):
+            board.draw(number, path)
+            board.place(number)
+    fuse(own.railway, own.plan, own.desk, copy_paths(donor.plan))
+    paths, _ = decode(own.encoding, own.plan)
+    assert [times_of(path) for path in paths.values()] == ["08:12 08:22", "08:00 08:10", "14:00 14:10"]
 
 
 def test_a_seed_and_an_iteration_limit_repeat_the_result():

@@ -81,6 +81,13 @@ def test_json_may_have_numbers_for_ids_and_days_and_null_for_absent(read):
     assert (scenario.trains[0].id, scenario.trains[0].days, scenario.resolution) == ("7", "135", 60)
 
 
+def test_running_times_for_an_unused_class_are_kept_but_a_misspelt_class_is_a_mistake():
+    times = {"forward": [600, 0, 0]}
+    assert "tram" in line("AB", segments={"run": {"tram": times}}).segments[0].run
+    (message,) = mistakes(parse_scenario, plain_line("AB", segments={"run": {"anny": times}}))
+    assert "Did you mean 'any'?" in message
+
+
 def test_only_a_null_stretch_means_no_limit():
     assert line("AB").classes["any"].stretch(600) == 0
     assert line("AB", rates={"max_stretch_pct": None}).classes["any"].stretch(600) is None

@@ -8,6 +8,7 @@ from rich.table import Column, Table
 from rich.text import Text
 
 from nytka.model import Scenario, Timetable, Train
+from nytka.model.calendar import WEEKDAYS
 from nytka.model.clock import clock, duration
 from nytka.paths.baseline import Changes
 from nytka.rules import Verdict
@@ -93,11 +94,10 @@ def print_changes(scenario: Scenario, changes: Changes, most: int | None) -> Non
     _print_list(lines + [f"Train {name}: gone" for name in changes.dropped], most)
 
 
-def print_train(train: Train | None, entries: Sequence[Entry]) -> None:
-    if train:
-        days = f"on {', '.join(map(str, train.dates))}" if train.dates else f"days {train.days}" if train.days else ""
-        left_out = f"except {', '.join(map(str, train.except_dates))}" if train.except_dates else ""
-        print(", ".join(filter(None, (f"Train {train.id}", train.class_, days, left_out))))
+def print_train(train: Train, entries: Sequence[Entry]) -> None:
+    days = [*map(str, train.dates or ()), *(WEEKDAYS[int(day) - 1] for day in train.days or "")]
+    left_out = [f"not {day}" for day in train.except_dates]
+    print(", ".join([f"Train {train.id}", train.class_, *days, *left_out]))
     rows = []
     for index, entry in enumerate(entries):
         dwell = entry.departure - entry.arrival

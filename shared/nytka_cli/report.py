@@ -28,4 +28,5 @@ def report(
             json.dumps({"train": train, "calls": [asdict(entry) for entry in train_timetable(railway, paths, train)]})
         )
     else:
-        printing.print_train(railway.train.get(train), train_timetable(railway, paths, train))
+        entries = train_timetable(railway, paths, train)
+        printing.print_train(railway.train[train], entries)

@@ -88,7 +88,7 @@ class Sheet:
                     self.text(self.x(time), y, clock(shown), 8, color=MUTED if time % HOUR else _INK)
         self._lines(kinds[HOUR], colors=_GRID, linewidths=0.8)
         self._lines(kinds[1800], colors=_GRID, linewidths=0.45, linestyles=(0, (7, 4)))
-        self._lines(kinds[600], colors=_GRID, linewidths=0.25, alpha=0.8)
+        self._lines(kinds[600], colors=_GRID, linewidths=0.4, alpha=0.45)
 
     def draw_stations(self) -> None:
         stations, left = [self.scenario.station[name] for name in self.corridor.stations], self.left

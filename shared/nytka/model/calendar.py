@@ -54,13 +54,17 @@ class Calendar:
 
     def describe(self, days: int) -> str:
         """A set of days in words: "every day", "Mon, Wed", "2026-03-04 and 2 more days"."""
-        count = days.bit_count()
-        weekly = [(name, self._mondays << number & self._period) for number, name in enumerate(WEEKDAYS)]
-        names = [name for name, pattern in weekly if days & pattern]
-        # In a period, a pattern with gaps is better told by a date on which it certainly holds.
-        gaps = sum(pattern.bit_count() for name, pattern in weekly if name in names) - count
-        if count > 7 and gaps <= (2 if self._bounded else count // 10):
-            return "every day" if len(names) == 7 else ", ".join(names)
+        weekly = {name: self._mondays << number & self._period for number, name in enumerate(WEEKDAYS)}
+        names = [name for name, pattern in weekly.items() if days & pattern]
+        pattern, count = "every day" if len(names) == 7 else ", ".join(names), days.bit_count()
+        gaps = sum(weekly[name] for name in names) & ~days
+        # Only a pattern with no end reaches the outer half of the margin, where shifting has also left gaps.
+        outer = (1 << _MARGIN // 2) - 1
+        if not self._bounded and days & outer:
+            inner = self.endless >> _MARGIN // 2 & ~outer
+            return f"{pattern} but for some dates" if gaps & inner else pattern
+        if self._bounded and count > 7 and not gaps:
+            return pattern
         first = date.fromordinal(self._first + (days & -days).bit_length() - 1).isoformat()
         return first if count == 1 else f"{first} and {count - 1} more day{'s' if count > 2 else ''}"
 

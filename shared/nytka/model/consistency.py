@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 
-from nytka.errors import Mistake, Place, unknown
+from nytka.errors import Mistake, Place, nearest_name, unknown
 from nytka.model import limits
 from nytka.model.clock import clock, duration
 from nytka.model.network import Closure, Section, Segment, Station
@@ -111,8 +111,11 @@ class _Audit:
             yield Mistake(place, "another segment joins these stations. For double track, keep one with tracks: 2.")
         else:
             self.links[ends], self.links[ends[::-1]] = (segment, "forward"), (segment, "backward")
-        for name in segment.run if isinstance(segment, Segment) else ():
-            yield from self.train_class((*place, "run", name), name)
+        # Times for a class that this scenario does not use are no mistake, unless the name looks like a slip.
+        timed = segment.run if isinstance(segment, Segment) else {}
+        for name in timed:
+            if name not in self.parts.classes and nearest_name(name, self.parts.classes) not in (None, *timed):
+                yield from self.train_class((*place, "run", name), name)
 
     def train(self, place: Place, train: Train | Unread) -> Mistakes:
         yield from self.train_class((*place, "class"), train.class_)

@@ -99,14 +99,12 @@ class Board:
         """Draft the cheapest valid path that costs at most `budget`, and return its cost."""
         own = self.railway.trains[train]
         # A low budget keeps the fronts small, and most paths are cheap.
-        trial = max(1, 600 * int(own["wait"] + own["late"] + own["shift"]))
-        for _ in range(4):
-            if trial >= budget or (cost := self.ask(train, plan, budget=trial)) is not None:
+        ten_minutes = max(1, 600 * int(own["wait"] + own["late"] + own["shift"]))
+        trials = [trial for trial in (ten_minutes * 4**power for power in range(4)) if trial < budget]
+        for trial in (*trials, budget):
+            if (cost := self.ask(train, plan, budget=trial)) is not None:
                 break
-            trial *= 4
         else:
-            trial = budget
-        if trial >= budget and (cost := self.ask(train, plan, budget=budget)) is None:
             return None
         if price(self.railway, self.draft, train)[1] > own["max_wait"]:
             cost = self._within_max_wait(train, budget, plan)
@@ -154,11 +152,10 @@ class Board:
         if tidier is None or new_cost > cost or lost > own["max_wait"]:
             self.draft[events] = found
 
-    def thread_or_reject(self, train: int) -> bool:
-        """Give the train its cheapest path, unless rejecting it costs less."""
-        if found := self.cheapest(train, int(self.plan.fates["cost"][train])) is not None:
+    def thread_or_reject(self, train: int) -> None:
+        """Give the train its cheapest path, unless what it has, a path or a rejection, costs less."""
+        if self.cheapest(train, int(self.plan.fates["cost"][train])) is not None:
             self.place(train)
-        return found
 
     def alone(self) -> Plan:
         """Each train's cheapest path among the closures alone, which bounds its cost. No lane holds these paths."""
@@ -166,11 +163,8 @@ class Board:
         for train in range(len(self.encoding.scenario.trains)):
             if (cost := self.cheapest(train, int(plan.fates["cost"][train]), plan)) is not None:
                 events = self.encoding.events(train)
-                plan.steps[events], plan.fates["cost"][train], plan.fates["placed"][train] = (
-                    self.draft[events],
-                    cost,
-                    True,
-                )
+                plan.steps[events] = self.draft[events]
+                plan.fates["cost"][train], plan.fates["placed"][train] = cost, True
         return plan
 
     def without_path(self) -> list[int]:

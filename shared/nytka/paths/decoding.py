@@ -25,7 +25,7 @@ def decode_path(encoding: Encoding, steps: Records, train: int, tracks: Sequence
 
 
 def decode(encoding: Encoding, plan: Plan) -> tuple[dict[int, Path], set[str]]:
-    """The placed trains' paths, and the stations at which some of their calls could be given no track."""
+    """The placed trains' paths, and the stations at which some of them had to share a track."""
     scenario = encoding.scenario
     placed = [int(train) for train in plan.fates["placed"].nonzero()[0]]
     names = [[track.id for track in lane.tracks] for lane in encoding.lanes.all]
@@ -39,5 +39,5 @@ def decode(encoding: Encoding, plan: Plan) -> tuple[dict[int, Path], set[str]]:
     tracks: dict[int, list[str | None]] = {train: [None] * len(scenario.trains[train].route) for train in placed}
     for stays in at.values():
         for stay in stays:
-            tracks[encoding.number[stay.train.id]][stay.index] = stay.track or stay.choices[0]
+            tracks[encoding.number[stay.train.id]][stay.index] = stay.track
     return {train: decode_path(encoding, plan.steps, train, tracks[train]) for train in placed}, crowded

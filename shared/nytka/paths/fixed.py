@@ -1,9 +1,9 @@
 """The fixed trains' first choice of tracks."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 
 from nytka.model import Call, Path, Scenario, Station, Train
-from nytka.paths.tracks import Stay, rivals_among
+from nytka.paths.tracks import Stay, give_tracks, rivals_among
 from nytka.rules.sharing import allowed_tracks, keep_apart
 
 
@@ -41,12 +41,8 @@ class FixedTrains:
         tracks = keep_apart([sorted(stay.choices, key=worth) for stay in stays], rivals)
         if None in tracks:
             tracks = keep_apart([stay.choices for stay in stays], rivals)
-        for stay, track in zip(stays, tracks, strict=True):
-            stay.track = track
-        left = [(stay, others) for stay, others in zip(stays, rivals, strict=True) if stay.track is None]
-        for stay, others in sorted(left, key=lambda pair: (len(pair[0].choices), pair[0].arrival)):
-            taken = Counter(stays[other].track for other in others)
-            stay.track = min(stay.choices, key=taken.__getitem__)
+        give_tracks(stays, rivals, tracks)
+        if None in tracks:
             self.crowded.add(station.id)
 
     def _path(self, train: Train) -> Path:

@@ -9,6 +9,7 @@ from nytka.paths.intervals import Intervals
 from nytka.paths.refusal import Refusals
 from nytka.rules.checker import follows
 from nytka.rules.own import own_faults
+from nytka.rules.sharing import allowed_tracks
 
 
 class Threader:
@@ -41,8 +42,8 @@ class Threader:
     def add(self, path: Path) -> None:
         """Enter a path, in place of any that its train has. Raises InputError if it breaks a rule."""
         number, trains = self._draw(path), self._scenario.trains
-        for owner in self._board.clashes(number)["owner"].tolist():
-            obstacle = f"train {trains[owner].id}" if owner < len(trains) else "a closure"
+        if owners := self._board.clashes(number)["owner"].tolist():
+            obstacle = f"train {trains[owners[0]].id}" if owners[0] < len(trains) else "a closure"
             raise InputError(f"the path of train {path.train} conflicts with {obstacle}. Thread it again.")
         self._board.place(number)
 
@@ -67,25 +68,16 @@ class Threader:
 
     def _prefer_main_tracks(self, number: int) -> None:
         board, train = self._board, self._scenario.trains[number]
-        first, lanes = board.encoding.events(number).start, board.draft["lane"]
-        times, taken = (
-            board.draft["time"][board.encoding.events(number)].tolist(),
-            lanes[board.encoding.events(number)].tolist(),
-        )
+        steps, lanes = board.draft[board.encoding.events(number)], board.encoding.lanes
+        times, taken = steps["time"].tolist(), steps["lane"].tolist()
         for index, name in enumerate(train.route):
-            main = self._scenario.station[name].main_tracks
-            if (
-                not main
-                or train.must_stand(index)
-                or train.pin_at(index).track
-                or times[2 * index] < times[2 * index + 1]
-            ):
+            stay, main = 2 * index, self._scenario.station[name].main_tracks
+            passes = times[stay] == times[stay + 1] and not train.must_stand(index)
+            if not (main and passes) or lanes.all[taken[stay]].tracks[0].id in main:
                 continue
-            if board.encoding.lanes.all[taken[2 * index]].tracks[0].id in main:
-                continue
-            for track in self._scenario.fitting_tracks(train, index, dwells=False):
-                if track.id in main:
-                    lanes[first + 2 * index] = board.encoding.lanes.holding(name, track.id)
+            for track in allowed_tracks(self._scenario, train, index, dwells=False):
+                if track in main:
+                    steps["lane"][stay] = lanes.holding(name, track)
                     if not len(board.clashes(number)):
                         break
-                    lanes[first + 2 * index] = taken[2 * index]
+                    steps["lane"][stay] = taken[stay]

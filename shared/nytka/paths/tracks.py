@@ -1,5 +1,6 @@
 """Giving calls their station tracks, once their times are planned."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -26,6 +27,16 @@ def rivals_among(scenario: Scenario, station: Station, stays: Sequence[Stay]) ->
     return rivals_of(scenario, station, [Use(stay.train, stay.arrival, stay.departure) for stay in stays])
 
 
+def give_tracks(stays: Sequence[Stay], rivals: Rivals, tracks: Sequence[str | None]) -> None:
+    """A stay for which none was found gets the track that it shares with the fewest others."""
+    for stay, track in zip(stays, tracks, strict=True):
+        stay.track = track
+    left = [(stay, others) for stay, others in zip(stays, rivals, strict=True) if stay.track is None]
+    for stay, others in sorted(left, key=lambda pair: (len(pair[0].choices), pair[0].arrival)):
+        taken = Counter(stays[other].track for other in others)
+        stay.track = min(stay.choices, key=taken.__getitem__)
+
+
 def settle_tracks(scenario: Scenario, station: Station, stays: Sequence[Stay]) -> bool:
     """Give each stay one of its choices, then put passing trains on main tracks where that disturbs no times.
 
@@ -36,8 +47,7 @@ def settle_tracks(scenario: Scenario, station: Station, stays: Sequence[Stay]) -
         tracks: list[str | None] = [stay.choices[0] for stay in stays]
     else:
         tracks = _first_fit(stays, rivals) or keep_apart([stay.choices for stay in stays], rivals)
-    for stay, track in zip(stays, tracks, strict=True):
-        stay.track = track
+    give_tracks(stays, rivals, tracks)
     if None in tracks:
         return False
     _MainTracks(scenario, station, stays, rivals).prefer()
