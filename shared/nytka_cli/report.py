@@ -23,10 +23,9 @@ def report(
     railway, paths = nytka.load_scenario(scenario), nytka.load_timetable(timetable)
     if train is None:
         summary.show(railway, paths, summary.load_baseline(baseline, move_cost), as_json, most=None)
-    elif as_json:
-        print(
-            json.dumps({"train": train, "calls": [asdict(entry) for entry in train_timetable(railway, paths, train)]})
-        )
+        return
+    entries = train_timetable(railway, paths, train)
+    if as_json:
+        print(json.dumps({"train": train, "calls": [asdict(entry) for entry in entries]}))
     else:
-        entries = train_timetable(railway, paths, train)
         printing.print_train(railway.train[train], entries)

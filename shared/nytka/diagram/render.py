@@ -104,8 +104,8 @@ def save_diagram(scenario: Scenario, timetable: Timetable, file: str | PathLike[
 
 def _frame(scenario: Scenario, timetable: Timetable, view: View) -> content.Frame:
     since, until = view.hours or (0, DAY)
-    times = [time for path in timetable.paths for call in path.calls for time in (call.arrival, call.departure)]
-    if times and not scenario.repeats_daily and not view.hours:
+    if not scenario.repeats_daily and not view.hours and any(path.calls for path in timetable.paths):
+        times = [time for path in timetable.paths for call in path.calls for time in (call.arrival, call.departure)]
         since, until = min(times) // HOUR * HOUR, round_up(max(times) + 1, HOUR)
     if not 0 < until - since <= LONGEST_SHEET:
         raise InputError(f"a sheet cannot run from {clock(since)} to {clock(until)}. Choose hours within seven days.")

@@ -13,7 +13,7 @@ from nytka.paths.compiled import announcing_compilation
 from nytka.paths.encoding import Encoding
 from nytka.paths.occupancy import occupy, vacate
 from nytka.paths.pricing import price
-from nytka.paths.tables import NONE, PRICELESS, Plan, Records, new_desk
+from nytka.paths.tables import NONE, PRICELESS, Plan, Records, larger_desk, new_desk
 
 T = TypeVar("T")
 
@@ -79,7 +79,7 @@ class Board:
             result = work()
             if not self.desk.asks["overflowed"][0]:
                 return result
-            self.desk = new_desk(self.railway, 4 * len(self.desk.pieces))._replace(asks=self.desk.asks)
+            self.desk = larger_desk(self.railway, self.desk)
 
     def ask(self, train: int, plan: Plan | None = None, **terms: int) -> int | None:
         """One pass of the engine, on the train's own terms but for those given. Its own path is not in its way."""

@@ -164,12 +164,13 @@ class Encoding:
         if scenario.takes_track(train, index):
             longest = own_next_run - int(self.lanes.tables.matrices[lanes.reuse_table][kind, kind])
             tracks = {lane: self.lanes.all[lane].tracks[0] for lane in lanes.tracks}
-            choices = [
-                (lane, track.takes(way, platform, train.length_m or 0))
-                for lane, track in tracks.items()
-                if pin in (None, track.id) and track.takes(way, platform, 0)
-            ]
-            if train.fixed is not None:
+            if train.fixed is None:
+                choices = [
+                    (lane, track.takes(way, platform, train.length_m or 0))
+                    for lane, track in tracks.items()
+                    if pin in (None, track.id) and track.takes(way, platform, 0)
+                ]
+            else:
                 allowed = self.fixed.choices(train, index)
                 choices = [(lane, True) for lane, track in tracks.items() if track.id in allowed]
             for lane in lanes.tracks:

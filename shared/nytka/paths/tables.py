@@ -180,8 +180,13 @@ class Desk(NamedTuple):
     clashes: Records
 
 
+def most_events(railway: Railway) -> int:
+    """Of any one train."""
+    return int((railway.trains["last"] - railway.trains["first"]).max(initial=0)) + 1
+
+
 def new_desk(railway: Railway, size: int) -> Desk:
-    events = int((railway.trains["last"] - railway.trains["first"]).max(initial=0)) + 1
+    events = most_events(railway)
     return Desk(
         asks=np.zeros(1, ASK),
         pieces=np.zeros(size, PIECE),
@@ -191,6 +196,12 @@ def new_desk(railway: Railway, size: int) -> Desk:
         near=np.zeros(size // 4, NEAR),
         clashes=np.zeros(size // 4, CLASH),
     )
+
+
+def larger_desk(railway: Railway, desk: Desk) -> Desk:
+    """For when one has overflowed. The ask stays as it is."""
+    desk.asks["overflowed"] = False
+    return new_desk(railway, 4 * len(desk.pieces))._replace(asks=desk.asks)
 
 
 def copy_plan(plan: Plan) -> Plan:

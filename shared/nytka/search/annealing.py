@@ -7,7 +7,7 @@ import numpy as np
 
 from nytka.paths.board import Board, load
 from nytka.paths.compiled import announcing_compilation
-from nytka.paths.tables import Plan, Records, copy_plan, new_desk
+from nytka.paths.tables import Plan, Records, copy_plan, larger_desk, new_desk
 from nytka.search import fusion, retiming
 from nytka.search.cooling import Cooling
 from nytka.search.run import Run
@@ -54,7 +54,7 @@ class _Worker:
     def give(self, plan: Plan, paths: Paths) -> None:
         """Fuse some of this worker's paths into a plan."""
         if self.desk.asks["overflowed"][0]:
-            self.desk = new_desk(self.railway, 4 * len(self.desk.pieces))
+            self.desk = larger_desk(self.railway, self.desk)
         fusion.fuse(self.railway, plan, self.desk, paths)
 
 

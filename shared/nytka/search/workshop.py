@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nytka.paths.tables import STEP, Plan, Railway, Records, record
+from nytka.paths.tables import STEP, Plan, Railway, Records, most_events, record
 
 MOST_TOUCHED = 32
 """Trains in one move."""
@@ -85,10 +85,9 @@ def new_workshop(railway: Railway, plan: Plan, alone: Plan) -> Workshop:
 
 
 def new_tree(railway: Railway) -> Tree:
-    events = int((railway.trains["last"] - railway.trains["first"]).max(initial=0)) + 1
     return Tree(
         forks=np.zeros(MOST_FORKS, FORK),
         options=np.zeros((MOST_FORKS, 3), OPTION),
-        paths=np.zeros((MOST_FORKS, 3, events), STEP),
+        paths=np.zeros((MOST_FORKS, 3, most_events(railway)), STEP),
         next_clash=np.zeros((MOST_FORKS + 1, MOST_TOUCHED), np.int64),
     )
