@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from nytka.errors import InputError, Notice
     from nytka.formats import load, load_scenario, load_timetable, save
+    from nytka.joining.planner import plan_by_sections
     from nytka.model import Scenario, Timetable
     from nytka.paths.baseline import Baseline
     from nytka.paths.threader import Threader
@@ -24,6 +25,7 @@ __all__ = [
     "load_scenario",
     "load_timetable",
     "plan",
+    "plan_by_sections",
     "save",
 ]
 
@@ -31,6 +33,7 @@ __all__ = [
 _HOMES = {
     "errors": ("InputError", "Notice"),
     "formats": ("load", "load_scenario", "load_timetable", "save"),
+    "joining.planner": ("plan_by_sections",),
     "model": ("Scenario", "Timetable"),
     "paths.baseline": ("Baseline",),
     "paths.threader": ("Threader",),

@@ -1,6 +1,9 @@
 """What Nytka says about input that it cannot use, or had to adjust."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import islice
@@ -45,6 +48,27 @@ class InputError(Exception):
 
 class Notice(UserWarning):
     """Something that Nytka adjusted or assumed, and that the user should know."""
+
+
+_collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
+
+
+def give_notice(text: str) -> None:
+    if (notices := _collected.get()) is None:
+        warnings.warn(text, Notice, stacklevel=3)
+    else:
+        notices.append(text)
+
+
+@contextmanager
+def collecting_notices() -> Iterator[list[str]]:
+    """Gather notices in place of warning of them. Unlike catching warnings, this is safe among threads."""
+    notices: list[str] = []
+    token = _collected.set(notices)
+    try:
+        yield notices
+    finally:
+        _collected.reset(token)
 
 
 def quoted(value: object) -> str:

@@ -1,9 +1,12 @@
 import sys
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
+from nytka.errors import InputError
 from nytka_cli.arguments import AsJson, BaselineFile, MoveCost, ScenarioFile
 
 
@@ -24,6 +27,15 @@ def plan(
     workers: Annotated[
         int | None, typer.Option(metavar="N", help="Threads: one for each core, or 2 with --iterations.")
     ] = None,
+    by_sections: Annotated[
+        bool, typer.Option("--by-sections", help="Plan the limiting section, then its neighbours, then join them.")
+    ] = False,
+    first_section: Annotated[
+        str | None, typer.Option(metavar="ID", help="Plan by sections, starting from this one.")
+    ] = None,
+    mode: Annotated[
+        list[str] | None, typer.Option(metavar="ID=MODE", help="Plan by sections, and lay this one: both, odd or even.")
+    ] = None,
     baseline: BaselineFile = None,
     move_cost: MoveCost = None,
     as_json: AsJson = False,
@@ -38,8 +50,11 @@ def plan(
 
     require_writable(output, scenario)
     railway, earlier = nytka.load_scenario(scenario), summary.load_baseline(baseline, move_cost)
+    solve: Callable[..., nytka.Timetable] = nytka.plan
+    if by_sections or first_section or mode:
+        solve = partial(nytka.plan_by_sections, first=first_section, modes=_modes(mode or []))
     with progress.stop_on_interrupt() as stop, progress.bar() as on_progress:
-        timetable = nytka.plan(
+        timetable = solve(
             railway,
             method=method,
             time_limit=time_limit,
@@ -53,3 +68,10 @@ def plan(
         nytka.save(timetable, output)
     summary.show(railway, timetable, earlier, as_json, most=20)
     print(f"Wrote {output}.", file=sys.stderr if as_json else sys.stdout)
+
+
+def _modes(choices: list[str]) -> dict[str, str]:
+    for choice in choices:
+        if "=" not in choice:
+            raise InputError(f"{choice!r} names no mode. Write SECTION=both, SECTION=odd or SECTION=even.", "--mode")
+    return dict(choice.rsplit("=", 1) for choice in choices)

@@ -35,7 +35,11 @@ def stop_on_interrupt() -> Iterator[threading.Event]:
 def bar() -> Iterator[Callable[[Progress], None]]:
     """A bar on a terminal; in a log, a line now and then."""
     console = Console(stderr=True)
-    columns = progress.TextColumn("{task.description}"), progress.BarColumn(), progress.TimeElapsedColumn()
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.TimeElapsedColumn(),
+    )
     next_line = 0.0
     with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as shown:
         task = shown.add_task("Preparing", total=None)
@@ -43,9 +47,10 @@ def bar() -> Iterator[Callable[[Progress], None]]:
         def update(state: Progress) -> None:
             nonlocal next_line
             text = f"Cost {state.cost:,.0f}" + (f", {state.rejected} without a path" if state.rejected else "")
+            text += f" on section {state.section}" if state.section else ""
             shown.update(task, description=text, total=1, completed=state.done)
             if not console.is_terminal and time.monotonic() >= next_line:
-                console.print(f"{state.seconds:5.1f} s  {text}", highlight=False)
+                console.print(f"{state.seconds:5.1f} s  {text}", highlight=False, markup=False)
                 next_line = time.monotonic() + max(2, state.seconds / 2)
 
         yield update

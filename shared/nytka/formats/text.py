@@ -2,10 +2,9 @@
 
 import codecs
 import re
-import warnings
 from pathlib import Path
 
-from nytka.errors import InputError, Mistake, Notice
+from nytka.errors import InputError, Mistake, give_notice
 from nytka.model import limits
 
 _MARKS = (
@@ -43,7 +42,7 @@ def decode(data: bytes, source: str) -> str:
             line = data[: error.start].decode(encoding, errors="replace").count("\n") + 1
             message = "this is not UTF-8, UTF-16 or Windows-1251 text. Save the file as JSON or YAML in UTF-8."
             raise InputError([Mistake((), message, line)]) from None
-        warnings.warn(f"{source} is not UTF-8, and was read as Windows-1251.", Notice, stacklevel=2)
+        give_notice(f"{source} is not UTF-8, and was read as Windows-1251.")
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a\x00"))
 
 

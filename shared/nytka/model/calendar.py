@@ -17,7 +17,7 @@ class Calendar:
     """Sets of days as bits of an integer, over every date that a scenario names and a margin on both sides."""
 
     def __init__(self, period: tuple[date, date] | None, things: Iterable[Dated]) -> None:
-        named = [day.toordinal() for thing in things for day in (*(thing.dates or ()), *thing.except_dates)]
+        named = [day.toordinal() for thing in things for day in thing.named_dates]
         named += [day.toordinal() for day in period or ()]
         earliest = min(named, default=date(2001, 1, 1).toordinal())
         self._first = (earliest - _MARGIN) // 7 * 7 + 1  # a Monday
@@ -31,6 +31,10 @@ class Calendar:
     def _bit(self, day: date) -> int:
         index = day.toordinal() - self._first
         return 1 << index if 0 <= index < self.length else 0
+
+    def covers(self, thing: Dated) -> bool:
+        """Whether it can tell the days of something that it was not made for."""
+        return all(_MARGIN <= day.toordinal() - self._first <= self.length - _MARGIN for day in thing.named_dates)
 
     def days(self, thing: Dated) -> int:
         """The days on which a train's or a closure's own day starts."""

@@ -1,11 +1,12 @@
 """Mistakes that lie between the parts of a scenario: a name that refers to nothing, a window that closes first."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from datetime import date
-from itertools import pairwise
+from itertools import islice, pairwise
 
-from nytka.errors import Mistake, Place, nearest_name, unknown
+from nytka.errors import MOST_MISTAKES, Mistake, Place, nearest_name, unknown
 from nytka.model import limits
 from nytka.model.clock import clock, duration
 from nytka.model.network import Closure, Section, Segment, Station
@@ -48,6 +49,20 @@ def inconsistencies(parts: Parts) -> Mistakes:
         if isinstance(closure, Closure):
             yield from audit.closure(("closures", index), closure)
     yield from audit.date_span()
+
+
+class TrainAudit:
+    """Judges one train at a time against a sound network. What it says of other trains is not looked at."""
+
+    def __init__(self, network: Parts) -> None:
+        self._audit = _Audit(network)
+        list(self._audit.network())
+
+    def mistakes(self, train: Train) -> list[Mistake]:
+        audit = copy(self._audit)
+        audit.untimed = set()
+        audit.trains = {name: Unread() for name in (train.replaces, train.variant_of) if name}
+        return list(islice(audit.train((), train), MOST_MISTAKES))
 
 
 def _repeated(place: Place, names: Iterable[str | None], what: str) -> Mistakes:
@@ -199,7 +214,7 @@ class _Audit:
         if period and period[0] > period[1]:
             yield Mistake(("period",), f"it starts on {period[0]}, after its end on {period[1]}. Swap the two.")
         things = [thing for thing in (*self.parts.trains, *self.parts.closures) if isinstance(thing, Dated)]
-        named = [*(period or ()), *(day for thing in things for day in (*(thing.dates or ()), *thing.except_dates))]
+        named = [*(period or ()), *(day for thing in things for day in thing.named_dates)]
         if named and (max(named) - min(named)).days > limits.CALENDAR_DAYS:
             span = f"the dates run from {min(named)} to {max(named)}, past the limit of {limits.CALENDAR_DAYS} days"
             yield Mistake(("period",), f"{span}. Check the years; a timetable with no end needs no period.")

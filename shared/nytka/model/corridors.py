@@ -1,5 +1,6 @@
-"""Chains of stations along the network, for diagrams and figures."""
+"""Chains of stations along the network, for routes, diagrams and figures."""
 
+import heapq
 from collections import defaultdict, deque
 from collections.abc import Sequence
 from itertools import pairwise
@@ -35,6 +36,32 @@ def route_through(scenario: Scenario, names: Sequence[str]) -> list[str]:
         route += _follow(towards, origin)[1:]
     if len(route) < 2 or len(set(route)) < len(route):
         raise InputError("a route needs two or more stations, and passes each once. List them in order along it.")
+    return route
+
+
+def quickest_route(scenario: Scenario, class_: str, stations: Sequence[str]) -> list[str]:
+    """The route through the stations, in order, that takes a train of this class the least pure running time."""
+    onward: dict[str, list[tuple[str, int]]] = defaultdict(list)
+    for (origin, target), (segment, way) in scenario.link.items():
+        if class_ in segment.run and (times := segment.run[class_].going(way)):
+            onward[origin].append((target, times[0]))
+    route = list(stations[:1])
+    for origin, target in pairwise(stations):
+        # What the route has passed, or must pass later, cannot be on this part of it.
+        came_from: dict[str, str | None] = dict.fromkeys({*route, *stations} - {origin, target})
+        queue: list[tuple[int, str, str | None]] = [(0, origin, None)]
+        while queue and target not in came_from:
+            seconds, station, previous = heapq.heappop(queue)
+            if station not in came_from:
+                came_from[station] = previous
+                for neighbour, run in onward[station]:
+                    heapq.heappush(queue, (seconds + run, neighbour, station))
+        if target not in came_from or target in route:
+            ends = f"from {scenario.station[origin].label} to {scenario.station[target].label}"
+            raise InputError(
+                f"class {class_!r} has no way {ends} that passes each station once. Check the order of the stations."
+            )
+        route += _follow(came_from, target)[-2::-1]
     return route
 
 

@@ -69,6 +69,8 @@ class Station(Value):
     """From a departure to the next arrival on that track; one `resolution`, if absent."""
     stop_cost_factor: Factor = 1
     """Scales the cost of an unplanned stop here."""
+    yard: bool = False
+    """It has a yard, in which a carrier's train may start or end without taking a station track."""
 
     @property
     def label(self) -> str:

@@ -1,8 +1,6 @@
 """Running times and dwells, rounded up to the scenario's resolution."""
 
-import warnings
-
-from nytka.errors import Notice
+from nytka.errors import give_notice
 from nytka.model.clock import round_up
 from nytka.model.network import RunTimes, Segment
 from nytka.model.trains import Stop, Train
@@ -18,7 +16,7 @@ def round_to_resolution(
     if changes := rounder.changes:
         more = f"; and {len(changes) - 3} more" if len(changes) > 3 else ""
         listed = "; ".join(changes[:3])
-        warnings.warn(f"Times were rounded up to the resolution of {step} s: {listed}{more}.", Notice, stacklevel=2)
+        give_notice(f"Times were rounded up to the resolution of {step} s: {listed}{more}.")
     return rounded
 
 

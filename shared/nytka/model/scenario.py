@@ -1,6 +1,6 @@
 """A scenario: a railway and the trains that are wanted on it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import islice
 from typing import Any, Literal, Self
@@ -10,7 +10,7 @@ from pydantic import Field, model_validator
 from nytka.errors import MOST_MISTAKES, InputError
 from nytka.model import limits
 from nytka.model.calendar import Calendar
-from nytka.model.consistency import Parts, inconsistencies
+from nytka.model.consistency import Parts, TrainAudit, inconsistencies
 from nytka.model.network import Closure, Section, Segment, Station, Track
 from nytka.model.rounding import round_to_resolution
 from nytka.model.trains import Train, TrainClass
@@ -37,9 +37,8 @@ class Scenario(Value):
     trains: tuple[Train, ...] = Field(max_length=limits.TRAINS)
     closures: tuple[Closure, ...] = Field(default=(), max_length=limits.CLOSURES)
 
-    @model_validator(mode="after")
-    def _settle(self) -> Self:
-        parts = Parts(
+    def _parts(self) -> Parts:
+        return Parts(
             daily=self.repeats_daily,
             period=self.period,
             stations=self.stations,
@@ -49,7 +48,10 @@ class Scenario(Value):
             trains=self.trains,
             closures=self.closures,
         )
-        if mistakes := list(islice(inconsistencies(parts), MOST_MISTAKES + 1)):
+
+    @model_validator(mode="after")
+    def _settle(self) -> Self:
+        if mistakes := list(islice(inconsistencies(self._parts()), MOST_MISTAKES + 1)):
             raise InputError(mistakes)
         segments, trains = round_to_resolution(self.segments, self.trains, self.resolution)
         self.__dict__.update(segments=segments, trains=trains)
@@ -59,6 +61,18 @@ class Scenario(Value):
         """A copy with some fields changed. It is validated, and inherits none of the cached look-ups."""
         source = super().model_copy(deep=deep)
         return self.model_validate({name: getattr(source, name) for name in self.model_fields_set} | dict(update or {}))
+
+    def with_trains(self, trains: Iterable[Train], calendar: Calendar | None = None) -> Self:
+        """This network with other trains, at once: they must already be known to fit it."""
+        scenario = super().model_copy(update={"trains": tuple(trains)})
+        for stale in ("train", "calendar"):
+            scenario.__dict__.pop(stale, None)
+        scenario.__dict__.update({"calendar": calendar} if calendar else {})
+        return scenario
+
+    @cached_property
+    def audit(self) -> TrainAudit:
+        return TrainAudit(self._parts())
 
     @cached_property
     def station(self) -> dict[str, Station]:
@@ -78,6 +92,15 @@ class Scenario(Value):
         return links
 
     @cached_property
+    def closed(self) -> dict[tuple[str, str], list[Closure]]:
+        """The closures between two stations, in either order."""
+        closed: dict[tuple[str, str], list[Closure]] = {}
+        for closure in self.closures:
+            for ends in (closure.segment, closure.segment[::-1]):
+                closed.setdefault(ends, []).append(closure)
+        return closed
+
+    @cached_property
     def calendar(self) -> Calendar:
         return Calendar(self.period, (*self.trains, *self.closures))
 
@@ -95,6 +118,15 @@ class Scenario(Value):
         segment, way = self.onward(train, index)
         times = segment.run[train.class_].going(way)
         assert times is not None
+        return times
+
+    def least_times(self, train: Train) -> list[int]:
+        """Of each arrival and departure in turn, from the first, for a train that is not fixed and loses no time."""
+        times = [0, train.stop_at(0).min]
+        for index in range(1, len(train.route)):
+            pure, start, stop = self.run_times(train, index - 1)
+            arrival = times[-1] + pure + start * train.must_stand(index - 1) + stop * train.must_stand(index)
+            times += [arrival, arrival + train.stop_at(index).min]
         return times
 
     def max_wait(self, train: Train) -> int:

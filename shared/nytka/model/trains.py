@@ -115,6 +115,12 @@ class Train(Dated):
     variant_of: Id | None = None
     """The train that this one stands in for on its own dates."""
 
+    @property
+    def anchor_event(self) -> int:
+        """Its anchor's position among its arrivals and departures."""
+        assert self.anchor is not None
+        return 2 * self.route.index(self.anchor.station) + (self.anchor.event == "departure")
+
     def is_end(self, index: int) -> bool:
         return index in (0, len(self.route) - 1)
 

@@ -133,3 +133,7 @@ class Dated(Value):
     """Dates on which its day starts, in place of `days`."""
     except_dates: Annotated[tuple[Date, ...], Field(max_length=limits.CALENDAR_DAYS)] = ()
     """Dates left out."""
+
+    @property
+    def named_dates(self) -> tuple[date, ...]:
+        return *(self.dates or ()), *self.except_dates

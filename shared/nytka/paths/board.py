@@ -42,7 +42,7 @@ class Board:
     def draw(self, train: int, path: Path) -> None:
         """Put a timetable's path in the draft."""
         scenario, lanes = self.encoding.scenario, self.encoding.lanes
-        own, steps = scenario.trains[train], []
+        own, steps = self.encoding.trains[train], []
         for index, call in enumerate(path.calls):
             track = lanes.holding(call.station, call.track) if scenario.takes_track(own, index) else NONE
             line = NONE

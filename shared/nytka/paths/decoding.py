@@ -11,7 +11,7 @@ from nytka.paths.tracks import Stay, settle_tracks
 
 def decode_path(encoding: Encoding, steps: Records, train: int, tracks: Sequence[str | None] | None = None) -> Path:
     """Without `tracks`, each call gets the first track of its lane."""
-    own, lanes = encoding.scenario.trains[train], encoding.lanes.all
+    own, lanes = encoding.trains[train], encoding.lanes.all
     events, calls = steps[encoding.events(train)].tolist(), []
     for index, name in enumerate(own.route):
         (arrival, berth), (departure, onward) = events[2 * index : 2 * index + 2]

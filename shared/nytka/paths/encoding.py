@@ -1,6 +1,6 @@
 """A scenario as the engine's arrays."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from itertools import count
 from math import floor, log10
 from typing import Any
@@ -37,6 +37,8 @@ class Encoding:
         self.fixed = FixedTrains(scenario)
         self.lanes = Lanes(scenario, intervals or Intervals(scenario), pooled, self.fixed.crowded)
         self.number = {train.id: number for number, train in enumerate(scenario.trains)}
+        self.trains = dict(enumerate(scenario.trains))
+        self.closures = dict(enumerate(scenario.closures, len(scenario.trains)))
         self._scale = _scale(scenario, baseline)
         self.unit = 1 / (HOUR * self._scale)
         """What one unit of the engine's cost is worth."""
@@ -47,17 +49,15 @@ class Encoding:
         trains, legs, events = [], [], 0
         for train in scenario.trains:
             trains.append(self._train(train, events))
-            legs.append(_records(self._legs(train), LEG))
+            legs.append(as_records(self._legs(train), LEG))
             events += len(legs[-1])
         trains += [{"calendar": self._calendar(closure), "replaces": -1} for closure in scenario.closures]
-        words = scenario.calendar.length // 64 + 2
-        bits = b"".join(days.to_bytes(8 * words, "little") for days in self._calendars)
         self.railway = Railway(
-            trains=_records(trains, TRAIN),
+            trains=as_records(trains, TRAIN),
             legs=np.concatenate([np.zeros(0, LEG), *legs], dtype=LEG),
             choices=np.array(self._choices, CHOICE),
             intervals=self.lanes.tables.array(),
-            calendars=np.frombuffer(bits, "<u8").reshape(-1, words).copy(),
+            calendars=self._calendar_rows(self._calendars),
             step=scenario.resolution,
             daily=scenario.repeats_daily,
             everyone_meets=set(self._calendars) <= {scenario.calendar.endless}
@@ -67,10 +67,16 @@ class Encoding:
     def events(self, train: int) -> slice:
         return slice(int(self.railway.trains["first"][train]), int(self.railway.trains["last"][train]) + 1)
 
+    def insist_on(self, trains: Collection[str]) -> None:
+        """Make rejecting these trains dearer than any saving, as far as 64 bits allow."""
+        numbers = [self.number[name] for name in trains if name in self.number]
+        rejects = self.railway.trains["reject"]
+        rejects[numbers] = np.maximum(rejects[numbers], min(16 * _DEAREST_EVENT, 2**60 // max(1, len(numbers))))
+
     def empty_plan(self) -> Plan:
         """The closures, and room for every train."""
         shut: dict[int, list[tuple[int, ...]]] = {}
-        for owner, closure in enumerate(self.scenario.closures, len(self.scenario.trains)):
+        for owner, closure in self.closures.items():
             segment = self.scenario.link[closure.segment][0]
             lap = closure.from_ // DAY if self.scenario.repeats_daily else 0
             for line in (closure.line,) if closure.line else range(1, segment.tracks + 1):
@@ -89,7 +95,7 @@ class Encoding:
         fates["cost"] = self.railway.trains["reject"]
         return Plan(np.zeros(len(self.railway.legs), STEP), fates, lanes, slots)
 
-    def _rate(self, hourly: float) -> int:
+    def rate(self, hourly: float) -> int:
         return round(hourly * self._scale)
 
     def _fee(self, cost: float) -> int:
@@ -97,6 +103,11 @@ class Encoding:
 
     def _calendar(self, thing: Train | Closure) -> int:
         return self._calendars.setdefault(self.scenario.calendar.days(thing), len(self._calendars))
+
+    def _calendar_rows(self, calendars: Iterable[int]) -> Records:
+        words = self.scenario.calendar.length // 64 + 2
+        bits = b"".join(days.to_bytes(8 * words, "little") for days in calendars)
+        return np.frombuffer(bits, "<u8").reshape(-1, words).copy()
 
     def _train(self, train: Train, first: int) -> Row:
         rates = self.scenario.classes[train.class_]
@@ -110,11 +121,11 @@ class Encoding:
         if (anchor := train.anchor) is None:
             return row | {"anchor": first, "earliest": -limits.TIME, "latest": limits.TIME}
         return row | {
-            "wait": self._rate(rates.wait_cost),
-            "late": 0 if train.deadline is None else self._rate(rates.late_cost),
-            "shift": self._rate(rates.shift_cost),
+            "wait": self.rate(rates.wait_cost),
+            "late": 0 if train.deadline is None else self.rate(rates.late_cost),
+            "shift": self.rate(rates.shift_cost),
             "reject": self._fee(rates.reject_cost),
-            "anchor": first + 2 * train.route.index(anchor.station) + (anchor.event == "departure"),
+            "anchor": first + train.anchor_event,
             "wish": anchor.time,
             "earliest": anchor.earliest,
             "latest": anchor.latest,
@@ -138,7 +149,7 @@ class Encoding:
             former = self.baseline.former_times(train) if self.baseline else {}
             for event, time in former.items():
                 assert self.baseline is not None
-                legs[event].update(former=time, move=self._rate(self.baseline.rate(self.scenario, train) / len(former)))
+                legs[event].update(former=time, move=self.rate(self.baseline.rate(self.scenario, train) / len(former)))
         return legs
 
     def _own_next_run(self, train: Train) -> int:
@@ -268,7 +279,7 @@ def _scale(scenario: Scenario, baseline: Baseline | None) -> float:
     return float(10.0 ** min(6, floor(log10(most))))
 
 
-def _records(rows: list[Row], dtype: np.dtype[np.void]) -> Records:
+def as_records(rows: list[Row], dtype: np.dtype[np.void]) -> Records:
     names = dtype.names or ()
     blank = dict.fromkeys(names, 0)
     return np.array([tuple((blank | row).values()) for row in rows], dtype)

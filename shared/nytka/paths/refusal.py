@@ -12,17 +12,20 @@ _MOST_NAMED = 5
 
 
 class Refusals:
-    def __init__(self, board: Board) -> None:
-        self.board, self.scenario = board, board.encoding.scenario
+    """If `anonymous`, other trains are counted and not named."""
+
+    def __init__(self, board: Board, anonymous: bool = False) -> None:
+        self.board, self.scenario, self.trains = board, board.encoding.scenario, board.encoding.trains
+        self._anonymous = anonymous
 
     @cached_property
     def _open_line(self) -> Plan:
-        plan = self.board.encoding.empty_plan()
-        plan.lanes["count"] = 0
-        return plan
+        lanes = self.board.plan.lanes.copy()
+        lanes["count"] = 0
+        return self.board.plan._replace(lanes=lanes)
 
     def explain(self, number: int) -> Rejection:
-        board, train = self.board, self.scenario.trains[number]
+        board, train = self.board, self.trains[number]
         if board.least_loss(number, self._open_line) is None:
             return Rejection(train=train.id, reason=f"It cannot run even on an empty line: {self._own_fault(number)}.")
         if (cost := board.cheapest(number)) is not None:
@@ -50,7 +53,7 @@ class Refusals:
         return f"at {self.scenario.station[train.route[index]].label}"
 
     def _own_fault(self, number: int) -> str:
-        train, events = self.scenario.trains[number], self.board.encoding.events(number)
+        train, events = self.trains[number], self.board.encoding.events(number)
         reached = int(self.board.desk.asks["reached"][0]) - events.start
         for position, leg in enumerate(self.board.railway.legs[events][:-1]):
             choices = self.board.railway.choices[leg["first_choice"] : leg["end_choice"]]
@@ -68,11 +71,12 @@ class Refusals:
         return f"its anchor, its windows, its running times and its limits on waiting contradict each other{where}"
 
     def _name(self, owners: list[int]) -> str:
-        trains = self.scenario.trains
-        names = list(dict.fromkeys(trains[owner].id for owner in owners if owner < len(trains)))
+        names = list(dict.fromkeys(self.trains[owner].id for owner in owners if owner in self.trains))
         more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
         parts = [f"train{'s' * (len(names) > 1)} {', '.join(names[:_MOST_NAMED])}{more}"] if names else []
-        shut = [self.scenario.closures[owner - len(trains)] for owner in dict.fromkeys(owners) if owner >= len(trains)]
+        if names and self._anonymous:
+            parts = ["another train" if len(names) == 1 else f"{len(names)} other trains"]
+        shut = [self.board.encoding.closures[owner] for owner in dict.fromkeys(owners) if owner not in self.trains]
         closures = [f"the closure from {clock(closure.from_)} to {clock(closure.to)}" for closure in shut]
         return " and ".join(closures[:_MOST_NAMED] + parts)
 
@@ -84,12 +88,12 @@ class Refusals:
             return ""
         event = int(clashes["event"][0])
         owners = clashes["owner"][clashes["event"] == event].tolist()
-        place = self._place(self.scenario.trains[number], event - self.board.encoding.events(number).start)
+        place = self._place(self.trains[number], event - self.board.encoding.events(number).start)
         time = clock(int(self.board.draft["time"][event]))
         return f"As wished, it is blocked {place} at {time} by {self._name(owners)}."
 
     def _obstacle(self, number: int) -> str:
-        board, train = self.board, self.scenario.trains[number]
+        board, train = self.board, self.trains[number]
         max_wait = self.scenario.max_wait(train)
         board.least_loss(number)
         reached = int(board.desk.asks["reached"][0])

@@ -6,10 +6,10 @@ from nytka.paths.board import Board
 from nytka.paths.decoding import decode_path
 from nytka.paths.encoding import Encoding
 from nytka.paths.intervals import Intervals
+from nytka.paths.preferences import main_tracks, prefer_lanes
 from nytka.paths.refusal import Refusals
 from nytka.rules.checker import follows
 from nytka.rules.own import own_faults
-from nytka.rules.sharing import allowed_tracks
 
 
 class Threader:
@@ -36,7 +36,7 @@ class Threader:
             raise InputError(f"train {train} is fixed, so it is not threaded. Give it an anchor instead.")
         if self._board.cheapest(number) is None:
             return self._refusals.explain(number)
-        self._prefer_main_tracks(number)
+        prefer_lanes(self._board, number, main_tracks(self._board, number))
         return decode_path(self._board.encoding, self._board.draft, number)
 
     def add(self, path: Path) -> None:
@@ -65,19 +65,3 @@ class Threader:
             raise InputError(f"{fault}. Thread it again.")
         self._board.draw(number, path)
         return number
-
-    def _prefer_main_tracks(self, number: int) -> None:
-        board, train = self._board, self._scenario.trains[number]
-        steps, lanes = board.draft[board.encoding.events(number)], board.encoding.lanes
-        times, taken = steps["time"].tolist(), steps["lane"].tolist()
-        for index, name in enumerate(train.route):
-            stay, main = 2 * index, self._scenario.station[name].main_tracks
-            passes = times[stay] == times[stay + 1] and not train.must_stand(index)
-            if not (main and passes) or lanes.all[taken[stay]].tracks[0].id in main:
-                continue
-            for track in allowed_tracks(self._scenario, train, index, dwells=False):
-                if track in main:
-                    steps["lane"][stay] = lanes.holding(name, track)
-                    if not len(board.clashes(number)):
-                        break
-                    steps["lane"][stay] = taken[stay]

@@ -69,6 +69,11 @@ def follows(train: Train, path: Path) -> bool:
     return tuple(call.station for call in path.calls) == train.route
 
 
+def is_sound(scenario: Scenario, train: Train, path: Path) -> bool:
+    """Whether the path keeps every rule that does not concern other trains or closures."""
+    return follows(train, path) and all(fault.inherited for fault in own_faults(scenario, train, path))
+
+
 def _answer_faults(scenario: Scenario, timetable: Timetable) -> Iterator[Fault]:
     def broken(rule: str, name: str, detail: str) -> Fault:
         return Fault(rule, (name,), (), "every day", None, 0, f"{rule}: train {name} {detail}")

@@ -3,8 +3,9 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from functools import partial
+from typing import NamedTuple
 
-from nytka.model import Closure, Path, Scenario, Segment, Station, Train
+from nytka.model import Closure, Path, Scenario, Station, Train
 from nytka.model.calendar import later
 from nytka.model.clock import DAY, clock, duration
 from nytka.rules.faults import Fault, fault
@@ -12,31 +13,61 @@ from nytka.rules.sharing import allowed_tracks, keep_apart, rivals_of
 from nytka.rules.sweep import Encounter, Use, encounters, track_clashes
 
 
-def conflicts(scenario: Scenario, paths: Iterable[tuple[Train, Path]]) -> Iterator[Fault]:
-    on_line: dict[tuple[str, str, int], list[Use]] = defaultdict(list)
-    arriving: dict[str, list[Use]] = defaultdict(list)
-    on_track: dict[str, dict[str, list[Use]]] = defaultdict(lambda: defaultdict(list))
-    for train, path in paths:
-        for index, call in enumerate(path.calls):
-            if scenario.takes_track(train, index) and call.track in scenario.station[call.station].track_by_id:
-                on_track[call.station][str(call.track)].append(Use(train, call.arrival, call.departure))
-            if index:
-                before, (segment, way) = path.calls[index - 1], scenario.onward(train, index - 1)
-                line = segment.usual_line(way) if before.line is None else before.line
-                on_line[segment.from_, segment.to, line].append(
-                    Use(train, before.departure, call.arrival, before.station)
-                )
-                arriving[call.station].append(Use(train, call.arrival, call.arrival, before.station))
-    closures: dict[frozenset[str], list[Closure]] = defaultdict(list)
-    for closure in scenario.closures:
-        closures[frozenset(closure.segment)].append(closure)
-    for (origin, target, line), uses in on_line.items():
-        shut = [
-            Use(own, own.from_, own.to) for own in closures[frozenset((origin, target))] if own.line in (None, line)
+class Spot(NamedTuple):
+    """A place that trains share: a line of a segment, a station's approaches, or one of its tracks."""
+
+    station: str
+    far_end: str = ""
+    line: int = 0
+    track: str = ""
+
+    def reach(self, scenario: Scenario) -> int:
+        """The longest interval that applies here."""
+        station = scenario.station[self.station]
+        if not self.far_end:
+            return scenario.track_reuse(station) if self.track else station.non_simultaneous_arrival
+        headway = scenario.link[self.station, self.far_end][0].headway
+        return max(headway, station.crossing, scenario.station[self.far_end].crossing)
+
+    def closures(self, scenario: Scenario) -> list[Closure]:
+        return [
+            shut for shut in scenario.closed.get((self.station, self.far_end), ()) if shut.line in (None, self.line)
         ]
-        yield from _line_faults(scenario, scenario.link[origin, target][0], uses + shut)
-    for name, uses in arriving.items():
-        yield from _arrival_faults(scenario, scenario.station[name], uses)
+
+
+def uses_of(scenario: Scenario, train: Train, path: Path) -> Iterator[tuple[Spot, Use]]:
+    for index, call in enumerate(path.calls):
+        station = scenario.station[call.station]
+        if call.track in station.track_by_id and scenario.takes_track(train, index):
+            yield Spot(call.station, track=str(call.track)), Use(train, call.arrival, call.departure)
+        if index:
+            before, (segment, way) = path.calls[index - 1], scenario.onward(train, index - 1)
+            line = segment.usual_line(way) if before.line is None else before.line
+            yield Spot(segment.from_, segment.to, line), Use(train, before.departure, call.arrival, before.station)
+            if station.non_simultaneous_arrival:
+                yield Spot(call.station), Use(train, call.arrival, call.arrival, before.station)
+
+
+def faults_at(scenario: Scenario, spot: Spot, uses: list[Use]) -> Iterator[Fault]:
+    if spot.far_end:
+        return _line_faults(scenario, spot, uses + [Use(own, own.from_, own.to) for own in spot.closures(scenario)])
+    if spot.track:
+        return _track_faults(scenario, scenario.station[spot.station], {spot.track: uses})
+    return _arrival_faults(scenario, scenario.station[spot.station], uses)
+
+
+def conflicts(scenario: Scenario, paths: Iterable[tuple[Train, Path]]) -> Iterator[Fault]:
+    uses: dict[Spot, list[Use]] = defaultdict(list)
+    for train, path in paths:
+        for spot, use in uses_of(scenario, train, path):
+            uses[spot].append(use)
+    # A station's tracks are judged together, since fixed trains might have been parted among them.
+    on_track: dict[str, dict[str, list[Use]]] = defaultdict(dict)
+    for spot in sorted(uses, key=lambda spot: not spot.far_end):
+        if spot.track:
+            on_track[spot.station][spot.track] = uses[spot]
+        else:
+            yield from faults_at(scenario, spot, uses[spot])
     for name, tracks in on_track.items():
         yield from _track_faults(scenario, scenario.station[name], tracks)
 
@@ -45,10 +76,11 @@ def _trains(*uses: Use) -> list[Train]:
     return [use.owner for use in uses if isinstance(use.owner, Train)]
 
 
-def _line_faults(scenario: Scenario, segment: Segment, uses: list[Use]) -> Iterator[Fault]:
-    place = segment.from_, segment.to
+def _line_faults(scenario: Scenario, spot: Spot, uses: list[Use]) -> Iterator[Fault]:
+    place = spot.station, spot.far_end
+    segment = scenario.link[place][0]
     crossing = {name: scenario.station[name].crossing for name in place}
-    for encounter in encounters(scenario, uses, max(segment.headway, *crossing.values())):
+    for encounter in encounters(scenario, uses, spot.reach(scenario)):
         a, b = uses[encounter.first], uses[encounter.second]
         start, end = b.start + encounter.offset, b.end + encounter.offset
         if isinstance(a.owner, Closure) or isinstance(b.owner, Closure):
@@ -88,7 +120,7 @@ def _closure_fault(
 def _arrival_faults(scenario: Scenario, station: Station, uses: list[Use]) -> Iterator[Fault]:
     interval = station.non_simultaneous_arrival
     broken = partial(fault, scenario, "non-simultaneous arrival")
-    for first, second, offset, days in encounters(scenario, uses if interval else [], interval):
+    for first, second, offset, days in encounters(scenario, uses, interval):
         a, b = uses[first], uses[second]
         if a.side != b.side and (missing := interval - abs(b.start + offset - a.start)) > 0:
             detail = f"arrivals from different sides must be {duration(interval)} apart"
@@ -119,7 +151,7 @@ def _fixed_trains_can_be_parted(scenario: Scenario, station: Station, tracks: di
     # In the scenario's order, as when tracks are first chosen, so that a search that gives up does so in both.
     rank = {name: index for index, name in enumerate(scenario.train)}
     stays = [stay for stays in tracks.values() for stay in stays if _trains(stay)[0].fixed is not None]
-    stays.sort(key=lambda stay: rank[_trains(stay)[0].id])
+    stays.sort(key=lambda stay: rank.get(_trains(stay)[0].id, 0))
     choices = [
         allowed_tracks(scenario, train, train.route.index(station.id), stay.end > stay.start)
         for stay, train in zip(stays, _trains(*stays), strict=True)

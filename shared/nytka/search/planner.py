@@ -3,10 +3,11 @@
 import math
 import os
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 from typing import Literal, get_args
 
 from nytka.errors import InputError, unknown
+from nytka.examples import example
 from nytka.model import Path, Planning, Rejection, Scenario, Timetable, limits
 from nytka.paths.baseline import Baseline
 from nytka.paths.board import Board
@@ -15,7 +16,8 @@ from nytka.paths.encoding import Encoding
 from nytka.paths.lanes import poolable_stations
 from nytka.paths.refusal import Refusals
 from nytka.rules import check
-from nytka.search.priority import in_priority_order, place_fixed_trains, thread_by_priority
+from nytka.rules.checker import is_sound
+from nytka.search.priority import in_priority_order, thread_by_priority
 from nytka.search.run import Progress, Run
 
 Method = Literal["search", "priority", "exact"]
@@ -36,15 +38,20 @@ def plan(
     baseline: Baseline | Timetable | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
+    start: Timetable | None = None,
+    keep: Collection[str] = (),
 ) -> Timetable:
     """Find a conflict-free timetable of least cost. It has passed the checker.
 
     Planning ends after `time_limit` seconds (10, unless `iterations` is given), or when `stop` is set. The first
     plan is always completed, and compiling the engine is not counted. With `iterations` and no time limit the same
     seed gives the same timetable; `workers` is then 2 by default, and otherwise one for each core.
+
+    Planning begins with those paths of `start` that are valid together. The trains named in `keep` are not rejected
+    to save cost, so they keep a path if they have one there.
     """
     baseline = Baseline(baseline) if isinstance(baseline, Timetable) else baseline
-    _check_options(method, time_limit, iterations, workers, baseline)
+    check_options(method, time_limit, iterations, workers, baseline)
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_TIME_LIMIT
     workers = workers or (_cores() if iterations is None else 2)
@@ -52,13 +59,13 @@ def plan(
 
     # Within a period, daily trains do not all meet, so a proof cannot rest on counting them.
     pooled = set() if method == "exact" and scenario.period else poolable_stations(scenario)
-    board = Board(Encoding(scenario, pooled, baseline))
+    board = _board(scenario, pooled, baseline, keep)
     # Choosing tracks and checking take a few times as long as encoding did.
     run.reserve = min(3 * run.seconds, (time_limit or 0) / 4)
     with run.clock_stopped():
         board.load_kernels()
         improve = _improver(method, board)
-    place_fixed_trains(board)
+    _begin_with(board, start.paths if start else ())
     while True:
         thread_by_priority(board, lambda: run.abandoned)
         run.report(board)
@@ -69,7 +76,9 @@ def plan(
         if not crowded & pooled:
             break
         pooled -= crowded
-        board = _with_fewer_pools(board, pooled, paths)
+        # A pool's trains could not all be given tracks, so go on track by track there.
+        board = _board(scenario, pooled, baseline, keep)
+        _begin_with(board, paths.values())
 
     cost = board.total() * board.encoding.unit
     planning = Planning(
@@ -85,8 +94,19 @@ def plan(
     return timetable
 
 
-def _check_options(
-    method: str, time_limit: float | None, iterations: int | None, workers: int | None, baseline: Baseline | None
+def warm_up(method: Method = "search") -> None:
+    """Compile what the method needs, or read it from the cache, so that no plan waits for that."""
+    board = Board(Encoding(example("meet")))
+    board.load_kernels()
+    _improver(method, board)
+
+
+def check_options(
+    method: str,
+    time_limit: float | None,
+    iterations: int | None,
+    workers: int | None,
+    baseline: Baseline | Timetable | None,
 ) -> None:
     if method not in get_args(Method):
         raise InputError(unknown("method", method, get_args(Method)))
@@ -98,7 +118,7 @@ def _check_options(
         raise InputError(f"the iteration limit is {iterations}. Give a number from 0 up.")
     if workers is not None and not 1 <= workers <= MOST_WORKERS:
         raise InputError(f"the number of workers is {workers}. Give one from 1 to {MOST_WORKERS}.")
-    if baseline and baseline.move_cost is not None and not 0 <= baseline.move_cost <= limits.COST:
+    if isinstance(baseline, Baseline) and not 0 <= (baseline.move_cost or 0) <= limits.COST:
         raise InputError(f"the move cost is {baseline.move_cost}. Give one from 0 to {limits.COST:,}.")
 
 
@@ -129,16 +149,36 @@ def _tidy(board: Board, run: Run) -> None:
         board.thread_or_reject(train)
 
 
-def _with_fewer_pools(board: Board, pooled: set[str], paths: dict[int, Path]) -> Board:
-    """For when a pool's trains cannot all be given tracks: the same plan, less the paths that then clash."""
-    board = Board(Encoding(board.encoding.scenario, pooled, board.encoding.baseline))
-    place_fixed_trains(board)
+def _board(scenario: Scenario, pooled: set[str], baseline: Baseline | None, keep: Collection[str]) -> Board:
+    encoding = Encoding(scenario, pooled, baseline)
+    encoding.insist_on(keep)
+    return Board(encoding)
+
+
+def _begin_with(board: Board, paths: Iterable[Path]) -> None:
+    """The fixed trains, and each of the paths that keeps its own rules and clashes with none before it."""
+    scenario, number = board.encoding.scenario, board.encoding.number
+    given = {number[path.train]: path for path in paths if path.train in number}
+    sound = {train: path for train, path in given.items() if is_sound(scenario, scenario.trains[train], path)}
+    fixed = {number[name]: path for name, path in board.encoding.fixed.paths.items()}
+    # The start's tracks for fixed trains are what its other paths were laid round.
+    theirs = {train: sound.get(train, path) for train, path in fixed.items()}
+    for choice in (theirs, fixed) if theirs != fixed else (fixed,):
+        for train, path in choice.items():
+            board.draw(train, path)
+            board.place(train)
+        if choice is theirs and _tracks_hold(scenario, theirs):
+            break
     for train in in_priority_order(board):
-        if train in paths:
-            board.draw(train, paths[train])
+        if train in sound:
+            board.draw(train, sound[train])
             if not len(board.clashes(train)):
                 board.place(train)
-    return board
+
+
+def _tracks_hold(scenario: Scenario, fixed: dict[int, Path]) -> bool:
+    alone = scenario.with_trains(scenario.trains[train] for train in fixed)
+    return check(alone, Timetable(paths=tuple(fixed.values()))).valid
 
 
 def _refusals(board: Board, run: Run) -> tuple[Rejection, ...]:

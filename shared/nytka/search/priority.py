@@ -14,12 +14,6 @@ def in_priority_order(board: Board) -> list[int]:
     return sorted(movable, key=lambda number: (trains[number].id not in former, priority[number], wish[number]))
 
 
-def place_fixed_trains(board: Board) -> None:
-    for name, path in board.encoding.fixed.paths.items():
-        board.draw(board.encoding.number[name], path)
-        board.place(board.encoding.number[name])
-
-
 def thread_by_priority(board: Board, give_up: Callable[[], bool]) -> None:
     for train in in_priority_order(board):
         if give_up():

@@ -18,6 +18,8 @@ class Progress:
     """Of the best plan so far, with the cost of moving from a baseline."""
     rejected: int | None
     """Trains without a path, where the method can tell."""
+    section: str | None = None
+    """The one section that these figures are of, while planning by sections."""
 
 
 @dataclass

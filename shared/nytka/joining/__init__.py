@@ -1,0 +1,1 @@
+"""Planning a direction section by section, and joining the sections."""

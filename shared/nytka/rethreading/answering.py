@@ -1,0 +1,109 @@
+"""Answering requests for paths."""
+
+from collections.abc import Sequence
+
+from nytka.errors import InputError
+from nytka.model import Closure, Train
+from nytka.model.clock import DAY
+from nytka.rethreading.graph import Graph
+from nytka.rethreading.seating import USUAL_EFFORT, refused, seat, split
+from nytka.revisions import Changes, Entry
+from nytka.revisions.days import calendar_of, divide, overlap
+from nytka.revisions.entry import fingerprint
+from nytka.revisions.outcome import Outcome, Wish
+
+_LEAST_EFFORT = 300
+
+
+def answer_all(graph: Graph, wishes: Sequence[Wish]) -> list[Outcome]:
+    """Each outcome builds on those before it, and refusals come last. The graph ends as it began.
+
+    The more wishes are waiting, the less hard each looks for room by moving others.
+    """
+    effort = max(_LEAST_EFFORT, USUAL_EFFORT // max(1, len(wishes)))
+    outcomes: list[Outcome] = []
+    with graph.trial():
+        waiting = list(wishes)
+        while True:
+            refusals: list[Outcome] = []
+            moved_since = False
+            for wish in waiting:
+                outcome = _answer(graph, wish, effort)
+                (outcomes if outcome.changes else refusals).append(outcome)
+                moved_since |= bool(refusals) and any(outcome.expects.values())
+            # A move may have opened a gap for one that was refused before it.
+            if not moved_since:
+                return outcomes + refusals
+            waiting = [wish for wish in waiting if wish.key in {refusal.key for refusal in refusals}]
+
+
+def _answer(graph: Graph, wish: Wish, effort: int) -> Outcome:
+    try:
+        with graph.trial() as trial:
+            entry = _lay(graph, wish, effort)
+            trial.kept = entry.path is not None
+            changes: Changes = graph.changes(trial) if trial.kept else {}
+    except InputError as error:
+        return Outcome(key=wish.key, reason=f"It does not fit the network: {error}")
+    expects = {name: fingerprint(trial.before[name]) for name in changes}
+    return Outcome(
+        key=wish.key, train=entry.train.id, changes=changes, expects=expects, reason=entry.reason, nearest=entry.nearest
+    )
+
+
+def _lay(graph: Graph, wish: Wish, effort: int) -> Entry:
+    register, entry = graph.register, wish.entry
+    if mistakes := register.mistakes(entry.train):
+        raise InputError(mistakes)
+    replaced = [own for own in register.held_by(wish.alters) if own.path] if wish.alters else []
+    if wish.again:
+        former = register.entries.get(entry.train.id)
+        if former is None or former.request != entry.request:
+            raise InputError(f"train {entry.train.id} is no longer in the timetable.")
+        seated = seat(graph, entry, None, effort)
+        return register.entries[entry.train.id] if seated else refused(graph, entry)
+    entry = _replacing(graph, entry.with_terms(id=register.free_id(entry.train.id)), replaced)
+    if exceptions := _exceptions(graph, entry.train, replaced):
+        with graph.trial() as trial:
+            trial.kept = _lay_with_variants(graph, entry, exceptions, replaced, effort)
+        if trial.kept:
+            return register.entries[entry.train.id]
+    return register.entries[entry.train.id] if seat(graph, entry, None, effort) else refused(graph, entry)
+
+
+def _replacing(graph: Graph, entry: Entry, replaced: list[Entry]) -> Entry:
+    """A train can be exempt from one other only, so from the first that runs on its days."""
+    period = graph.register.network.period
+    same_days = [old for old in replaced if overlap(entry.train, old.train, [0], period)]
+    return entry.with_terms(replaces=(same_days or replaced)[0].train.id) if replaced else entry
+
+
+def _exceptions(graph: Graph, train: Train, replaced: list[Entry]) -> list[tuple[Train | Closure, list[int]]]:
+    """What might hinder the train on some dates only, and how many days after its own day that would start."""
+    assert train.anchor is not None
+    network = graph.register.network
+    span = network.least_times(train)[-1] + network.max_wait(train)
+    since, until = train.anchor.earliest - span, train.anchor.latest + span
+    dated = (shut for ends in zip(train.route, train.route[1:], strict=False) for shut in network.closed.get(ends, ()))
+    exceptions: list[tuple[Train | Closure, list[int]]] = [
+        (shut, list(range((since - shut.to) // DAY + 1, (until - shut.from_) // DAY + 1)))
+        for shut in dated
+        if shut.dates
+    ]
+    return exceptions + [(old.train, [0]) for old in replaced if old.train.id != train.replaces]
+
+
+def _lay_with_variants(
+    graph: Graph, entry: Entry, exceptions: list[tuple[Train | Closure, list[int]]], replaced: list[Entry], effort: int
+) -> bool:
+    """A path for its ordinary days, kept on all the others on which it is free, and variants for the rest."""
+    ordinary, unusual = divide(entry.train, exceptions, graph.register.network.period)
+    if not (ordinary and unusual and seat(graph, entry.with_terms(**calendar_of(ordinary)), None, effort)):
+        return False
+    path = graph.register.entries[entry.train.id].path
+    assert path is not None
+    clear, variants = split(graph, entry, graph.obstacles(entry, path))
+    if clear is None:
+        return False
+    graph.apply({clear.train.id: clear.with_path(path)})
+    return all(seat(graph, _replacing(graph, variant, replaced), path, effort) for variant in variants)

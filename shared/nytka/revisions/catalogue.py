@@ -1,0 +1,66 @@
+"""Ready-made paths. Each holds its capacity on all its days, and a booking takes one of those days over."""
+
+from datetime import date
+
+from nytka.errors import InputError, Mistake
+from nytka.model.values import Amount, Date, Id, Value
+from nytka.revisions.days import runs_on
+from nytka.revisions.entry import Changes, Entry, Haulage
+from nytka.revisions.register import Register
+
+
+class Booking(Value):
+    """A catalogue path for one date, and the train that will run on it."""
+
+    path: Id
+    """The catalogue path's id."""
+    date: Date
+    id: Id
+    """The train's number."""
+    mass_t: Amount | None = None
+    length_m: Amount | None = None
+    traction: Id | None = None
+
+    def mistakes(self, limits: Haulage) -> list[Mistake]:
+        found = []
+        for field, most, unit in (("mass_t", limits.max_mass_t, "t"), ("length_m", limits.max_length_m, "m")):
+            given = getattr(self, field)
+            if most is not None and (given is None or given > most):
+                cure = "Say what the train's is" if given is None else "Ask for an individual path"
+                found.append(Mistake((field,), f"this path is for trains of up to {most:g} {unit}. {cure}."))
+        if limits.traction and (self.traction or "").casefold() not in map(str.casefold, limits.traction):
+            found.append(Mistake(("traction",), f"this path is for {' or '.join(limits.traction)} traction only."))
+        return found
+
+
+def on_sale(register: Register, name: str, day: date) -> Entry | None:
+    """The catalogue path, or its variant, that is still free on that date."""
+    family = (entry for entry in register.family(name) if entry.catalogue and entry.path)
+    return next((entry for entry in family if runs_on(entry.train, day, register.network.period)), None)
+
+
+def book(register: Register, booking: Booking, request: str) -> Changes:
+    """Raises InputError if it cannot be had."""
+    offer = on_sale(register, booking.path, booking.date)
+    if offer is None or offer.catalogue is None:
+        raise InputError(f"Catalogue path {booking.path} is not free on {booking.date}. Choose another date or path.")
+    if mistakes := booking.mistakes(offer.catalogue):
+        raise InputError(mistakes)
+    name = register.free_id(booking.id)
+    own = offer.with_terms(id=name, days=None, dates=(booking.date,), except_dates=(), variant_of=None, replaces=None)
+    return {
+        offer.train.id: offer.with_terms(except_dates=tuple(sorted({*offer.train.except_dates, booking.date}))),
+        name: own.model_copy(update={"request": request, "catalogue": None, "pinned": True}),
+    }
+
+
+def back_on_sale(register: Register, given_back: Entry) -> Changes:
+    """Return a booking's date to the catalogue path that it came from, if that is still as it was."""
+    if not (given_back.pinned and given_back.path and given_back.train.dates):
+        return {}
+    day = given_back.train.dates[0]
+    for name, entry in register.entries.items():
+        same = entry.catalogue and entry.path and entry.path.calls == given_back.path.calls
+        if same and day in entry.train.except_dates and not on_sale(register, entry.root, day):
+            return {name: entry.with_terms(except_dates=tuple(own for own in entry.train.except_dates if own != day))}
+    return {}

@@ -1,0 +1,86 @@
+"""A register that takes no change which the checker faults."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from nytka.errors import MOST_MISTAKES
+from nytka.model import Scenario, limits
+from nytka.revisions.entry import Changes, Entry
+from nytka.revisions.register import Register
+from nytka.rules import check
+from nytka.rules.checker import follows
+from nytka.rules.occupants import Occupants
+from nytka.rules.own import own_faults
+
+
+class GuardedRegister(Register):
+    """It starts from entries that are known to be sound. A change is checked against its neighbours alone."""
+
+    def __init__(self, network: Scenario, entries: Iterable[Entry] = ()) -> None:
+        super().__init__(network, entries)
+        self._checked = network.with_trains((), self.roomy_calendar())
+        self._occupants = Occupants(network)
+        for entry in self.entries.values():
+            self._enter(entry)
+
+    def admit(self, changes: Changes) -> list[str]:
+        """Apply the changes, or leave all as it was and say what is wrong with them."""
+        if objections := list(islice(self._objections(changes), MOST_MISTAKES)):
+            return objections
+        new = [entry for entry in changes.values() if entry]
+        undo = self.apply(changes)
+        if not all(self._checked.calendar.covers(entry.train) for entry in new):
+            self._checked = self.network.with_trains((), self.roomy_calendar())
+        for entry in undo.values():
+            self._leave(entry)
+        # Whether fixed trains may share a track depends on all the others at the station.
+        at_once = len(new) > len(self.entries) // 2 or any(
+            entry and entry.train.fixed for entry in (*new, *undo.values())
+        )
+        faults = [str(fault) for fault in check(self.scenario(), self.timetable()).violations] if at_once else []
+        for entry in new:
+            if entry.path and not at_once:
+                faults += map(str, own_faults(self._checked, entry.train, entry.path))
+                faults += map(str, self._occupants.conflicts(self._checked, entry.train, entry.path))
+            self._enter(entry)
+        if faults:
+            for entry in self.apply(undo).values():
+                self._leave(entry)
+            for entry in undo.values():
+                self._enter(entry)
+        return faults[:MOST_MISTAKES]
+
+    def _objections(self, changes: Changes) -> Iterator[str]:
+        """Faults of form, with which the rules could not be applied."""
+        added = sum((entry is not None) - (name in self.entries) for name, entry in changes.items())
+        if added > 0 and len(self.entries) + added > limits.TRAINS:
+            yield f"the timetable would have over {limits.TRAINS:,} trains"
+        for name, entry in changes.items():
+            if entry is None:
+                left = [other for other in self._naming.get(name, ()) if other not in changes]
+                yield from (f"train {other} names train {name}, which would be gone" for other in left)
+            elif name != entry.train.id or (entry.path and (entry.path.train != name or entry.stranded)):
+                yield f"the entry for train {name} is muddled"
+            elif not entry.stranded:
+                yield from (f"train {name}: {mistake}" for mistake in self.mistakes(entry.train))
+                for other in filter(None, (entry.train.replaces, entry.train.variant_of)):
+                    if changes.get(other, self.entries.get(other)) is None:
+                        yield f"train {name} names train {other}, which is not there"
+                if entry.path and not follows(entry.train, entry.path):
+                    yield f"route: train {name} does not call at the stations of its route, in order"
+
+    def _enter(self, entry: Entry | None) -> None:
+        if entry and entry.path:
+            self._occupants.add(entry.train, entry.path)
+
+    def _leave(self, entry: Entry | None) -> None:
+        if entry and entry.path:
+            self._occupants.remove(entry.train, entry.path)
+
+
+def on_new_network(register: Register, network: Scenario, changes: Changes) -> GuardedRegister | list[str]:
+    """The register with both, or what is wrong with that. Every path is checked."""
+    merged: Changes = {**register.entries, **changes}
+    entries: Changes = {name: entry for name, entry in merged.items() if entry}
+    fresh = GuardedRegister(network)
+    return fresh.admit(entries) or fresh

@@ -1,0 +1,35 @@
+"""What is asked of the engine for one train, and what it proposes."""
+
+from pydantic import Field
+
+from nytka.model.values import Value
+from nytka.revisions.entry import Entry, fingerprint
+from nytka.revisions.register import Register
+
+
+class Wish(Value):
+    """A train that wants a path."""
+
+    key: str
+    entry: Entry
+    """Its id is changed if another train has it."""
+    alters: str | None = None
+    """The request whose path it would replace."""
+    again: bool = False
+    """It is in the timetable already, and is threaded anew."""
+
+
+class Outcome(Value):
+    """Changes to a timetable; or, with none, the reason why a wish cannot be met."""
+
+    key: str
+    train: str | None = None
+    changes: dict[str, Entry | None] = Field(default_factory=dict)
+    expects: dict[str, str] = Field(default_factory=dict)
+    """A fingerprint of each changed entry as it was; empty for a new one."""
+    reason: str = ""
+    nearest: tuple[int, ...] = ()
+
+    def overtaken(self, register: Register) -> bool:
+        """Whether another change has since come to one of its entries."""
+        return any(fingerprint(register.entries.get(name)) != self.expects.get(name, "") for name in self.changes)

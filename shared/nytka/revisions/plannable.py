@@ -1,0 +1,36 @@
+"""A register as the planner of whole timetables sees it."""
+
+from collections.abc import Iterable
+
+from nytka.model import Pin, Scenario, Train
+from nytka.revisions.entry import Entry
+from nytka.revisions.register import Register
+
+
+def with_newcomers(register: Register, newcomers: Iterable[Entry]) -> Register:
+    """They are entered by class, wished time and request, so neither the carrier nor who asked first matters."""
+    draft, classes = Register(register.network, register.entries.values()), register.network.classes
+
+    def rank(entry: Entry) -> tuple[int, int, str]:
+        assert entry.train.anchor is not None
+        return classes[entry.train.class_].priority, entry.train.anchor.time, entry.request or ""
+
+    for entry in sorted((entry for entry in newcomers if not register.mistakes(entry.train)), key=rank):
+        if not draft.mistakes(entry.train):
+            named = entry.with_terms(id=draft.free_id(entry.train.id))
+            draft.apply({named.train.id: named})
+    return draft
+
+
+def plannable(register: Register) -> Scenario:
+    """Its scenario, in which pinned and catalogue paths are fixed trains."""
+    scenario = register.scenario()
+    return scenario.with_trains(_settled(register.entries[train.id], train) for train in scenario.trains)
+
+
+def _settled(entry: Entry, train: Train) -> Train:
+    if not (entry.firm and entry.path and train.fixed is None):
+        return train
+    times = tuple((call.arrival, call.departure) for call in entry.path.calls)
+    pins = {call.station: Pin(track=call.track, line=call.line) for call in entry.path.calls}
+    return train.model_copy(update={"anchor": None, "fixed": times, "pinned": pins})
