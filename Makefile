@@ -2,13 +2,24 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: run test lint bench schemas lock clean
+KAFKA := .infra/kafka/.ready
+SCHEMAS := scenario.schema timetable.schema openapi asyncapi
 
-run: $(READY)  ## Plan the example and draw it
-	$(BIN)/nytka example kupiansk-odesa -o out/kupiansk-odesa.json
-	$(BIN)/nytka plan out/kupiansk-odesa.json -o out/timetable.json
-	$(BIN)/nytka diagram out/kupiansk-odesa.json out/timetable.json -o out/diagram.pdf
-	@echo "The diagram, a page for each section, is $(CURDIR)/out/diagram.pdf"
+.PHONY: run infra infra-stop cluster kafka test lint bench bench-services schemas lock clean
+
+run: $(READY)  ## Serve the example, planned; its data is kept in out/data
+	NYTKA_LOG_LEVEL=$${NYTKA_LOG_LEVEL:-warning} $(BIN)/nytka serve --example --data out/data
+
+infra: $(READY) $(KAFKA)  ## Start PostgreSQL and Kafka on loopback, in the background
+	$(BIN)/python -m deploy.local infra
+
+infra-stop: $(READY)
+	$(BIN)/python -m deploy.local stop
+
+cluster: infra  ## Run a process for each service on them
+	$(BIN)/python -m deploy.local cluster
+
+kafka: $(KAFKA)
 
 test: $(READY)
 	$(BIN)/pytest
@@ -23,16 +34,23 @@ bench: $(READY)  ## Speed and memory, then the cost of plans; BENCH passes optio
 	$(BIN)/python -m benchmarks.speed
 	$(BIN)/python -m benchmarks.records $(BENCH)
 
+bench-services: $(READY) $(KAFKA)  ## From request to offer, embedded and distributed
+	$(BIN)/python -m benchmarks.services $(BENCH)
+
 schemas: $(READY)
-	$(BIN)/nytka schema scenario -o schemas/scenario.schema.json
-	$(BIN)/nytka schema timetable -o schemas/timetable.schema.json
+	$(foreach name,$(SCHEMAS),$(BIN)/nytka schema $(basename $(name)) -o schemas/$(name).json &&) true
 
 lock: $(BIN)/uv
 	$(BIN)/uv export --quiet --no-hashes --no-header --no-emit-project -o requirements.lock
 	rm uv.lock
 
 clean:
-	rm -rf .venv out dist
+	rm -rf .venv .infra/kafka out dist
+
+$(KAFKA): deploy/local/pom.xml
+	rm -rf $(@D)
+	mvn --quiet --batch-mode -f $< dependency:copy-dependencies -DoutputDirectory=$(CURDIR)/$(@D)
+	touch $@
 
 $(BIN)/uv:
 	$(PYTHON) -m venv .venv

@@ -15,3 +15,5 @@ MoveCost = Annotated[
     float | None,
     typer.Option(help="The cost of moving a path of the baseline by an hour. By default, twice its hourly costs."),
 ]
+Url = Annotated[str, typer.Option(envvar="NYTKA_URL", metavar="ADDRESS", help="The gateway's address.")]
+Key = Annotated[str | None, typer.Option(envvar="NYTKA_KEY", metavar="KEY", help="Your key.")]

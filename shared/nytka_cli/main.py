@@ -8,10 +8,19 @@ from typing import Annotated
 import typer
 
 from nytka.errors import InputError, Notice
-from nytka_cli import check, diagram, example, plan, report, schema
+from nytka_cli import check, diagram, example, plan, report, request, schema, serve
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for verb in (example.example, plan.plan, check.check, diagram.diagram, report.report, schema.schema):
+for verb in (
+    example.example,
+    plan.plan,
+    check.check,
+    diagram.diagram,
+    report.report,
+    schema.schema,
+    serve.serve,
+    request.request,
+):
     app.command()(verb)
 
 

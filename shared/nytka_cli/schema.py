@@ -1,18 +1,32 @@
 import json
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
+Kind = Literal["scenario", "timetable", "openapi", "asyncapi"]
+
 
 def schema(
-    kind: Annotated[Literal["scenario", "timetable"], typer.Argument(help="Which file to describe.")],
+    kind: Annotated[Kind, typer.Argument(help="A file, the HTTP API or the events.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write it.")],
 ) -> None:
-    """Write a file's JSON Schema, for editors and other programs."""
+    """Write a schema, for editors and other programs."""
     from nytka.formats.output import write_whole
-    from nytka.formats.schema import json_schema
-    from nytka.model import Scenario, Timetable
 
-    content = json_schema(Scenario if kind == "scenario" else Timetable)
-    write_whole(output, (json.dumps(content, indent=1, ensure_ascii=False) + "\n").encode())
+    write_whole(output, (json.dumps(document(kind), indent=1, ensure_ascii=False) + "\n").encode())
+
+
+def document(kind: Kind) -> dict[str, Any]:
+    if kind in ("scenario", "timetable"):
+        from nytka.formats.schema import json_schema
+        from nytka.model import Scenario, Timetable
+
+        return json_schema(Scenario if kind == "scenario" else Timetable)
+    from nytka_cli.wiring import SERVICES
+    from nytka_gateway.openapi import openapi
+    from nytka_platform.asyncapi import asyncapi
+
+    if kind == "openapi":
+        return openapi(list(SERVICES.values()))
+    return asyncapi({own.group: list(own.handlers) for service in SERVICES.values() for own in service.subscriptions})

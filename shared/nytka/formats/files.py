@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, TypeVar
@@ -12,9 +13,10 @@ import yaml
 from nytka.errors import InputError
 from nytka.formats import documents
 from nytka.formats.output import write_whole
-from nytka.formats.text import read_text
-from nytka.formats.validation import parse_scenario, parse_timetable
+from nytka.formats.text import decode, read_text
+from nytka.formats.validation import parse_scenario, parse_timetable, parse_value
 from nytka.model import Scenario, Timetable
+from nytka.model.requests import PathRequest
 
 T = TypeVar("T")
 FileName = str | PathLike[str]
@@ -38,11 +40,26 @@ def _parse_either(data: object) -> Scenario | Timetable:
     return parse_timetable(data) if is_timetable else parse_scenario(data)
 
 
+def load_request(file: FileName) -> PathRequest:
+    return _load(Path(file), partial(parse_value, PathRequest))
+
+
+def read_scenario(data: bytes) -> Scenario:
+    """From the content of a file, such as an upload."""
+    return _parse_text(decode(data, "The scenario"), "", parse_scenario)
+
+
 def _load(path: Path, parse: Callable[[object], T]) -> T:
-    text, mistakes = "", []
     try:
-        text = read_text(path)
-        document = documents.parse(text, path.suffix)
+        return _parse_text(read_text(path), path.suffix, parse)
+    except InputError as error:
+        raise InputError(error.mistakes, str(path)) from None
+
+
+def _parse_text(text: str, suffix: str, parse: Callable[[object], T]) -> T:
+    mistakes = []
+    try:
+        document = documents.parse(text, suffix)
         mistakes += document.mistakes
         value = parse(document.value)
         if not mistakes:
@@ -52,7 +69,7 @@ def _load(path: Path, parse: Callable[[object], T]) -> T:
     places = [mistake.place for mistake in mistakes if mistake.place and not mistake.line]
     lines = documents.find_lines(text, places) if places else {}
     placed = [replace(mistake, line=mistake.line or lines.get(mistake.place)) for mistake in mistakes]
-    raise InputError(sorted(placed, key=lambda mistake: mistake.line or 0), str(path))
+    raise InputError(sorted(placed, key=lambda mistake: mistake.line or 0))
 
 
 def as_plain(value: Scenario | Timetable) -> dict[str, Any]:

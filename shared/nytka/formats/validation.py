@@ -51,6 +51,13 @@ def parse_timetable(data: object) -> Timetable:
         raise InputError(_with_owner(mistake, fields) for mistake in explain(error, Timetable)) from None
 
 
+def parse_value(model: type[V], data: object) -> V:
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        raise InputError(explain(error, model)) from None
+
+
 def _screen(data: object, kind: str) -> dict[str, Any]:
     """Refuse the wrong kind of file, or one past the limits, before any slow work."""
     wanted = f"nytka-{kind}/1"

@@ -1,6 +1,6 @@
 """Pydantic's complaints, put as a planner's mistakes with their cures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
@@ -33,7 +33,11 @@ _SHAPES = {
 
 
 def explain(error: ValidationError, model: type[BaseModel]) -> Iterator[Mistake]:
-    details = error.errors(include_url=False)[: 5 * MOST_MISTAKES]
+    return explain_details(error.errors(include_url=False), model)
+
+
+def explain_details(details: Sequence[ErrorDetails], model: type[BaseModel]) -> Iterator[Mistake]:
+    details = details[: 5 * MOST_MISTAKES]
     places = [tuple(key for key in detail["loc"] if key not in (*TRACK_FORMS, "[key]")) for detail in details]
     # A misspelt field is one mistake, not also a missing one; a list of bad items is not also too short.
     meant = {
@@ -77,6 +81,8 @@ def _mistake(detail: ErrorDetails, place: Place, model: type[BaseModel]) -> Mist
             message = f"{given} is too small. The least is {context['ge']:,.0f}."
         case "less_than_equal":
             message = f"{given} is too large. The most is {context['le']:,.0f}."
+        case "greater_than":
+            message = f"{given} is too small. It must be more than {context['gt']:,.0f}."
         case _ if expected := _EXPECTED.get(kind.split("_")[0]):
             message = f"found {given}. Write {expected}."
         case _:

@@ -3,6 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterator
+from copy import deepcopy
 from typing import Any
 
 from pydantic import Field
@@ -50,9 +51,9 @@ class NetworkEdit(Value):
     running_times: tuple[RunningTime, ...] = Field(default=(), max_length=limits.SEGMENTS)
     remove: Removals = Removals()
 
-    def applied_to(self, network: Scenario) -> dict[str, Any]:
+    def applied_to(self, network: Parts) -> dict[str, Any]:
         """The edited network, as plain values that are yet to be validated."""
-        parts = parts_of(network)
+        parts = deepcopy(network)
         if mistakes := [*self._remove(parts), *self._put(parts)]:
             raise InputError(mistakes)
         return assemble(parts)

@@ -1,6 +1,7 @@
 """Answering requests for paths."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from nytka.errors import InputError
 from nytka.model import Closure, Train
@@ -53,15 +54,11 @@ def _answer(graph: Graph, wish: Wish, effort: int) -> Outcome:
 
 def _lay(graph: Graph, wish: Wish, effort: int) -> Entry:
     register, entry = graph.register, wish.entry
+    if wish.again:
+        return _again(graph, entry.train.id, effort)
     if mistakes := register.mistakes(entry.train):
         raise InputError(mistakes)
     replaced = [own for own in register.held_by(wish.alters) if own.path] if wish.alters else []
-    if wish.again:
-        former = register.entries.get(entry.train.id)
-        if former is None or former.request != entry.request:
-            raise InputError(f"train {entry.train.id} is no longer in the timetable.")
-        seated = seat(graph, entry, None, effort)
-        return register.entries[entry.train.id] if seated else refused(graph, entry)
     entry = _replacing(graph, entry.with_terms(id=register.free_id(entry.train.id)), replaced)
     if exceptions := _exceptions(graph, entry.train, replaced):
         with graph.trial() as trial:
@@ -69,6 +66,13 @@ def _lay(graph: Graph, wish: Wish, effort: int) -> Entry:
         if trial.kept:
             return register.entries[entry.train.id]
     return register.entries[entry.train.id] if seat(graph, entry, None, effort) else refused(graph, entry)
+
+
+def _again(graph: Graph, name: str, effort: int) -> Entry:
+    entry = graph.register.entries.get(name)
+    if entry is None or entry.stranded or entry.train.fixed:
+        raise InputError(f"train {name} is not one that can be threaded.")
+    return graph.register.entries[name] if seat(graph, entry, None, effort) else refused(graph, entry)
 
 
 def _replacing(graph: Graph, entry: Entry, replaced: list[Entry]) -> Entry:
@@ -84,7 +88,7 @@ def _exceptions(graph: Graph, train: Train, replaced: list[Entry]) -> list[tuple
     network = graph.register.network
     span = network.least_times(train)[-1] + network.max_wait(train)
     since, until = train.anchor.earliest - span, train.anchor.latest + span
-    dated = (shut for ends in zip(train.route, train.route[1:], strict=False) for shut in network.closed.get(ends, ()))
+    dated = (shut for ends in pairwise(train.route) for shut in network.closed.get(ends, ()))
     exceptions: list[tuple[Train | Closure, list[int]]] = [
         (shut, list(range((since - shut.to) // DAY + 1, (until - shut.from_) // DAY + 1)))
         for shut in dated

@@ -1,8 +1,9 @@
 """Planning a whole timetable that is in use, and merging the result with what has happened to it meanwhile."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
+from nytka.joining.cutting import Cut, Piece, join
 from nytka.model import Timetable
 from nytka.paths.baseline import Baseline
 from nytka.rethreading.graph import Graph
@@ -18,18 +19,32 @@ from nytka.search.planner import plan
 _UNNAMED = "No path was found for it among the others."
 
 
-def build(
-    register: Register, newcomers: Iterable[Entry] = (), *, keep: bool, start: Timetable | None = None, **options: Any
-) -> Outcome:
-    """Plan all the trains together. Carriers' paths move only where that is worth its cost.
+def build_section(
+    register: Register, newcomers: Iterable[Entry], section: str, neighbour: Sequence[Piece], **options: Any
+) -> list[Piece]:
+    """One stage of planning by sections. `options` are those of `plan`."""
+    cut = Cut(plannable(with_newcomers(register, newcomers)), section, neighbour)
+    return cut.pieces(plan(cut.scenario, **options))
 
-    With `keep`, no train loses the path that it has. `options` are those of `plan`.
+
+def build(
+    register: Register,
+    newcomers: Iterable[Entry] = (),
+    *,
+    keep: bool,
+    pieces: Sequence[Piece] | None = None,
+    **options: Any,
+) -> Outcome:
+    """Plan all the trains together, from their present paths or from the sections' `pieces`.
+
+    Carriers' paths are kept, and move only where that is worth its cost. With `keep`, no other train loses its path.
     """
     draft = with_newcomers(register, newcomers)
     scenario, present = plannable(draft), draft.timetable()
+    start = present if pieces is None else join(scenario, pieces)
     held = [path.train for path in present.paths if keep or draft.entries[path.train].request]
     sold = Timetable(paths=tuple(path for path in present.paths if draft.entries[path.train].request))
-    timetable = plan(scenario, start=start or present, keep=held, baseline=Baseline(sold), **options)
+    timetable = plan(scenario, start=start, keep=held, baseline=Baseline(sold), **options)
     if not timetable.by_train().keys() >= set(held):
         # The joined sections left out a train that has a path, and the search found no room for it.
         timetable = plan(scenario, start=present, keep=held, baseline=Baseline(sold), **options)
@@ -40,9 +55,7 @@ def build(
         reason = (entry.reason or _UNNAMED) if entry.request else rejection.reason
         changes[rejection.train] = entry.without_path(reason, rejection.nearest)
     changes = {name: entry for name, entry in changes.items() if entry != register.entries.get(name)}
-    return Outcome(
-        key="build", changes=changes, expects={name: fingerprint(register.entries.get(name)) for name in changes}
-    )
+    return Outcome.of("build", changes, register)
 
 
 def merge(register: Register, built: Outcome) -> Outcome:
@@ -66,8 +79,7 @@ def merge(register: Register, built: Outcome) -> Outcome:
             only_improves = all(name in register.entries for name in proposed)
             if only_improves and cost_of(graph.register) > cost_of(register):
                 break
-            expects = {name: fingerprint(register.entries.get(name)) for name in changes}
-            return Outcome(key=built.key, changes=changes, expects=expects)
+            return Outcome.of(built.key, changes, register)
         proposed = {name: entry for name, entry in proposed.items() if name not in stuck}
     return Outcome(key=built.key)
 

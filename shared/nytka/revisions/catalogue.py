@@ -21,8 +21,8 @@ class Booking(Value):
     length_m: Amount | None = None
     traction: Id | None = None
 
-    def mistakes(self, limits: Haulage) -> list[Mistake]:
-        found = []
+    def require_within(self, limits: Haulage | None) -> None:
+        found, limits = [], limits or Haulage()
         for field, most, unit in (("mass_t", limits.max_mass_t, "t"), ("length_m", limits.max_length_m, "m")):
             given = getattr(self, field)
             if most is not None and (given is None or given > most):
@@ -30,7 +30,8 @@ class Booking(Value):
                 found.append(Mistake((field,), f"this path is for trains of up to {most:g} {unit}. {cure}."))
         if limits.traction and (self.traction or "").casefold() not in map(str.casefold, limits.traction):
             found.append(Mistake(("traction",), f"this path is for {' or '.join(limits.traction)} traction only."))
-        return found
+        if found:
+            raise InputError(found)
 
 
 def on_sale(register: Register, name: str, day: date) -> Entry | None:
@@ -42,10 +43,9 @@ def on_sale(register: Register, name: str, day: date) -> Entry | None:
 def book(register: Register, booking: Booking, request: str) -> Changes:
     """Raises InputError if it cannot be had."""
     offer = on_sale(register, booking.path, booking.date)
-    if offer is None or offer.catalogue is None:
+    if offer is None:
         raise InputError(f"Catalogue path {booking.path} is not free on {booking.date}. Choose another date or path.")
-    if mistakes := booking.mistakes(offer.catalogue):
-        raise InputError(mistakes)
+    booking.require_within(offer.catalogue)
     name = register.free_id(booking.id)
     own = offer.with_terms(id=name, days=None, dates=(booking.date,), except_dates=(), variant_of=None, replaces=None)
     return {

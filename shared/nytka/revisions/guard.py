@@ -23,16 +23,28 @@ class GuardedRegister(Register):
         for entry in self.entries.values():
             self._enter(entry)
 
+    def absorb(self, changes: Changes) -> None:
+        """Apply changes that have been checked elsewhere."""
+        self._lift(changes)
+        for entry in changes.values():
+            self._enter(entry)
+
+    def _lift(self, changes: Changes) -> Changes:
+        """Apply them, but leave their paths out of the occupants."""
+        undo = self.apply(changes)
+        if not all(self._checked.calendar.covers(entry.train) for entry in changes.values() if entry):
+            self._checked = self.network.with_trains((), self.roomy_calendar())
+        for entry in undo.values():
+            if entry and entry.path:
+                self._occupants.remove(entry.train, entry.path)
+        return undo
+
     def admit(self, changes: Changes) -> list[str]:
         """Apply the changes, or leave all as it was and say what is wrong with them."""
         if objections := list(islice(self._objections(changes), MOST_MISTAKES)):
             return objections
         new = [entry for entry in changes.values() if entry]
-        undo = self.apply(changes)
-        if not all(self._checked.calendar.covers(entry.train) for entry in new):
-            self._checked = self.network.with_trains((), self.roomy_calendar())
-        for entry in undo.values():
-            self._leave(entry)
+        undo = self._lift(changes)
         # Whether fixed trains may share a track depends on all the others at the station.
         at_once = len(new) > len(self.entries) // 2 or any(
             entry and entry.train.fixed for entry in (*new, *undo.values())
@@ -44,10 +56,7 @@ class GuardedRegister(Register):
                 faults += map(str, self._occupants.conflicts(self._checked, entry.train, entry.path))
             self._enter(entry)
         if faults:
-            for entry in self.apply(undo).values():
-                self._leave(entry)
-            for entry in undo.values():
-                self._enter(entry)
+            self.absorb(undo)
         return faults[:MOST_MISTAKES]
 
     def _objections(self, changes: Changes) -> Iterator[str]:
@@ -72,10 +81,6 @@ class GuardedRegister(Register):
     def _enter(self, entry: Entry | None) -> None:
         if entry and entry.path:
             self._occupants.add(entry.train, entry.path)
-
-    def _leave(self, entry: Entry | None) -> None:
-        if entry and entry.path:
-            self._occupants.remove(entry.train, entry.path)
 
 
 def on_new_network(register: Register, network: Scenario, changes: Changes) -> GuardedRegister | list[str]:

@@ -3,7 +3,7 @@
 from pydantic import Field
 
 from nytka.model.values import Value
-from nytka.revisions.entry import Entry, fingerprint
+from nytka.revisions.entry import Changes, Entry, fingerprint
 from nytka.revisions.register import Register
 
 
@@ -17,6 +17,8 @@ class Wish(Value):
     """The request whose path it would replace."""
     again: bool = False
     """It is in the timetable already, and is threaded anew."""
+    by: str | None = None
+    """The planner who asked for that."""
 
 
 class Outcome(Value):
@@ -29,6 +31,10 @@ class Outcome(Value):
     """A fingerprint of each changed entry as it was; empty for a new one."""
     reason: str = ""
     nearest: tuple[int, ...] = ()
+
+    @classmethod
+    def of(cls, key: str, changes: Changes, before: Register) -> "Outcome":
+        return cls(key=key, changes=changes, expects={name: fingerprint(before.entries.get(name)) for name in changes})
 
     def overtaken(self, register: Register) -> bool:
         """Whether another change has since come to one of its entries."""

@@ -8,12 +8,15 @@ from nytka.revisions.register import Register
 
 
 def with_newcomers(register: Register, newcomers: Iterable[Entry]) -> Register:
-    """They are entered by class, wished time and request, so neither the carrier nor who asked first matters."""
+    """They are entered by class, wished time and the random end of their requests' ids.
+
+    So neither the carrier nor who asked first matters.
+    """
     draft, classes = Register(register.network, register.entries.values()), register.network.classes
 
     def rank(entry: Entry) -> tuple[int, int, str]:
         assert entry.train.anchor is not None
-        return classes[entry.train.class_].priority, entry.train.anchor.time, entry.request or ""
+        return classes[entry.train.class_].priority, entry.train.anchor.time, (entry.request or "")[::-1]
 
     for entry in sorted((entry for entry in newcomers if not register.mistakes(entry.train)), key=rank):
         if not draft.mistakes(entry.train):

@@ -1,0 +1,1 @@
+"""PostgreSQL, Kafka and the services as plain processes on loopback, for development, tests and benchmarks."""

@@ -1,0 +1,24 @@
+"""What needs no key."""
+
+import asyncio
+import json
+
+from fastapi import APIRouter
+from starlette.responses import Response
+
+from nytka_gateway.api.common import Here
+from nytka_gateway.openapi import openapi
+
+router = APIRouter()
+
+
+@router.get("/openapi.json")
+async def get_openapi(here: Here) -> Response:
+    if not here.document:
+        here.document = json.dumps(await asyncio.to_thread(openapi, here.platform.kinds))
+    return Response(here.document, media_type="application/json")
+
+
+@router.get("/")
+async def front_page() -> dict[str, str]:
+    return {"name": "Nytka", "api": "/openapi.json"}

@@ -1,0 +1,47 @@
+from datetime import datetime
+
+from fastapi import APIRouter
+from starlette.types import ASGIApp
+
+from nytka_gateway import api, feed, handlers, tables
+from nytka_gateway.door import Door
+from nytka_gateway.forwarding import forwarding_router
+from nytka_gateway.lodge import Lodge
+from nytka_platform import events
+from nytka_platform.consuming import Subscription
+from nytka_platform.service import Chore
+
+_FOR_USERS = (
+    events.RequestFiled,
+    events.RequestAltered,
+    events.RequestAnswered,
+    events.RequestBooked,
+    events.RequestWithdrawn,
+    events.InfrastructureChanged,
+    events.TimetableRevised,
+    events.BuildChanged,
+)
+
+
+class Gateway(Lodge):
+    name = "gateway"
+    routers = api.ROUTERS
+    metadata = tables.metadata
+    subscriptions = (
+        Subscription(name, handlers.feeding, dict.fromkeys(_FOR_USERS, feed.add), batch=200),
+        Subscription(f"{name}-dead-letters", Lodge.transaction, {events.DeadLetter: handlers.keep_dead_letter}),
+    )
+
+    def door(self, app: ASGIApp) -> ASGIApp:
+        return Door(app, self)
+
+    def forwarded(self) -> APIRouter:
+        return forwarding_router(self.platform, self.name)
+
+    def chores(self) -> list[Chore]:
+        return [Chore(lambda: self.bell.listen(self.database), 0.1)]
+
+    async def prune(self, before: datetime) -> None:
+        await super().prune(before)
+        async with self.transaction() as transaction:
+            await transaction.execute(tables.feed.delete().where(tables.feed.c.at < before))

@@ -1,0 +1,1 @@
+"""The infrastructure service: immutable versions of each timetable's network."""

@@ -1,0 +1,10 @@
+from nytka_infrastructure import api, tables
+from nytka_platform.service import StoringService
+
+
+class Infrastructure(StoringService):
+    """It reacts to no event, so it has no handlers."""
+
+    name = "infrastructure"
+    routers = (api.router, api.internal)
+    metadata = tables.metadata

@@ -1,0 +1,30 @@
+import sqlalchemy as sa
+
+from nytka_platform.database import Moment
+from nytka_platform.outbox import outbox_table
+
+metadata = sa.MetaData()
+outbox_table("infrastructure", metadata)
+
+versions = sa.Table(
+    "network_versions",
+    metadata,
+    sa.Column("timetable", sa.Text, primary_key=True),
+    sa.Column("version", sa.Integer, primary_key=True),
+    sa.Column("at", Moment, nullable=False),
+    sa.Column("by", sa.Text, nullable=False),
+    sa.Column("note", sa.Text),
+    sa.Column("summary", sa.Text, nullable=False),
+)
+
+# What each version changed: a station, a segment and so on, as it became. A null body takes it out.
+parts = sa.Table(
+    "network_parts",
+    metadata,
+    sa.Column("timetable", sa.Text, primary_key=True),
+    sa.Column("version", sa.Integer, primary_key=True),
+    sa.Column("position", sa.Integer, primary_key=True),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("key", sa.Text, nullable=False),
+    sa.Column("body", sa.Text),
+)

@@ -1,0 +1,5 @@
+"""The joiner's routes, a file for each subject."""
+
+from nytka_joiner.api import building, by_hand, carriers, history, internal, timetables
+
+ROUTERS = (timetables.router, history.router, building.router, by_hand.router, carriers.router, internal.router)

@@ -1,0 +1,74 @@
+"""Revisions: what caused each, how two differ, and going back to one."""
+
+import asyncio
+from datetime import datetime
+from functools import partial
+from typing import Annotated
+
+from fastapi import APIRouter, Query
+
+from nytka.errors import InputError
+from nytka.revisions.history import Comparison, compare, going_back
+from nytka_joiner.api.common import PREFIX, AtRevision, Here, Revised, commit_or_refuse
+from nytka_joiner.archive import timetable_row
+from nytka_joiner.desk import Cause, CauseKind
+from nytka_joiner.tables import revisions
+from nytka_platform.identity import Planner
+from nytka_platform.problems import ProblemError
+from nytka_platform.routing import MOST_REVISIONS, Number, Page, Pages, TimetableId, View
+
+router = APIRouter(prefix=PREFIX, tags=["Revisions"])
+
+
+class Revision(View):
+    revision: int
+    at: datetime
+    network: int
+    cause: CauseKind
+    summary: str
+    by: str | None
+    request: str | None
+    changed: int
+    """How many trains' entries it changed."""
+    sections: list[str]
+
+
+@router.get("/revisions")
+async def list_revisions(_: Planner, here: Here, timetable: TimetableId, paging: Pages) -> Page[Revision]:
+    """Each with its cause, the newest first."""
+    await timetable_row(here.database, timetable)
+    query, view = (
+        revisions.select().where(revisions.c.timetable == timetable),
+        partial(Revision.model_validate, from_attributes=True),
+    )
+    return await paging.of_rows(here.database, query, revisions.c.revision, view, newest_first=True)
+
+
+@router.get("/comparison")
+async def compare_revisions(
+    _: Planner,
+    here: Here,
+    timetable: TimetableId,
+    since: Annotated[int, Query(alias="from", ge=0, le=MOST_REVISIONS, examples=[1])],
+    to: AtRevision = None,
+) -> Comparison:
+    """What was added, dropped and moved from one revision to another."""
+    before, after = [(await here.archive.register(timetable, revision))[1] for revision in (since, to)]
+    return await here.archive.compute(lambda: compare(before, after))
+
+
+@router.post("/revisions/{revision}/restore")
+async def restore_revision(planner: Planner, here: Here, timetable: TimetableId, revision: Number) -> Revised:
+    """Make a new revision with an earlier one's trains and paths, on today's network.
+
+    It is refused if a carrier would lose a booking or an offer. What carriers have given back does not return.
+    """
+    then = (await here.archive.register(timetable, revision))[1]
+    async with here.desk(timetable) as desk:
+        try:
+            changes = await asyncio.to_thread(going_back, await desk.register(), then)
+        except InputError as error:
+            raise ProblemError.of_input(error, 409) from None
+        return await commit_or_refuse(
+            desk, changes, Cause("restore", f"Revision {revision} was restored.", planner.name)
+        )

@@ -1,0 +1,119 @@
+"""Making a timetable from a scenario, and reading it."""
+
+import asyncio
+from datetime import datetime
+from typing import Annotated, Literal
+from urllib.parse import quote
+
+import sqlalchemy as sa
+from fastapi import APIRouter, Query, Request
+from starlette.responses import Response
+
+from nytka.errors import collecting_notices
+from nytka.examples import example as bundled
+from nytka.formats.files import as_plain, read_scenario
+from nytka.joining.stages import stages
+from nytka.model import Scenario, Timetable
+from nytka.model.values import Id
+from nytka.revisions import Changes
+from nytka.revisions.founding import first_entries
+from nytka_joiner import builds
+from nytka_joiner.api.common import AtRevision, Here, as_json, commit_or_refuse, of_revision
+from nytka_joiner.desk import Cause
+from nytka_joiner.tables import tasks, timetables
+from nytka_platform.database import Row
+from nytka_platform.identity import Anyone, Planner, new_id
+from nytka_platform.problems import not_found
+from nytka_platform.routing import Page, Pages, TimetableId, View
+
+router = APIRouter(prefix="/v1/timetables", tags=["Timetables"])
+
+_BUSY = sa.exists().where(tasks.c.timetable == timetables.c.id, tasks.c.work != "wish").label("busy")
+_SCENARIO = {"schema": {"$ref": "#/components/schemas/Scenario"}, "example": as_plain(bundled("starter"))}
+
+
+class TimetableView(View):
+    id: str
+    name: str | None
+    state: Literal["planning", "ready"]
+    """It is `planning` while a build runs or a change to the network is worked in. Requests are answered in both."""
+    revision: int
+    network: int
+    """The version of the network that this revision stands on."""
+    annual_deadline: datetime | None
+    """Until when annual requests are taken."""
+
+
+class Founded(View):
+    id: str
+    build: str
+    notices: list[str]
+
+
+def _view(row: Row) -> TimetableView:
+    return TimetableView.model_validate({**row._mapping, "state": "planning" if row.busy else "ready"})
+
+
+def _read(body: bytes, options: builds.BuildOptions) -> tuple[Scenario, Changes, list[str]]:
+    with collecting_notices() as notices:
+        scenario = read_scenario(body)
+    stages(scenario, options.first_section)
+    return scenario.with_trains(()), first_entries(scenario), notices
+
+
+@router.post(
+    "", status_code=202, openapi_extra={"requestBody": {"required": True, "content": {"application/json": _SCENARIO}}}
+)
+async def create_timetable(
+    planner: Planner,
+    here: Here,
+    request: Request,
+    time_limit: Annotated[builds.TimeLimit, Query(description="Seconds to plan for.")] = 10,
+    seed: Annotated[builds.Seed, Query()] = 0,
+    by_sections: bool = True,
+    first_section: Annotated[Id | None, Query(description="By default, the limiting one.")] = None,
+) -> Founded:
+    """Store a scenario's network, enter its trains and start to plan them. The body is JSON or YAML."""
+    options = builds.BuildOptions(
+        time_limit=time_limit, seed=seed, by_sections=by_sections, first_section=first_section, publish=True
+    )
+    network, entries, notices = await asyncio.to_thread(_read, await request.body(), options)
+    timetable = new_id()
+    await here.ask(
+        "infrastructure", "PUT", f"/internal/networks/{timetable}?by={quote(planner.name)}", as_json(network)
+    )
+    async with here.desk(timetable, network.name, new=True) as desk:
+        cause = Cause("upload", f"A scenario with {len(entries)} trains was uploaded.", planner.name)
+        await (commit_or_refuse(desk, entries, cause) if entries else desk.commit({}, cause))
+        build = await builds.start(desk, options, planner.name, first=True)
+    return Founded(id=timetable, build=build.id, notices=notices)
+
+
+@router.get("")
+async def list_timetables(_: Anyone, here: Here, paging: Pages) -> Page[TimetableView]:
+    """The newest first."""
+    return await paging.of_rows(here.database, sa.select(timetables, _BUSY), timetables.c.id, _view, newest_first=True)
+
+
+@router.get("/{timetable}")
+async def get_timetable(_: Anyone, here: Here, timetable: TimetableId) -> TimetableView:
+    """Its state and its newest revision."""
+    if (row := await here.database.row(sa.select(timetables, _BUSY).where(timetables.c.id == timetable))) is None:
+        raise not_found("timetable")
+    return _view(row)
+
+
+@router.get("/{timetable}/scenario", response_model=Scenario)
+async def get_scenario(_: Planner, here: Here, timetable: TimetableId, revision: AtRevision = None) -> Response:
+    """The network and the trains of a revision. The header `Nytka-Revision` says which it is."""
+    return of_revision(
+        *await here.archive.rendered(timetable, revision, "scenario", lambda _, own: as_json(own.scenario()))
+    )
+
+
+@router.get("/{timetable}/paths", response_model=Timetable)
+async def get_paths(_: Planner, here: Here, timetable: TimetableId, revision: AtRevision = None) -> Response:
+    """The paths of a revision, offers included. The header `Nytka-Revision` says which it is."""
+    return of_revision(
+        *await here.archive.rendered(timetable, revision, "paths", lambda _, own: as_json(own.timetable()))
+    )

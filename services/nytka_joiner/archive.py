@@ -1,0 +1,102 @@
+"""Reading revisions. They never change, so they are cached, and made from the nearest one that is."""
+
+import asyncio
+from collections.abc import Callable, Hashable
+from typing import TypeVar
+
+import sqlalchemy as sa
+from cachetools import LRUCache
+
+from nytka.revisions import Changes, Entry, Register
+from nytka_joiner.tables import entries, revisions, timetables
+from nytka_platform.database import Reader, Row
+from nytka_platform.networks import Networks
+from nytka_platform.problems import not_found
+
+T = TypeVar("T")
+
+
+async def timetable_row(reader: Reader, timetable: str) -> Row:
+    if (row := await reader.row(timetables.select().where(timetables.c.id == timetable))) is None:
+        raise not_found("timetable")
+    return row
+
+
+async def revision_and_network(reader: Reader, timetable: str, revision: int | None) -> tuple[int, int]:
+    """Of the newest revision, if none is given."""
+    if revision is None:
+        row = await timetable_row(reader, timetable)
+    elif not (
+        row := await reader.row(
+            revisions.select().where(revisions.c.timetable == timetable, revisions.c.revision == revision)
+        )
+    ):
+        await timetable_row(reader, timetable)
+        raise not_found("revision")
+    return row.revision, row.network
+
+
+async def stored_changes(reader: Reader, timetable: str, since: int, until: int) -> dict[str, str | None]:
+    """Each train's last entry after `since`, up to `until`, as JSON; in the order in which they first came."""
+    span = entries.c.timetable == timetable, entries.c.revision > since, entries.c.revision <= until
+    if 0 <= since >= until - 20:
+        rows = await reader.rows(
+            sa.select(entries.c.train, entries.c.body).where(*span).order_by(entries.c.revision, entries.c.position)
+        )
+        return {row.train: row.body for row in rows}
+    rank = sa.func.min(sa.cast(entries.c.revision, sa.BigInteger) * 2**20 + entries.c.position).label("rank")
+    last = (
+        sa.select(entries.c.train, sa.func.max(entries.c.revision).label("revision"), rank)
+        .where(*span)
+        .group_by(entries.c.train)
+        .subquery()
+    )
+    same = (
+        (entries.c.timetable == timetable) & (entries.c.revision == last.c.revision) & (entries.c.train == last.c.train)
+    )
+    rows = await reader.rows(
+        sa.select(entries.c.train, entries.c.body).join_from(last, entries, same).order_by(last.c.rank)
+    )
+    return {row.train: row.body for row in rows}
+
+
+def parse_changes(stored: dict[str, str | None]) -> Changes:
+    return {name: None if body is None else Entry.model_validate_json(body) for name, body in stored.items()}
+
+
+class Archive:
+    def __init__(self, reader: Reader, networks: Networks) -> None:
+        self._reader, self._networks = reader, networks
+        self._registers: LRUCache[tuple[str, int], Register] = LRUCache(8)
+        self._renderings: LRUCache[Hashable, bytes] = LRUCache(2**26, getsizeof=len)
+        # Readers get one thread between them, so that they cannot crowd out the requests.
+        self._turn = asyncio.Lock()
+
+    async def compute(self, work: Callable[[], T]) -> T:
+        async with self._turn:
+            return await asyncio.to_thread(work)
+
+    async def register(self, timetable: str, revision: int | None) -> tuple[int, Register]:
+        """It must not be changed."""
+        revision, version = await revision_and_network(self._reader, timetable, revision)
+        async with self._turn:
+            if (register := self._registers.get((timetable, revision))) is None:
+                since = max((own for name, own in self._registers if name == timetable and own < revision), default=-1)
+                earlier = self._registers[timetable, since].entries if since >= 0 else {}
+                network = await self._networks.get(timetable, version)
+                stored = await stored_changes(self._reader, timetable, since, revision)
+                register = await asyncio.to_thread(
+                    lambda: Register(network, filter(None, (earlier | parse_changes(stored)).values()))
+                )
+                self._registers[timetable, revision] = register
+        return revision, register
+
+    async def rendered(
+        self, timetable: str, revision: int | None, what: Hashable, render: Callable[[int, Register], bytes]
+    ) -> tuple[int, bytes]:
+        number, register = await self.register(timetable, revision)
+        if (body := self._renderings.get((timetable, number, what))) is None:
+            body = await self.compute(lambda: render(number, register))
+            if len(body) <= self._renderings.maxsize:
+                self._renderings[timetable, number, what] = body
+        return number, body

@@ -1,0 +1,140 @@
+"""Which work goes to the schedulers when.
+
+One job at a time has a section, so rival requests never race; those that waited go together in the next. Jobs on
+other sections run beside it. Work that may change any path has the whole timetable to itself, and a build's search
+holds nothing.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import timedelta
+from typing import Literal
+
+import sqlalchemy as sa
+
+from nytka.revisions.outcome import Wish
+from nytka_joiner.desk import Desk
+from nytka_joiner.tables import tasks
+from nytka_platform.database import Row
+from nytka_platform.envelope import correlation, now
+from nytka_platform.events import BuildJob, SectionJob
+from nytka_platform.identity import new_id
+from nytka_platform.orders import LongWork
+
+Work = Literal["wish", LongWork]
+
+EXCLUSIVE = ("first plan", "repair", "merge")
+MOST_FAULTS = 3
+_MOST_IN_A_JOB = 12
+_LOOK_AHEAD = 300
+_OUTLINE = sa.select(*(column for column in tasks.c if column.name != "details"))
+
+
+async def add(
+    desk: Desk, work: Work, key: str, *, build: str | None = None, sections: Sequence[str] = (), details: str = ""
+) -> None:
+    row = {
+        "timetable": desk.id,
+        "work": work,
+        "key": key,
+        "build": build,
+        "sections": list(sections),
+        "details": details,
+    }
+    counts = {"leased": False, "issues": 0, "faults": 0, "done": 0}
+    await desk.transaction.insert(tasks, [row | counts | {"correlation": correlation.get()}])
+    desk.queue_changed = True
+
+
+async def add_wish(desk: Desk, wish: Wish) -> None:
+    sections = (await desk.register()).territory.touched_by(wish.entry.train.route)
+    await add(
+        desk, "wish", wish.key, sections=sections, details=wish.model_dump_json(by_alias=True, exclude_defaults=True)
+    )
+
+
+async def drop(desk: Desk, *conditions: sa.ColumnElement[bool]) -> None:
+    dropped = await desk.transaction.execute(tasks.delete().where(tasks.c.timetable == desk.id, *conditions))
+    desk.queue_changed |= dropped.rowcount > 0
+
+
+async def put_back(desk: Desk, task: Row, *, faulty: bool = False) -> None:
+    """It keeps its place in the queue."""
+    fields = {"job": None, "due": None, "leased": False, "done": 0, "faults": task.faults + faulty}
+    await desk.transaction.execute(tasks.update().where(tasks.c.id == task.id), fields)
+    desk.queue_changed = True
+
+
+async def in_job(desk: Desk, job: str) -> Sequence[Row]:
+    """None, if the job has been answered or issued anew."""
+    return await desk.transaction.rows(
+        tasks.select().where(tasks.c.timetable == desk.id, tasks.c.job == job).order_by(tasks.c.id)
+    )
+
+
+@dataclass
+class _Batch:
+    sections: set[str] = field(default_factory=set)
+    tasks: list[Row] = field(default_factory=list)
+
+
+def next_jobs(queue: Sequence[Row]) -> list[list[Row]]:
+    """The tasks to issue now, by job. None overtakes an earlier one that wants one of its sections."""
+    jobs = [[task] for task in queue if task.job is None and task.work not in ("wish", *EXCLUSIVE)]
+    queue = [task for task in queue if task.work in ("wish", *EXCLUSIVE)]
+    under_way = [task for task in queue if task.job is not None]
+    if any(task.work in EXCLUSIVE for task in under_way):
+        return jobs
+    taken = {section for task in under_way for section in task.sections}
+    batches: list[_Batch] = []
+    for index, task in enumerate(task for task in queue if task.job is None):
+        if task.work in EXCLUSIVE:
+            jobs += [] if index or under_way else [[task]]
+            break
+        near = [batch for batch in batches if batch.sections.intersection(task.sections)]
+        members = [*(own for batch in near for own in batch.tasks), task]
+        # One that has failed goes alone, so that it cannot take others with it again.
+        crowded = len(members) > _MOST_IN_A_JOB or (len(members) > 1 and any(own.faults for own in members))
+        if crowded or taken.intersection(task.sections):
+            taken.update(task.sections)
+        else:
+            joined = _Batch(set(task.sections).union(*(batch.sections for batch in near)), members)
+            batches = [*(batch for batch in batches if batch not in near), joined]
+    return jobs + [batch.tasks for batch in batches]
+
+
+async def dispatch(desk: Desk) -> None:
+    own = _OUTLINE.where(tasks.c.timetable == desk.id).order_by(tasks.c.id)
+    queue = list(await desk.transaction.rows(own.limit(_LOOK_AHEAD)))
+    if len(queue) == _LOOK_AHEAD:
+        queue += await desk.transaction.rows(
+            own.where(tasks.c.id > queue[-1].id, (tasks.c.work != "wish") | tasks.c.job.is_not(None))
+        )
+    for members in next_jobs(queue):
+        await _issue(desk, new_id(), members)
+
+
+async def reissue_overdue(desk: Desk) -> None:
+    """An unanswered job keeps its name, so that a slow answer still counts. A lease that has run out is void."""
+    jobs: dict[str, list[Row]] = {}
+    for task in await desk.transaction.rows(_OUTLINE.where(tasks.c.timetable == desk.id, tasks.c.due < now())):
+        jobs.setdefault(task.job, []).append(task)
+    for job, members in jobs.items():
+        await (put_back(desk, members[0]) if members[0].leased else _issue(desk, job, members))
+
+
+async def _issue(desk: Desk, job: str, members: list[Row]) -> None:
+    due = now() + timedelta(seconds=4 * 2 ** min(2, members[0].issues))
+    update = (
+        tasks.update()
+        .where(tasks.c.id.in_([task.id for task in members]))
+        .values(job=job, due=due, issues=tasks.c.issues + 1)
+    )
+    issued = sorted(await desk.transaction.rows(update.returning(tasks.c.id, tasks.c.details)))
+    if members[0].work != "wish":
+        desk.transaction.announce(BuildJob(timetable=desk.id, job=job), members[0].correlation)
+        return
+    wishes = [Wish.model_validate_json(task.details) for task in issued]
+    sections = sorted({section for task in members for section in task.sections})
+    event = SectionJob(timetable=desk.id, job=job, revision=desk.revision, sections=sections, wishes=wishes)
+    desk.transaction.announce(event, members[0].correlation)

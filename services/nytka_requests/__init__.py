@@ -1,0 +1,1 @@
+"""The requests service: each carrier's requests and their life cycle."""

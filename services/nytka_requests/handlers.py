@@ -1,0 +1,57 @@
+"""What the joiner's answers, and the passing of time, do to a request."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from datetime import timedelta
+
+from prometheus_client import Counter, Histogram
+
+from nytka_platform.envelope import now
+from nytka_platform.events import PathEvent, RequestAnswered
+from nytka_platform.metrics import LATENCIES
+from nytka_platform.outbox import Transaction
+from nytka_platform.service import StoringService
+from nytka_platform.settings import Settings
+from nytka_requests import store
+from nytka_requests.tables import requests
+
+ANSWERS = Counter(
+    "nytka_request_answers", "News given to carriers: offered, refused, moved, lost or expired.", ("news",)
+)
+TIME_TO_ANSWER = Histogram(
+    "nytka_time_to_answer_seconds", "From filing an individual request to its offer or refusal.", buckets=LATENCIES
+)
+for _news in ("offered", "refused", "moved", "lost", "expired"):
+    ANSWERS.labels(_news)
+
+
+@asynccontextmanager
+async def answering(service: StoringService, _timetable: str) -> AsyncIterator[tuple[Settings, Transaction]]:
+    async with service.transaction() as transaction:
+        yield service.settings, transaction
+
+
+async def record_answer(unit: tuple[Settings, Transaction], event: PathEvent) -> None:
+    settings, transaction = unit
+    record = await store.lock(transaction, event.request)
+    if record is None:
+        raise LookupError(f"there is no request {event.request}")
+    hold = timedelta(seconds=settings.annual_offer_hold if record.mode == "annual" else settings.offer_hold)
+    if (step := record.answered(event, hold, now())) is None:
+        return
+    answered = await store.take(transaction, step)
+    if record.state == "received" and record.mode == "catalogue" and answered.state == "offered":
+        await store.take(transaction, answered.model_copy(update={"expires_at": None}).accepted(now()))
+    assert isinstance(step[1], RequestAnswered)
+    ANSWERS.labels(step[1].news).inc()
+    if record.state == "received" and record.mode == "individual":
+        TIME_TO_ANSWER.observe((now() - record.filed_at).total_seconds())
+
+
+async def expire_offers(service: StoringService) -> None:
+    due = requests.c.expires_at <= now()
+    while found := await service.database.rows(store.ALL.with_only_columns(requests.c.id).where(due).limit(200)):
+        async with service.transaction() as transaction:
+            for record in await store.locked(transaction, due, requests.c.id.in_([row.id for row in found])):
+                await store.take(transaction, record.ended("expired", "The offer was not accepted in time."))
+                ANSWERS.labels("expired").inc()

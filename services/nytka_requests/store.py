@@ -1,0 +1,58 @@
+"""Reading and writing requests. This is the one place that keeps carriers apart."""
+
+from typing import Any
+
+import sqlalchemy as sa
+
+from nytka_platform.database import Reader, Row
+from nytka_platform.identity import Principal
+from nytka_platform.outbox import Transaction
+from nytka_platform.problems import not_found
+from nytka_requests.lifecycle import Record, Step
+from nytka_requests.tables import requests
+
+ALL = sa.select(requests.c.id, requests.c.body)
+
+
+def visible_to(principal: Principal) -> sa.Select[Any]:
+    return ALL if principal.role in ("planner", "admin") else ALL.where(requests.c.carrier == principal.carrier)
+
+
+def record_of(row: Row) -> Record:
+    return Record.model_validate_json(row.body)
+
+
+async def get(reader: Reader, principal: Principal, request: str) -> Record:
+    """Another carrier's request is not found."""
+    row = await reader.row(visible_to(principal).where(requests.c.id == request))
+    if row is None:
+        raise not_found("request")
+    return record_of(row)
+
+
+async def locked(transaction: Transaction, *conditions: sa.ColumnElement[bool]) -> list[Record]:
+    """In order of id, so an original before its alterations, and so that two transactions cannot deadlock."""
+    query = ALL.where(*conditions).order_by(requests.c.id).with_for_update()
+    return [record_of(row) for row in await transaction.rows(query)]
+
+
+async def lock(transaction: Transaction, request: str) -> Record | None:
+    return next(iter(await locked(transaction, requests.c.id == request)), None)
+
+
+def _columns(record: Record) -> dict[str, Any]:
+    body = record.model_dump_json(by_alias=True, exclude_defaults=True)
+    return {"state": record.state, "expires_at": record.expires_at, "body": body}
+
+
+async def add(transaction: Transaction, record: Record) -> None:
+    fixed = {name: getattr(record, name) for name in ("id", "carrier", "timetable", "mode", "alters")}
+    await transaction.insert(requests, [fixed | _columns(record)])
+    transaction.announce(record.filed()[1])
+
+
+async def take(transaction: Transaction, step: Step) -> Record:
+    record, event = step
+    await transaction.execute(requests.update().where(requests.c.id == record.id), _columns(record))
+    transaction.announce(event)
+    return record

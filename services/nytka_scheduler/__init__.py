@@ -1,0 +1,1 @@
+"""The scheduler: a worker that threads trains. It owns nothing, so any number can run."""

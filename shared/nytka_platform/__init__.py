@@ -1,0 +1,1 @@
+"""What every service stands on: events, bus, outbox, database, identity and telemetry."""

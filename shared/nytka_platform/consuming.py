@@ -1,0 +1,150 @@
+"""Taking events from the bus to their handlers. None is acknowledged before its transaction has committed."""
+
+import asyncio
+import base64
+import time
+from collections import defaultdict
+from collections.abc import Awaitable, Callable, Mapping
+from contextlib import AbstractAsyncContextManager
+from dataclasses import dataclass
+from typing import Any, Generic, NamedTuple, TypeVar
+
+from pydantic import ValidationError
+
+from nytka_platform.bus import Bus, Message
+from nytka_platform.envelope import Envelope, Event, correlation, handling, wrap
+from nytka_platform.events import DeadLetter
+from nytka_platform.identity import Seal
+from nytka_platform.logs import cause_of, log
+from nytka_platform.metrics import CONSUMER_LAG, DEAD_LETTERS, EVENTS_HANDLED
+from nytka_platform.problems import UnavailableError
+from nytka_platform.topics import MESSAGE_BYTES
+
+U = TypeVar("U")
+
+_TRIES = 3
+
+
+@dataclass(frozen=True)
+class Subscription(Generic[U]):
+    group: str
+    unit: Callable[[Any, str], AbstractAsyncContextManager[U]]
+    """The service's unit of work for one timetable, such as a transaction. Events that wait together share one."""
+    handlers: Mapping[type[Event], Callable[[U, Any], Awaitable[None]]]
+    batch: int = 50
+
+
+class _Delivery(NamedTuple):
+    message: Message
+    envelope: Envelope
+    event: Event
+
+
+def sealed(event: Event, service: str, seal: Seal) -> Message:
+    """For an event that goes with no change of state, and so needs no outbox."""
+    body = wrap(event, service).model_dump_json(exclude_none=True).encode()
+    return Message(event.topic.name, event.key, body, seal.sign(body))
+
+
+class Consumer:
+    def __init__(self, subscription: Subscription[Any], service: object, bus: Bus, seal: Seal) -> None:
+        self._service = service
+        self._subscription, self._bus, self._seal, self.group = subscription, bus, seal, subscription.group
+        self._types = {kind.type: kind for kind in subscription.handlers}
+        self.joined = False
+        DEAD_LETTERS.labels(self.group)
+
+    async def run(self, stopping: asyncio.Event) -> None:
+        topics, measured = {kind.topic.name for kind in self._subscription.handlers}, 0.0
+        async with self._bus.subscribe(self.group, topics) as inbox:
+            self.joined = True
+            while not stopping.is_set():
+                await self._handle(await inbox.receive(self._subscription.batch))
+                await inbox.acknowledge()
+                if time.monotonic() > measured + 1:
+                    CONSUMER_LAG.labels(self.group).set(await inbox.lag())
+                    measured = time.monotonic()
+
+    async def _handle(self, messages: list[Message]) -> None:
+        by_timetable: dict[str, list[_Delivery]] = defaultdict(list)
+        for message in messages:
+            try:
+                if delivery := self._open(message):
+                    by_timetable[delivery.event.timetable].append(delivery)
+            except ValueError as error:
+                await self._bury(message, error)
+        async with asyncio.TaskGroup() as group:
+            for deliveries in by_timetable.values():
+                group.create_task(self._deliver(deliveries))
+
+    def _open(self, message: Message) -> _Delivery | None:
+        if not self._seal.signed(message.body, message.signature):
+            raise ValueError("it is not signed with the services' secret")
+        try:
+            envelope = Envelope.model_validate_json(message.body)
+            kind = self._types.get(envelope.type)
+            return None if kind is None else _Delivery(message, envelope, kind.model_validate(envelope.data))
+        except ValidationError as error:
+            first = error.errors(include_input=False)[0]
+            raise ValueError(f"it is not a sound event: {first['msg']} at {first['loc']}") from None
+
+    async def _deliver(self, deliveries: list[_Delivery]) -> None:
+        """Together; failing that one by one, so that a poisoned event takes no other with it."""
+        for attempt in range(1 if len(deliveries) > 1 else _TRIES):
+            try:
+                await patiently(lambda: self._in_one_unit(deliveries))
+                return
+            except Exception as error:
+                log.exception("An event could not be handled.", consumer=self.group, events=len(deliveries))
+                failure = error
+                await asyncio.sleep(0.05 * attempt)
+        if len(deliveries) == 1:
+            await self._bury(deliveries[0].message, failure)
+            return
+        for delivery in deliveries:
+            await self._deliver([delivery])
+
+    async def _in_one_unit(self, deliveries: list[_Delivery]) -> None:
+        correlation.set(deliveries[0].envelope.correlationid)
+        async with self._subscription.unit(self._service, deliveries[0].event.timetable) as unit:
+            for _, envelope, event in deliveries:
+                correlation.set(envelope.correlationid)
+                handling.set(envelope)
+                await self._subscription.handlers[type(event)](unit, event)
+        for _, envelope, _ in deliveries:
+            EVENTS_HANDLED.labels(self.group, envelope.type).inc()
+            log.info("Handled.", consumer=self.group, type=envelope.type, correlation_id=envelope.correlationid)
+
+    async def _bury(self, message: Message, error: Exception) -> None:
+        DEAD_LETTERS.labels(self.group).inc()
+        log.error(
+            "A message went to the dead letters.", consumer=self.group, topic=message.topic, cause=cause_of(error)
+        )
+        if message.topic == DeadLetter.topic.name and self._seal.signed(message.body, message.signature):
+            return  # It is there already.
+        letter = DeadLetter(
+            timetable="",
+            consumer=self.group,
+            error=_plain_text(cause_of(error)),
+            source_topic=message.topic,
+            source_key=_plain_text(message.key[:500]),
+            body_base64=base64.b64encode(message.body[: MESSAGE_BYTES // 2]).decode(),
+            signature=_plain_text(message.signature[:200]),
+        )
+        await patiently(lambda: self._bus.publish([sealed(letter, self.group, self._seal)]))
+
+
+def _plain_text(text: str) -> str:
+    return text.encode(errors="replace").decode().replace("\x00", "\ufffd")
+
+
+async def patiently(work: Callable[[], Awaitable[U]]) -> U:
+    """Try until what the work needs can be reached again."""
+    pause = 0.1
+    while True:
+        try:
+            return await work()
+        except UnavailableError as error:
+            log.warning(error.detail, cause=cause_of(error))
+        await asyncio.sleep(pause)
+        pause = min(2 * pause, 2)

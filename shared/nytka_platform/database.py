@@ -1,0 +1,79 @@
+"""A service's store, on SQLite or on PostgreSQL."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractAsyncContextManager
+from datetime import UTC, datetime
+from typing import Any, TypeVar
+
+import sqlalchemy as sa
+from sqlalchemy.dialects import postgresql, sqlite
+
+T = TypeVar("T")
+Row = Any
+"""Its columns are its attributes."""
+Values = Mapping[str, Any] | Sequence[Mapping[str, Any]] | None
+
+Serial = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+
+
+class Moment(sa.TypeDecorator[datetime]):
+    """A time in UTC. SQLite keeps no zone."""
+
+    impl = sa.DateTime(timezone=True)
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
+        return value and value.astimezone(UTC)
+
+    def process_result_value(self, value: datetime | None, dialect: sa.Dialect) -> datetime | None:
+        return value and value.replace(tzinfo=value.tzinfo or UTC)
+
+
+class Reader(ABC):
+    @abstractmethod
+    async def rows(self, query: sa.Executable) -> Sequence[Row]: ...
+
+    async def row(self, query: sa.Executable) -> Row | None:
+        return next(iter(await self.rows(query)), None)
+
+    async def value(self, query: sa.Executable) -> Any:
+        row = await self.row(query)
+        return row and row[0]
+
+
+class Writer(Reader):
+    """Within one transaction."""
+
+    dialect: str
+
+    @abstractmethod
+    async def execute(self, statement: sa.Executable, values: Values = None) -> sa.CursorResult[Any]: ...
+
+    async def rows(self, query: sa.Executable) -> Sequence[Row]:
+        return (await self.execute(query)).all()
+
+    async def insert(self, table: sa.Table, rows: Sequence[Mapping[str, Any]]) -> None:
+        if rows:
+            await self.execute(table.insert(), rows)
+
+    async def insert_new(self, table: sa.Table, **values: Any) -> bool:
+        """False if it has such a row already. It waits for another transaction that is adding the same."""
+        insert = (sqlite if self.dialect == "sqlite" else postgresql).insert
+        return (await self.execute(insert(table).on_conflict_do_nothing(), values)).rowcount > 0
+
+
+class Database(Reader):
+    """Raises UnavailableError for a failure that may pass."""
+
+    schema: str | None = None
+
+    @abstractmethod
+    def transaction(self) -> AbstractAsyncContextManager[Writer]: ...
+
+    @abstractmethod
+    async def alone(self, work: Callable[[sa.Connection], T]) -> T:
+        """Do the work in one transaction, while no other replica does such work."""
+
+    @abstractmethod
+    async def close(self) -> None: ...

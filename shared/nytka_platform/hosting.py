@@ -1,0 +1,203 @@
+"""Running some services in this process: all of them on SQLite, or any of them on PostgreSQL and Kafka."""
+
+import asyncio
+import secrets
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
+from datetime import timedelta
+from functools import cache, partial
+
+from fastapi import APIRouter, FastAPI
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from starlette.responses import Response
+from starlette.types import ASGIApp
+
+from nytka.errors import InputError
+from nytka_platform.bus import Bus
+from nytka_platform.bus import log as bus_log
+from nytka_platform.consuming import Consumer
+from nytka_platform.database import Database
+from nytka_platform.envelope import now
+from nytka_platform.identity import Seal
+from nytka_platform.logs import cause_of, log
+from nytka_platform.migrating import migrate
+from nytka_platform.on_sqlite import OnSqlite, claim_folder
+from nytka_platform.peers import Peers
+from nytka_platform.problems import ProblemError, UnavailableError
+from nytka_platform.service import Chore, Platform, Service, StoringService
+from nytka_platform.settings import Settings
+from nytka_platform.web import Observe, answer_with_problems
+
+_GRACE_S = 10
+_DATABASE_WAIT_S = 60
+
+
+@asynccontextmanager
+async def open_platform(settings: Settings, kinds: Sequence[type[Service]]) -> AsyncIterator[Platform]:
+    async with AsyncExitStack() as stack:
+        bus, database_for = await (_distributed if settings.distributed else _embedded)(settings, stack)
+        given = [own.get_secret_value() for own in (settings.service_secret, settings.former_service_secret) if own]
+        seal = Seal(given if settings.distributed else [_kept_secret(settings)])
+        peers = Peers(settings, seal)
+        stack.push_async_callback(peers.close)
+        stack.push_async_callback(bus.close)
+        yield Platform(settings, seal, bus, peers, database_for, kinds)
+
+
+async def _embedded(settings: Settings, stack: AsyncExitStack) -> tuple[Bus, Callable[[str], Database]]:
+    database = OnSqlite(settings.data)
+    stack.push_async_callback(database.close)
+    stack.callback(claim_folder(settings.data).close)
+    await migrate(database, "bus", bus_log.MIGRATIONS)
+    return bus_log.LogBus(database), lambda _: database
+
+
+async def _distributed(settings: Settings, stack: AsyncExitStack) -> tuple[Bus, Callable[[str], Database]]:
+    from nytka_platform.bus.kafka import KafkaBus
+    from nytka_platform.on_postgres import OnPostgres
+
+    settings.require_distributed()
+
+    @cache
+    def database_for(service: str) -> Database:
+        databases.append(OnPostgres(settings, service))
+        return databases[-1]
+
+    async def close() -> None:
+        for database in databases:
+            await database.close()
+
+    databases: list[Database] = []
+    stack.push_async_callback(close)
+    return KafkaBus(settings), database_for
+
+
+def _kept_secret(settings: Settings) -> str:
+    """Events in the log must still be accepted after a restart."""
+    file = settings.data / "secret"
+    if not file.exists() or not file.read_text():
+        file.touch(mode=0o600)
+        file.write_text(secrets.token_urlsafe(32))
+    return file.read_text()
+
+
+async def prepare_tables(service: StoringService) -> None:
+    """Migrate them, waiting a while for a database that is itself just starting."""
+    until = time.monotonic() + _DATABASE_WAIT_S
+    while True:
+        try:
+            await migrate(service.database, service.name, service.migrations())
+            return
+        except UnavailableError as error:
+            if time.monotonic() > until:
+                raise InputError(f"it cannot be used: {cause_of(error)}", "NYTKA_DATABASE_URL") from None
+            log.warning(error.detail, cause=cause_of(error))
+            await asyncio.sleep(1)
+
+
+class Host:
+    """The first of its services is the one that answers on the process's port."""
+
+    def __init__(self, platform: Platform, kinds: Sequence[type[Service]]) -> None:
+        self.platform, self.services = platform, [kind(platform) for kind in kinds]
+        self._consumers = [
+            Consumer(own, service, platform.bus, platform.seal)
+            for service in self.services
+            for own in service.subscriptions
+        ]
+        self._storing = [service for service in self.services if isinstance(service, StoringService)]
+        self._draining = asyncio.Event()
+        apps = [self._app(service) for service in self.services]
+        for service, app in zip(self.services, apps, strict=True):
+            platform.peers.host(service.name, app)
+        self.app = apps[0]
+
+    def _app(self, service: Service) -> ASGIApp:
+        app = FastAPI(openapi_url=None, redirect_slashes=False)
+        app.state.service = service
+        answer_with_problems(app)
+        for router in (self._probes(), *service.routers, service.forwarded()):
+            app.router.routes += router.routes
+        return Observe(service.door(app), service.name)
+
+    def _probes(self) -> APIRouter:
+        router = APIRouter()
+
+        @router.get("/healthz")
+        async def healthz() -> dict[str, str]:
+            return {"status": "alive"}
+
+        @router.get("/readyz")
+        async def readyz() -> dict[str, str]:
+            if reason := await self.unready():
+                raise ProblemError(503, f"It is not ready: {reason}.", {"Retry-After": "1"})
+            return {"status": "ready"}
+
+        @router.get("/metrics")
+        async def metrics() -> Response:
+            return Response(generate_latest(), media_type=CONTENT_TYPE_LATEST)
+
+        return router
+
+    async def unready(self) -> str | None:
+        """A broker that goes away later does not count: calls are still taken, and their events wait."""
+        if self.platform.stopping.is_set():
+            return "it is stopping"
+        for service in self.services:
+            if reason := await service.unready():
+                return reason
+        return next((f"{own.group} has not yet joined the bus" for own in self._consumers if not own.joined), None)
+
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        for storing in self._storing:
+            await prepare_tables(storing)
+        for service in self.services:
+            await service.start()
+        consuming = [self._keep_at(Chore(partial(own.run, self._draining), 1)) for own in self._consumers]
+        chores = [self._keep_at(chore) for chore in self._chores()]
+        try:
+            yield
+        finally:
+            self.platform.stopping.set()
+            self._draining.set()
+            if consuming:
+                await asyncio.wait(consuming, timeout=_GRACE_S)
+            for service in self.services:
+                await service.stop()
+            for task in (*consuming, *chores):
+                task.cancel()
+            await asyncio.gather(*consuming, *chores, return_exceptions=True)
+            with suppress(UnavailableError, TimeoutError):
+                await asyncio.wait_for(asyncio.gather(*(own.outbox.sweep(timedelta()) for own in self._storing)), 3)
+
+    def _chores(self) -> list[Chore]:
+        chores = [chore for service in self.services for chore in service.chores()]
+        for service in self._storing:
+            chores += [Chore(service.outbox.relay, 0), Chore(service.outbox.sweep, 1)]
+        return [*chores, Chore(self._prune, 600)]
+
+    async def _prune(self) -> None:
+        before = now() - timedelta(seconds=self.platform.settings.retention)
+        pruners: list[Callable[..., Awaitable[None]]] = [service.prune for service in self._storing]
+        pruners += [self.platform.bus.prune] if isinstance(self.platform.bus, bus_log.LogBus) else []
+        for prune in pruners:
+            await prune(before)
+
+    def _keep_at(self, chore: Chore) -> asyncio.Task[None]:
+        async def repeat() -> None:
+            while not self._draining.is_set():
+                pause = chore.pause_s
+                try:
+                    await chore.work()
+                except UnavailableError as error:
+                    log.warning(error.detail, cause=cause_of(error))
+                    pause = 1
+                except Exception:
+                    log.exception("A background task failed, and will be tried again.")
+                    pause = max(1, pause)
+                if pause and not self._draining.is_set():
+                    await asyncio.sleep(pause)
+
+        return asyncio.create_task(repeat())

@@ -1,0 +1,91 @@
+"""Who is calling, and how services prove themselves to each other."""
+
+import hashlib
+import hmac
+import secrets
+import time
+from collections.abc import Sequence
+from typing import Annotated, Literal
+
+import jwt
+from fastapi import Depends, Request
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from nytka_platform.problems import ProblemError
+
+UserRole = Literal["admin", "planner", "carrier"]
+Role = Literal[UserRole, "service"]
+
+_TOKEN_LIFE_S = 60
+
+
+class Principal(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+    role: Role
+    id: str
+    """Of the key or the provider's user; a service's name."""
+    name: str
+    carrier: str | None = None
+    classes: tuple[str, ...] | None = None
+    """The only classes of train that its carrier may ask for."""
+
+
+def new_id() -> str:
+    """Ids sort in the order in which they were made, and cannot be guessed."""
+    return f"{time.time_ns() // 1000:014x}{secrets.token_hex(9)}"
+
+
+class Seal:
+    """Signs with the first of the secrets, and accepts any of them."""
+
+    def __init__(self, shared: Sequence[str]) -> None:
+        # Separate keys, so that nothing signed for one purpose passes for the other.
+        self._calls = [hmac.digest(secret.encode(), b"calls", "sha256") for secret in shared]
+        self._events = [hmac.digest(secret.encode(), b"events", "sha256") for secret in shared]
+
+    def token(self, audience: str, principal: Principal) -> str:
+        claims = {"aud": audience, "exp": int(time.time()) + _TOKEN_LIFE_S, "act": principal.model_dump()}
+        return jwt.encode(claims, self._calls[0], "HS256")
+
+    def principal(self, audience: str, token: str) -> Principal | None:
+        for key in self._calls:
+            try:
+                claims = jwt.decode(token, key, ["HS256"], audience=audience, leeway=30, options={"require": ["exp"]})
+                return Principal.model_validate(claims.get("act"))
+            except (jwt.InvalidTokenError, ValidationError):
+                continue
+        return None
+
+    def sign(self, body: bytes) -> str:
+        return hmac.new(self._events[0], body, hashlib.sha256).hexdigest()
+
+    def signed(self, body: bytes, signature: str) -> bool:
+        given = signature.encode(errors="replace")
+        return any(hmac.compare_digest(hmac.digest(key, body, "sha256").hex().encode(), given) for key in self._events)
+
+
+def unauthorised(detail: str = "This needs a key. Send it as Authorization: Bearer KEY.") -> ProblemError:
+    return ProblemError(401, detail, {"WWW-Authenticate": "Bearer"})
+
+
+class Allow:
+    """A route's dependency that gives the caller, if it has one of the roles."""
+
+    def __init__(self, *roles: Role) -> None:
+        self.roles = roles
+
+    async def __call__(self, request: Request) -> Principal:
+        principal: Principal | None = request.scope.get("principal")
+        if principal is None:
+            raise unauthorised()
+        if principal.role not in self.roles:
+            raise ProblemError(403, f"This is for the role {' or '.join(self.roles)}, and yours is {principal.role}.")
+        return principal
+
+
+Admin = Annotated[Principal, Depends(Allow("admin"))]
+Planner = Annotated[Principal, Depends(Allow("planner", "admin"))]
+Carrier = Annotated[Principal, Depends(Allow("carrier"))]
+Anyone = Annotated[Principal, Depends(Allow("carrier", "planner", "admin"))]
+Peer = Annotated[Principal, Depends(Allow("service"))]

@@ -1,0 +1,56 @@
+"""Bringing a service's tables up to date with Alembic."""
+
+from pathlib import Path
+
+import sqlalchemy as sa
+from alembic import command, op
+from alembic.config import Config
+from alembic.runtime.migration import MigrationContext
+from alembic.script import ScriptDirectory
+
+from nytka.errors import InputError
+from nytka_platform.database import Database
+
+
+def version_table(owner: str) -> str:
+    return f"{owner}_version"
+
+
+def _config(folder: Path) -> Config:
+    config = Config()
+    config.set_main_option("path_separator", "newline")
+    for option, place in (("script_location", Path(__file__).parent / "alembic_env"), ("version_locations", folder)):
+        config.set_main_option(option, str(place).replace("%", "%%"))
+    return config
+
+
+async def migrate(database: Database, owner: str, folder: Path) -> None:
+    """Raises InputError if a newer release has already been at the tables."""
+    config = _config(folder)
+
+    def upgrade(connection: sa.Connection) -> None:
+        options = {"version_table": version_table(owner)}
+        current = MigrationContext.configure(connection, opts=options).get_current_revision()
+        if current not in {None, *(script.revision for script in ScriptDirectory.from_config(config).walk_revisions())}:
+            raise InputError(
+                f"the tables of {owner} are at version {current}, which is newer than this release knows. "
+                "Upgrade Nytka, or restore a backup from before the upgrade."
+            )
+        config.attributes.update(options, connection=connection)
+        command.upgrade(config, "head")
+
+    await database.alone(upgrade)
+
+
+def create_outbox(service: str) -> None:
+    """For a service's first migration. It must stay as it is: a change to the outbox is a new migration."""
+    op.create_table(
+        f"{service}_outbox",
+        sa.Column("id", sa.Text, primary_key=True),
+        sa.Column("topic", sa.Text, nullable=False),
+        sa.Column("key", sa.Text, nullable=False),
+        sa.Column("body", sa.Text, nullable=False),
+        sa.Column("at", sa.DateTime(timezone=True), nullable=False),
+        sa.Column("sent", sa.Boolean, nullable=False),
+        sa.Index(f"{service}_outbox_by_age", "sent", "at"),
+    )

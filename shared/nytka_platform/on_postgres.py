@@ -1,0 +1,115 @@
+"""The distributed store: PostgreSQL, with a schema for each service."""
+
+import ssl
+import zlib
+from collections.abc import AsyncIterator, Callable, Iterator, Sequence
+from contextlib import asynccontextmanager, contextmanager
+from typing import Any, TypeVar
+
+import asyncpg
+import sqlalchemy as sa
+from sqlalchemy.ext.asyncio import AsyncConnection, create_async_engine
+
+from nytka.errors import InputError
+from nytka_platform.database import Database, Row, Values, Writer
+from nytka_platform.problems import UnavailableError
+from nytka_platform.settings import Settings
+from nytka_platform.tls import client_context
+
+T = TypeVar("T")
+
+# SQLSTATE classes: connection, rollback (as in a deadlock), resources, operator's action, read-only (a failover).
+_PASSING = ("08", "40", "53", "57", "25006", "25P03")
+
+
+class _Writer(Writer):
+    dialect = "postgresql"
+
+    def __init__(self, connection: AsyncConnection) -> None:
+        self._connection = connection
+
+    async def execute(self, statement: sa.Executable, values: Values = None) -> sa.CursorResult[Any]:
+        return await self._connection.execute(statement, values)
+
+
+class OnPostgres(Database):
+    def __init__(self, settings: Settings, service: str) -> None:
+        url = _url(settings)
+        self.schema = f"nytka_{service}"
+        session = {
+            "search_path": self.schema,
+            "application_name": self.schema,
+            # A replica that vanishes in mid-transaction must not keep its locks.
+            "idle_in_transaction_session_timeout": "120000",
+        }
+        tls = _tls(settings, settings.database_ssl_mode or str(url.query.get("sslmode", "prefer")))
+        self._engine = create_async_engine(
+            url.set(drivername="postgresql+asyncpg", query={}),
+            pool_size=6,
+            max_overflow=0,
+            pool_timeout=20,
+            connect_args={"server_settings": session, "ssl": tls, "timeout": 5, "command_timeout": 60},
+        )
+        self._reading = self._engine.execution_options(isolation_level="AUTOCOMMIT")
+
+    async def rows(self, query: sa.Executable) -> Sequence[Row]:
+        with _passing_failures():
+            async with self._reading.connect() as connection:
+                return (await connection.execute(query)).all()
+
+    @asynccontextmanager
+    async def transaction(self) -> AsyncIterator[Writer]:
+        with _passing_failures():
+            async with self._engine.begin() as connection:
+                yield _Writer(connection)
+
+    async def alone(self, work: Callable[[sa.Connection], T]) -> T:
+        with _passing_failures():
+            async with self._engine.begin() as connection:
+                await connection.execute(sa.select(sa.func.pg_advisory_xact_lock(zlib.crc32(b"nytka") >> 1)))
+                if await connection.scalar(sa.select(sa.func.current_schema())) is None:
+                    await connection.execute(sa.schema.CreateSchema(str(self.schema)))
+                return await connection.run_sync(work)
+
+    async def close(self) -> None:
+        await self._engine.dispose()
+
+
+@contextmanager
+def _passing_failures() -> Iterator[None]:
+    try:
+        yield
+    except (OSError, sa.exc.TimeoutError, asyncpg.InterfaceError, asyncpg.InternalClientError) as error:
+        raise UnavailableError("The database") from error
+    except (sa.exc.DBAPIError, asyncpg.PostgresError) as error:
+        state = str(getattr(getattr(error, "orig", error), "sqlstate", None))
+        if getattr(error, "connection_invalidated", False) or state.startswith(_PASSING):
+            raise UnavailableError("The database") from error
+        if state.startswith(("28", "3D")):
+            raise UnavailableError("The database, which refuses this user or name,") from error
+        raise
+
+
+def _url(settings: Settings) -> sa.URL:
+    assert settings.database_url is not None
+    try:
+        url = sa.make_url(settings.database_url.get_secret_value())
+    except (sa.exc.ArgumentError, ValueError):
+        url = None
+    if url is None or url.get_backend_name() not in ("postgresql", "postgres"):
+        raise InputError(
+            "this is not PostgreSQL's. Write postgresql://user:password@host/database.", "NYTKA_DATABASE_URL"
+        )
+    if other := sorted(set(url.query) - {"sslmode"}):
+        raise InputError(f"{other[0]} is not read from it. Use the NYTKA_DATABASE_ settings.", "NYTKA_DATABASE_URL")
+    return url
+
+
+def _tls(settings: Settings, mode: str) -> ssl.SSLContext | str:
+    if mode in ("disable", "prefer") and not settings.database_cert_file:
+        return mode
+    context = client_context(settings.database_ca_file, settings.database_cert_file, settings.database_key_file)
+    context.check_hostname = mode not in ("disable", "prefer", "require", "verify-ca")
+    if mode in ("disable", "prefer", "require") and not settings.database_ca_file:
+        context.verify_mode = ssl.CERT_NONE
+    return context

@@ -1,0 +1,97 @@
+"""The embedded store: one SQLite file for all services, with one writer at a time.
+
+Statements run on the event loop, since each takes less time than handing it to a thread would. Only the commit,
+which waits for the disk, is handed over.
+"""
+
+import asyncio
+import sqlite3
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import asynccontextmanager
+from pathlib import Path
+from typing import Any, TypeVar
+
+import sqlalchemy as sa
+
+from nytka.errors import InputError
+from nytka_platform.database import Database, Row, Values, Writer
+from nytka_platform.problems import UnavailableError
+
+T = TypeVar("T")
+
+FILE_NAME = "nytka.db"
+_PASSING = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
+
+
+class _Writer(Writer):
+    dialect = "sqlite"
+
+    def __init__(self, connection: sa.Connection) -> None:
+        self._connection = connection
+
+    async def execute(self, statement: sa.Executable, values: Values = None) -> sa.CursorResult[Any]:
+        return self._connection.execute(statement, values)
+
+
+class OnSqlite(Database):
+    def __init__(self, folder: Path) -> None:
+        file = folder / FILE_NAME
+        url = sa.URL.create("sqlite", database=str(file))
+        self._engine = sa.create_engine(url, isolation_level="AUTOCOMMIT", connect_args={"check_same_thread": False})
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            file.touch(mode=0o600)
+            self._writing, self._reading = self._engine.connect(), self._engine.connect()
+            self._writing.exec_driver_sql("PRAGMA journal_mode = WAL")
+            self._writing.exec_driver_sql("PRAGMA synchronous = FULL")
+        except (OSError, sa.exc.DatabaseError) as error:
+            cause = error.strerror if isinstance(error, OSError) else error.orig
+            raise InputError(
+                f"cannot open the database: {cause}. Choose another folder with --data.", str(file)
+            ) from None
+        self._turn = asyncio.Lock()
+
+    async def rows(self, query: sa.Executable) -> Sequence[Row]:
+        return self._reading.execute(query).all()
+
+    @asynccontextmanager
+    async def transaction(self) -> AsyncIterator[Writer]:
+        driver = self._writing.connection.driver_connection
+        assert isinstance(driver, sqlite3.Connection)
+        async with self._turn:
+            try:
+                driver.execute("BEGIN IMMEDIATE")
+                changes = driver.total_changes
+                yield _Writer(self._writing)
+                if driver.total_changes > changes:
+                    await asyncio.to_thread(driver.commit)
+                else:
+                    driver.commit()
+            except BaseException as error:
+                driver.rollback()
+                cause = getattr(error, "orig", error)
+                if isinstance(cause, sqlite3.Error) and getattr(cause, "sqlite_errorcode", 0) & 0xFF in _PASSING:
+                    raise UnavailableError("The database") from error
+                raise
+
+    async def alone(self, work: Callable[[sa.Connection], T]) -> T:
+        async with self.transaction():
+            return work(self._writing)
+
+    async def close(self) -> None:
+        self._reading.close()
+        self._writing.close()
+        self._engine.dispose()
+
+
+def claim_folder(folder: Path) -> sqlite3.Connection:
+    """Keep other servers off the folder until the connection is closed, or this process dies."""
+    lock = sqlite3.connect(folder / "lock", timeout=2)
+    try:
+        lock.execute("BEGIN EXCLUSIVE")
+    except sqlite3.OperationalError:
+        lock.close()
+        raise InputError(
+            "another `nytka serve` is using it. Stop that one, or give another --data.", str(folder)
+        ) from None
+    return lock

@@ -1,0 +1,55 @@
+"""What the joiner and the schedulers say to each other over HTTP, since it is too large for an event."""
+
+from typing import Literal
+
+from pydantic import BaseModel, Field
+
+from nytka.model import Path
+from nytka.revisions import Entry
+from nytka.revisions.outcome import Outcome
+
+LongWork = Literal["first plan", "section", "whole", "merge", "repair"]
+
+LEASE_S = 10
+"""A long job is issued again if its scheduler says nothing for so long."""
+
+
+class Delta(BaseModel):
+    """What brings an earlier revision, or nothing at all, up to this one."""
+
+    revision: int
+    network: int
+    changes: dict[str, Entry | None]
+
+
+class Order(BaseModel):
+    work: LongWork
+    revision: int
+    network: int | None = None
+    """The version to repair for."""
+    time_limit: float = 0
+    seed: int = 0
+    keep: bool = True
+    newcomers: list[Entry] = Field(default_factory=list)
+    section: str | None = None
+    pieces: list[Path] | None = None
+    """For a section, its neighbour's; for the whole, those of all the sections."""
+    built: Outcome | None = None
+
+
+class Report(BaseModel):
+    done: float
+    cost: float | None = None
+
+
+class Reply(BaseModel):
+    stop: bool
+    """Finish now, with the best plan so far."""
+
+
+class Result(BaseModel):
+    revision: int
+    outcome: Outcome | None = None
+    cost: float | None = None
+    pieces: list[Path] = Field(default_factory=list)
+    failure: str | None = None

@@ -1,0 +1,111 @@
+"""What a service is made of."""
+
+import asyncio
+import inspect
+from collections.abc import Awaitable, Callable, Sequence
+from contextlib import AbstractAsyncContextManager
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any, ClassVar, NamedTuple
+
+import sqlalchemy as sa
+from fastapi import APIRouter
+from pydantic import BaseModel
+from starlette.types import ASGIApp
+
+from nytka_platform.bus import Bus
+from nytka_platform.consuming import Subscription
+from nytka_platform.database import Database
+from nytka_platform.identity import Seal
+from nytka_platform.networks import Networks
+from nytka_platform.outbox import Outbox, Transaction
+from nytka_platform.peers import Peers
+from nytka_platform.settings import Settings
+from nytka_platform.web import RequireToken
+
+
+@dataclass
+class Platform:
+    """What the services of one process share."""
+
+    settings: Settings
+    seal: Seal
+    bus: Bus
+    peers: Peers
+    database_for: Callable[[str], Database]
+    kinds: Sequence[type["Service"]]
+    """Every service of the product, whether it runs here or not."""
+    stopping: asyncio.Event = field(default_factory=asyncio.Event)
+
+
+class Chore(NamedTuple):
+    work: Callable[[], Awaitable[None]]
+    pause_s: float
+
+
+class Service:
+    name: ClassVar[str]
+    routers: ClassVar[Sequence[APIRouter]]
+    """Routes under /v1 are public, through the gateway. Those under /internal are for other services."""
+    subscriptions: ClassVar[Sequence[Subscription[Any]]] = ()
+
+    def __init__(self, platform: Platform) -> None:
+        self.platform, self.settings = platform, platform.settings
+        self.networks = Networks(self.name, platform.peers)
+
+    def chores(self) -> list[Chore]:
+        """Each is done again and again, on every replica."""
+        return []
+
+    def door(self, app: ASGIApp) -> ASGIApp:
+        """What finds out who is calling."""
+        return RequireToken(app, self.name, self.platform.seal)
+
+    def forwarded(self) -> APIRouter:
+        """Routes that it passes on to other services."""
+        return APIRouter()
+
+    async def start(self) -> None:
+        """Before it takes any call or event."""
+
+    async def stop(self) -> None:
+        """After the last."""
+
+    async def unready(self) -> str | None:
+        """Why it cannot do its work just now."""
+        return None
+
+    async def ask(self, service: str, method: str, target: str, body: BaseModel | bytes = b"") -> bytes:
+        return await self.platform.peers.ask(self.name, service, method, target, body)
+
+
+class StoringService(Service):
+    """One with tables of its own, an outbox among them."""
+
+    metadata: ClassVar[sa.MetaData]
+
+    @classmethod
+    def migrations(cls) -> Path:
+        return Path(inspect.getfile(cls)).parent / "migrations"
+
+    @cached_property
+    def database(self) -> Database:
+        return self.platform.database_for(self.name)
+
+    @cached_property
+    def outbox(self) -> Outbox:
+        table = self.metadata.tables[f"{self.name}_outbox"]
+        return Outbox(self.name, table, self.database, self.platform.bus, self.platform.seal)
+
+    def transaction(self, _timetable: str = "") -> AbstractAsyncContextManager[Transaction]:
+        return self.outbox.transaction()
+
+    async def prune(self, before: datetime) -> None:
+        """Drop what is kept only for a while."""
+        await self.outbox.prune(before)
+
+    async def unready(self) -> str | None:
+        await self.database.rows(sa.select(1))
+        return None

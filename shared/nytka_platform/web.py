@@ -1,0 +1,120 @@
+"""What the HTTP side of every service has: who is calling, logs and metrics of calls, and errors as problems."""
+
+import re
+import time
+from collections.abc import Sequence
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.exceptions import HTTPException
+from starlette.responses import Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from nytka.errors import InputError, Mistake
+from nytka.formats.wording import explain_details
+from nytka_platform.envelope import correlation
+from nytka_platform.identity import Seal, new_id
+from nytka_platform.logs import cause_of, log
+from nytka_platform.metrics import CALLS
+from nytka_platform.peers import CORRELATION_HEADER
+from nytka_platform.problems import ProblemError, UnavailableError
+
+PROBES = ("/healthz", "/readyz", "/metrics")
+_METHODS = ("GET", "HEAD", "POST", "PUT", "PATCH", "DELETE")
+
+
+def bearer_token(scope: Scope) -> str | None:
+    scheme, _, token = Headers(scope=scope).get("authorization", "").partition(" ")
+    return token.strip() or None if scheme.lower() == "bearer" else None
+
+
+class RequireToken:
+    """Finds the caller in a token that another service has signed."""
+
+    def __init__(self, app: ASGIApp, service: str, seal: Seal) -> None:
+        self._app, self._service, self._seal = app, service, seal
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if token := bearer_token(scope):
+            scope["principal"] = self._seal.principal(self._service, token)
+        await self._app(scope, receive, send)
+
+
+class Observe:
+    """Gives each call a correlation id, logs and times it, and answers for whatever it raises."""
+
+    def __init__(self, app: ASGIApp, service: str) -> None:
+        self._app, self._service = app, service
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        given = Headers(scope=scope).get(CORRELATION_HEADER, "")
+        name = given if re.fullmatch(r"[\w.-]{1,64}", given, re.ASCII) else new_id()
+        token, began, status, seconds = correlation.set(name), time.perf_counter(), 0, 0.0
+
+        async def sending(message: Message) -> None:
+            nonlocal status, seconds
+            if message["type"] == "http.response.start":
+                status, seconds = message["status"], time.perf_counter() - began
+                MutableHeaders(scope=message).update({CORRELATION_HEADER: name, "X-Content-Type-Options": "nosniff"})
+            await send(message)
+
+        try:
+            await self._app(scope, receive, sending)
+        except Exception as error:
+            problem = as_problem(error)
+            if not status:
+                await problem.response()(scope, receive, sending)
+        finally:
+            if scope["path"] not in PROBES:
+                route, method = getattr(scope.get("route"), "path", "other"), scope["method"]
+                CALLS.labels(self._service, method if method in _METHODS else "other", route, status).observe(seconds)
+                log.info(
+                    "Answered.",
+                    service=self._service,
+                    method=method,
+                    route=route,
+                    status=status,
+                    ms=round(1000 * seconds, 1),
+                )
+            correlation.reset(token)
+
+
+def as_problem(error: Exception) -> ProblemError:
+    if isinstance(error, UnavailableError):
+        log.warning(error.detail, cause=cause_of(error))
+    if isinstance(error, ProblemError):
+        return error
+    if isinstance(error, InputError):
+        return ProblemError.of_input(error)
+    if isinstance(error, HTTPException):
+        cure = {404: "There is no such route. They are listed at /openapi.json."}
+        return ProblemError(error.status_code, cure.get(error.status_code, f"{error.detail}."), error.headers)
+    log.error("A call failed.", exc_info=error)
+    return ProblemError(500, f"Nytka failed. Its log has the cause, under the id {correlation.get()}.")
+
+
+def answer_with_problems(app: FastAPI) -> None:
+    async def answer(request: Request, error: Exception) -> Response:
+        if isinstance(error, RequestValidationError):
+            error = InputError(_mistakes(request, error.errors()))
+        return as_problem(error).response()
+
+    for kind in (ProblemError, InputError, HTTPException, RequestValidationError):
+        app.add_exception_handler(kind, answer)
+
+
+def _mistakes(request: Request, details: Sequence[Any]) -> list[Mistake]:
+    if details[0]["type"] == "json_invalid":
+        where = f"at character {details[0]['loc'][1]}: {details[0]['ctx']['error'].lower()}"
+        return [Mistake((), f"the body is not valid JSON {where}. Look for a missing comma, bracket or quote.")]
+    if details[0]["type"] == "missing" and tuple(details[0]["loc"]) == ("body",):
+        return [Mistake((), "the body is empty. Send JSON, as /openapi.json describes it.")]
+    field = getattr(request.scope.get("route"), "body_field", None)
+    model = field.field_info.annotation if field else None
+    within = [detail | {"loc": tuple(detail["loc"][1:])} for detail in details]
+    return list(
+        explain_details(within, model if isinstance(model, type) and issubclass(model, BaseModel) else BaseModel)
+    )
