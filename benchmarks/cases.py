@@ -4,12 +4,15 @@ import csv
 import json
 import os
 import platform
+import re
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import nytka
+from nytka.examples import example
+from nytka.formats.files import as_plain
 from nytka.model import Scenario, Timetable
 
 ROOT = Path(__file__).parents[1]
@@ -84,3 +87,20 @@ def run_measured(*arguments: object, env: dict[str, str] | None = None) -> tuple
 
 def machine() -> str:
     return f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+def ten_examples():
+    """The example ten times over, end to end: ten times the trains, on a network ten times as long."""
+    one = as_plain(example("kupiansk-odesa"))
+    names = [station["id"] for station in one["stations"]]
+    whole = one | {kind: [] for kind in ("stations", "segments", "sections", "trains", "closures")}
+    for copy in range(10):
+        # Each copy begins at the last station of the one before.
+        new = {name: f"{name}.{copy}" for name in names} | ({names[0]: f"{names[-1]}.{copy - 1}"} if copy else {})
+        own = json.loads(re.sub(r'"(\d{6})"', lambda found, new=new: f'"{new[found[1]]}"', json.dumps(one)))
+        whole["stations"] += [station | {"km": station["km"] + 870 * copy} for station in own["stations"][bool(copy) :]]
+        for kind in ("sections", "trains"):
+            whole[kind] += [item | {"id": f"{item['id']}.{copy}"} for item in own[kind]]
+        for kind in ("segments", "closures"):
+            whole[kind] += own[kind]
+    return whole

@@ -87,7 +87,12 @@ class Infra:
             "ssl_key_file": self.server_file,
         }
         probe = [str(programs / "pg_isready"), "-q", "-h", LOOPBACK, "-p", str(self.postgres_port)]
-        command = [str(programs / "postgres"), "-D", str(data), *(f"--{name}={value}" for name, value in options.items())]
+        command = [
+            str(programs / "postgres"),
+            "-D",
+            str(data),
+            *(f"--{name}={value}" for name, value in options.items()),
+        ]
         return Server(command, self.folder / "postgres.log", lambda: subprocess.call(probe) == 0, user=self._owner)
 
     def _kafka(self) -> Server:

@@ -61,6 +61,7 @@ class Door:
         try:
             async with self._lodge.transaction() as transaction:
                 await transaction.insert(audit, [{"id": new_id(), "at": now()} | who | what])
+            await self._lodge.database.make_durable()
         except UnavailableError:
             # The call has had its effect, so its answer must still go out.
             log.error("A call could not be entered in the audit log.", **who, **what)

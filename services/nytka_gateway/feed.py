@@ -1,9 +1,8 @@
 """Users' own events, numbered in one series so that a stream can be resumed."""
 
 import asyncio
-from collections import Counter
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 from datetime import datetime
 from typing import Any
 
@@ -17,6 +16,11 @@ from nytka_platform.identity import Principal
 from nytka_platform.routing import View
 
 _HEAD = sa.select(feed_head.c.position)
+_LOCK = _HEAD.with_for_update()
+_MOVE_HEAD = feed_head.update()
+_LATER = feed.c.position > sa.bindparam("seen")
+_NEWS = sa.select(feed.c.position, feed.c.carrier).where(_LATER)
+_KNOWN = sa.select(feed.c.event).where(feed.c.event.in_(sa.bindparam("events", expanding=True)))
 _LEFT_OUT = {"train", "booking", "network", "number"}
 
 
@@ -32,27 +36,24 @@ class FeedEvent(View):
 
 
 class Bell:
-    """Wakes this replica's streams when the feed has grown."""
+    """Wakes those of this replica's streams for which the feed has something new."""
 
     def __init__(self) -> None:
-        self.head = 0
-        self.streams: Counter[str] = Counter()
-        self._rung = asyncio.Event()
-
-    def ring(self, head: int) -> None:
-        if head > self.head:
-            self.head, rung, self._rung = head, self._rung, asyncio.Event()
-            rung.set()
-
-    async def wait(self, seen: int, seconds: float) -> None:
-        if self.head <= seen:
-            with suppress(TimeoutError):
-                await asyncio.wait_for(self._rung.wait(), seconds)
+        self.streams: dict[asyncio.Event, Principal] = {}
+        self._head: int | None = None
 
     async def listen(self, reader: Reader) -> None:
-        """For what other replicas have written."""
-        if self.streams.total():
-            self.ring(await head(reader))
+        if not self.streams or self._head is None:
+            self._head, carriers = await head(reader) if self.streams else None, None
+        else:
+            rows = await reader.rows(_NEWS, {"seen": self._head})
+            self._head, carriers = (
+                max([self._head or 0, *(row.position for row in rows)]),
+                {row.carrier for row in rows},
+            )
+        for news, reading in self.streams.items():
+            if carriers is None or reading.carrier in carriers or (carriers and reading.sees_all):
+                news.set()
 
 
 async def head(reader: Reader) -> int:
@@ -64,11 +65,11 @@ async def appending(writer: Writer) -> AsyncIterator[dict[str, dict[str, Any]]]:
     """Gives rows to fill, by event id. Those that the feed has already are dropped."""
     rows: dict[str, dict[str, Any]] = {}
     yield rows
-    last = await writer.value(_HEAD.with_for_update())
-    known = {row.event for row in await writer.rows(sa.select(feed.c.event).where(feed.c.event.in_(list(rows))))}
+    last = await writer.value(_LOCK)
+    known = {row.event for row in await writer.rows(_KNOWN, {"events": list(rows)})}
     new = [row for event, row in rows.items() if event not in known]
     await writer.insert(feed, [row | {"position": position} for position, row in enumerate(new, last + 1)])
-    await writer.execute(feed_head.update().values(position=last + len(new)))
+    await writer.execute(_MOVE_HEAD, {"position": last + len(new)})
 
 
 async def add(rows: dict[str, dict[str, Any]], event: Event) -> None:
@@ -82,7 +83,11 @@ async def add(rows: dict[str, dict[str, Any]], event: Event) -> None:
 
 def visible_to(principal: Principal) -> sa.Select[Any]:
     query = sa.select(feed.c.position, feed.c.body)
-    return query if principal.role in ("planner", "admin") else query.where(feed.c.carrier == (principal.carrier or ""))
+    return query if principal.sees_all else query.where(feed.c.carrier == (principal.carrier or ""))
+
+
+def later_than_seen(principal: Principal, most: int) -> sa.Select[Any]:
+    return visible_to(principal).where(_LATER).order_by(feed.c.position).limit(most)
 
 
 def event_of(row: Row) -> FeedEvent:

@@ -14,7 +14,7 @@ _FIRST = "first"
 _HOLDER = (
     sa.select(keys.c.id, keys.c.name, keys.c.role, keys.c.carrier, carriers.c.classes)
     .outerjoin_from(keys, carriers, keys.c.carrier == carriers.c.id)
-    .where(keys.c.revoked_at.is_(None))
+    .where(keys.c.digest == sa.bindparam("digest"), keys.c.revoked_at.is_(None))
 )
 
 
@@ -51,5 +51,5 @@ async def ensure_admin(writer: Writer, given: str | None) -> str | None:
 
 
 async def holder(reader: Reader, key: str) -> Principal | None:
-    row = await reader.row(_HOLDER.where(keys.c.digest == digest(key)))
+    row = await reader.row(_HOLDER, {"digest": digest(key)})
     return row and Principal.model_validate(row, from_attributes=True)

@@ -15,9 +15,25 @@ from nytka_platform.problems import not_found
 
 T = TypeVar("T")
 
+_TIMETABLE = timetables.select().where(timetables.c.id == sa.bindparam("id"))
+_OWN = entries.c.timetable == sa.bindparam("timetable")
+_SPAN = _OWN, entries.c.revision > sa.bindparam("since"), entries.c.revision <= sa.bindparam("until")
+_BODIES = sa.select(entries.c.train, entries.c.body)
+_EVERY_CHANGE = _BODIES.where(*_SPAN).order_by(entries.c.revision, entries.c.position)
+_RANK = sa.func.min(sa.cast(entries.c.revision, sa.BigInteger) * 2**20 + entries.c.position).label("rank")
+_LAST = (
+    sa.select(entries.c.train, sa.func.max(entries.c.revision).label("revision"), _RANK)
+    .where(*_SPAN)
+    .group_by(entries.c.train)
+    .subquery()
+)
+_LAST_CHANGES = _BODIES.join_from(
+    _LAST, entries, _OWN & (entries.c.revision == _LAST.c.revision) & (entries.c.train == _LAST.c.train)
+).order_by(_LAST.c.rank)
+
 
 async def timetable_row(reader: Reader, timetable: str) -> Row:
-    if (row := await reader.row(timetables.select().where(timetables.c.id == timetable))) is None:
+    if (row := await reader.row(_TIMETABLE, {"id": timetable})) is None:
         raise not_found("timetable")
     return row
 
@@ -38,25 +54,8 @@ async def revision_and_network(reader: Reader, timetable: str, revision: int | N
 
 async def stored_changes(reader: Reader, timetable: str, since: int, until: int) -> dict[str, str | None]:
     """Each train's last entry after `since`, up to `until`, as JSON; in the order in which they first came."""
-    span = entries.c.timetable == timetable, entries.c.revision > since, entries.c.revision <= until
-    if 0 <= since >= until - 20:
-        rows = await reader.rows(
-            sa.select(entries.c.train, entries.c.body).where(*span).order_by(entries.c.revision, entries.c.position)
-        )
-        return {row.train: row.body for row in rows}
-    rank = sa.func.min(sa.cast(entries.c.revision, sa.BigInteger) * 2**20 + entries.c.position).label("rank")
-    last = (
-        sa.select(entries.c.train, sa.func.max(entries.c.revision).label("revision"), rank)
-        .where(*span)
-        .group_by(entries.c.train)
-        .subquery()
-    )
-    same = (
-        (entries.c.timetable == timetable) & (entries.c.revision == last.c.revision) & (entries.c.train == last.c.train)
-    )
-    rows = await reader.rows(
-        sa.select(entries.c.train, entries.c.body).join_from(last, entries, same).order_by(last.c.rank)
-    )
+    query = _EVERY_CHANGE if 0 <= since >= until - 20 else _LAST_CHANGES
+    rows = await reader.rows(query, {"timetable": timetable, "since": since, "until": until})
     return {row.train: row.body for row in rows}
 
 

@@ -5,6 +5,8 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
 
+import sqlalchemy as sa
+
 from nytka.revisions import Changes, Entry
 from nytka.revisions.guard import GuardedRegister, on_new_network
 from nytka.revisions.standing import Standing, standing_of
@@ -25,6 +27,7 @@ _WHY_MOVED: dict[CauseKind, str] = {
     "planner": "A planner moved its path, within its request.",
     "restore": "Its path was moved, within its request, when a planner went back to an earlier revision.",
 }
+_UPDATE = timetables.update().where(timetables.c.id == sa.bindparam("timetable"))
 
 
 class Cause(NamedTuple):
@@ -85,7 +88,9 @@ class Desk:
         before = {name: register.entries.get(name) for name in changes}
         requests = {entry.request for entry in (*before.values(), *changes.values()) if entry and entry.request}
         standings = {request: standing_of(register.held_by(request)) for request in requests}
-        if network is None:
+        if network is None and register.is_quick(changes):
+            faults = register.admit(changes)
+        elif network is None:
             faults = await asyncio.to_thread(register.admit, changes)
         else:
             moved = await asyncio.to_thread(
@@ -154,8 +159,7 @@ class Desk:
         await self.transaction.insert(entries, self._entries)
         self._revisions, self._entries = [], []
         if self.state != self._stored:
-            fields = {name: value for name, value in self.state.items() if name != "id"}
-            await self.transaction.execute(timetables.update().where(timetables.c.id == self.id), fields)
+            await self.transaction.execute(_UPDATE, self.state | {"timetable": self.id})
             self._stored = dict(self.state)
 
 

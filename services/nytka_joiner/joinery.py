@@ -6,6 +6,7 @@ from contextlib import asynccontextmanager
 from functools import cached_property
 from weakref import WeakValueDictionary
 
+import sqlalchemy as sa
 from cachetools import LRUCache
 
 from nytka_joiner import queue
@@ -15,6 +16,8 @@ from nytka_joiner.tables import timetables
 from nytka_platform.outbox import Transaction
 from nytka_platform.problems import ProblemError, UnavailableError, not_found
 from nytka_platform.service import Platform, StoringService
+
+_LOCK = timetables.select().where(timetables.c.id == sa.bindparam("id")).with_for_update()
 
 
 class Joinery(StoringService):
@@ -38,9 +41,7 @@ class Joinery(StoringService):
                 async with self.transaction() as transaction:
                     if new:
                         await _found(transaction, timetable, name)
-                    row = await transaction.row(
-                        timetables.select().where(timetables.c.id == timetable).with_for_update()
-                    )
+                    row = await transaction.row(_LOCK, {"id": timetable})
                     if row is None:
                         raise not_found("timetable")
                     desk = Desk(transaction, row, held, self.networks)

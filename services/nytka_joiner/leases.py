@@ -83,7 +83,7 @@ async def take_result(desk: Desk, job: str, result: Result) -> None:
     as_seen = result.revision == desk.revision
     failure = result.failure or await _apply(desk, task, build, result)
     if failure is None:
-        await queue.drop(desk, tasks.c.id == task.id)
+        await queue.finish(desk, [task.id])
         return
     faulty = as_seen or result.failure is not None
     if faulty:
@@ -91,7 +91,7 @@ async def take_result(desk: Desk, job: str, result: Result) -> None:
     if task.faults + faulty < queue.MOST_FAULTS:
         await queue.put_back(desk, task, faulty=faulty)
         return
-    await queue.drop(desk, tasks.c.id == task.id)
+    await queue.finish(desk, [task.id])
     if task.work == "first plan":
         build = await builds.get(desk.transaction, desk.id, task.key)
     if build:

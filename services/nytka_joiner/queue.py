@@ -28,6 +28,12 @@ MOST_FAULTS = 3
 _MOST_IN_A_JOB = 12
 _LOOK_AHEAD = 300
 _OUTLINE = sa.select(*(column for column in tasks.c if column.name != "details"))
+_QUEUE = _OUTLINE.where(tasks.c.timetable == sa.bindparam("timetable")).order_by(tasks.c.id)
+_HEAD = _QUEUE.limit(_LOOK_AHEAD)
+_IN_JOB = _QUEUE.add_columns(tasks.c.details).where(tasks.c.job == sa.bindparam("job"))
+_THESE = tasks.c.id.in_(sa.bindparam("tasks", expanding=True))
+_ISSUE = tasks.update().where(_THESE).values(issues=tasks.c.issues + 1).returning(tasks.c.id, tasks.c.details)
+_FINISH = tasks.delete().where(_THESE)
 
 
 async def add(
@@ -58,6 +64,11 @@ async def drop(desk: Desk, *conditions: sa.ColumnElement[bool]) -> None:
     desk.queue_changed |= dropped.rowcount > 0
 
 
+async def finish(desk: Desk, done: Sequence[int]) -> None:
+    await desk.transaction.execute(_FINISH, {"tasks": done})
+    desk.queue_changed = True
+
+
 async def put_back(desk: Desk, task: Row, *, faulty: bool = False) -> None:
     """It keeps its place in the queue."""
     fields = {"job": None, "due": None, "leased": False, "done": 0, "faults": task.faults + faulty}
@@ -67,9 +78,7 @@ async def put_back(desk: Desk, task: Row, *, faulty: bool = False) -> None:
 
 async def in_job(desk: Desk, job: str) -> Sequence[Row]:
     """None, if the job has been answered or issued anew."""
-    return await desk.transaction.rows(
-        tasks.select().where(tasks.c.timetable == desk.id, tasks.c.job == job).order_by(tasks.c.id)
-    )
+    return await desk.transaction.rows(_IN_JOB, {"timetable": desk.id, "job": job})
 
 
 @dataclass
@@ -104,12 +113,10 @@ def next_jobs(queue: Sequence[Row]) -> list[list[Row]]:
 
 
 async def dispatch(desk: Desk) -> None:
-    own = _OUTLINE.where(tasks.c.timetable == desk.id).order_by(tasks.c.id)
-    queue = list(await desk.transaction.rows(own.limit(_LOOK_AHEAD)))
+    queue = list(await desk.transaction.rows(_HEAD, {"timetable": desk.id}))
     if len(queue) == _LOOK_AHEAD:
-        queue += await desk.transaction.rows(
-            own.where(tasks.c.id > queue[-1].id, (tasks.c.work != "wish") | tasks.c.job.is_not(None))
-        )
+        beyond = tasks.c.id > queue[-1].id, (tasks.c.work != "wish") | tasks.c.job.is_not(None)
+        queue += await desk.transaction.rows(_QUEUE.where(*beyond), {"timetable": desk.id})
     for members in next_jobs(queue):
         await _issue(desk, new_id(), members)
 
@@ -125,12 +132,9 @@ async def reissue_overdue(desk: Desk) -> None:
 
 async def _issue(desk: Desk, job: str, members: list[Row]) -> None:
     due = now() + timedelta(seconds=4 * 2 ** min(2, members[0].issues))
-    update = (
-        tasks.update()
-        .where(tasks.c.id.in_([task.id for task in members]))
-        .values(job=job, due=due, issues=tasks.c.issues + 1)
+    issued = sorted(
+        await desk.transaction.rows(_ISSUE, {"tasks": [task.id for task in members], "job": job, "due": due})
     )
-    issued = sorted(await desk.transaction.rows(update.returning(tasks.c.id, tasks.c.details)))
     if members[0].work != "wish":
         desk.transaction.announce(BuildJob(timetable=desk.id, job=job), members[0].correlation)
         return

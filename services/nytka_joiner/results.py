@@ -6,7 +6,7 @@ from nytka.revisions.outcome import Outcome, Wish
 from nytka.revisions.standing import Standing
 from nytka_joiner import queue
 from nytka_joiner.desk import Cause, Desk
-from nytka_joiner.tables import revisions, tasks
+from nytka_joiner.tables import revisions
 from nytka_platform.database import Row
 from nytka_platform.envelope import correlation
 from nytka_platform.events import PathRefused, SectionThreaded
@@ -40,7 +40,7 @@ async def section_threaded(desk: Desk, event: SectionThreaded) -> None:
     for task in waiting.values():
         log.error("A section job failed.", job=event.job, cause=event.failure, request=task.key)
         finished += [task.id] if await _give_up(desk, task) else []
-    await queue.drop(desk, tasks.c.id.in_(finished))
+    await queue.finish(desk, finished)
 
 
 async def _freed(desk: Desk, since: int) -> set[str]:

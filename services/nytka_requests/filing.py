@@ -5,6 +5,7 @@ import time
 from collections.abc import Awaitable, Callable
 from datetime import timedelta
 
+import sqlalchemy as sa
 from cachetools import LRUCache
 from pydantic import BaseModel
 
@@ -23,6 +24,7 @@ from nytka_requests.lifecycle import Record
 from nytka_requests.tables import idempotency_keys as keys
 
 _TRUST_S = 1
+_USED = keys.select().where(keys.c.carrier == sa.bindparam("carrier"), keys.c.key == sa.bindparam("key"))
 
 
 def _digest(text: str) -> str:
@@ -92,7 +94,7 @@ class Office(StoringService):
 
     @staticmethod
     async def _earlier(reader: Reader, carrier: Principal, key: str, digest: str) -> Record | None:
-        row = await reader.row(keys.select().where(keys.c.carrier == carrier.carrier, keys.c.key == key))
+        row = await reader.row(_USED, {"carrier": carrier.carrier, "key": key})
         if row is not None and row.call != digest:
             raise ProblemError(422, "This Idempotency-Key was used for a different request. Give each its own key.")
         return row and await store.get(reader, carrier, row.request)

@@ -12,10 +12,12 @@ from nytka_requests.lifecycle import Record, Step
 from nytka_requests.tables import requests
 
 ALL = sa.select(requests.c.id, requests.c.body)
+_NAMED = requests.c.id == sa.bindparam("request")
+_ONE, _LOCK, _UPDATE = ALL.where(_NAMED), ALL.where(_NAMED).with_for_update(), requests.update().where(_NAMED)
 
 
 def visible_to(principal: Principal) -> sa.Select[Any]:
-    return ALL if principal.role in ("planner", "admin") else ALL.where(requests.c.carrier == principal.carrier)
+    return ALL if principal.sees_all else ALL.where(requests.c.carrier == principal.carrier)
 
 
 def record_of(row: Row) -> Record:
@@ -24,10 +26,11 @@ def record_of(row: Row) -> Record:
 
 async def get(reader: Reader, principal: Principal, request: str) -> Record:
     """Another carrier's request is not found."""
-    row = await reader.row(visible_to(principal).where(requests.c.id == request))
-    if row is None:
+    row = await reader.row(_ONE, {"request": request})
+    record = row and record_of(row)
+    if not isinstance(record, Record) or not (principal.sees_all or record.carrier == principal.carrier):
         raise not_found("request")
-    return record_of(row)
+    return record
 
 
 async def locked(transaction: Transaction, *conditions: sa.ColumnElement[bool]) -> list[Record]:
@@ -37,7 +40,8 @@ async def locked(transaction: Transaction, *conditions: sa.ColumnElement[bool]) 
 
 
 async def lock(transaction: Transaction, request: str) -> Record | None:
-    return next(iter(await locked(transaction, requests.c.id == request)), None)
+    row = await transaction.row(_LOCK, {"request": request})
+    return row and record_of(row)
 
 
 def _columns(record: Record) -> dict[str, Any]:
@@ -53,6 +57,6 @@ async def add(transaction: Transaction, record: Record) -> None:
 
 async def take(transaction: Transaction, step: Step) -> Record:
     record, event = step
-    await transaction.execute(requests.update().where(requests.c.id == record.id), _columns(record))
+    await transaction.execute(_UPDATE, _columns(record) | {"request": record.id})
     transaction.announce(event)
     return record

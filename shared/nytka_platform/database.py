@@ -4,6 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractAsyncContextManager
 from datetime import UTC, datetime
+from functools import cache
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
@@ -30,15 +31,24 @@ class Moment(sa.TypeDecorator[datetime]):
         return value and value.replace(tzinfo=value.tzinfo or UTC)
 
 
+@cache
+def _insert(table: sa.Table, unless_there_in: str | None = None) -> sa.Executable:
+    if unless_there_in is None:
+        return table.insert()
+    return (sqlite if unless_there_in == "sqlite" else postgresql).insert(table).on_conflict_do_nothing()
+
+
 class Reader(ABC):
+    """Making a statement takes longer than running it, so those on a request's way are made once, and take `values`."""
+
     @abstractmethod
-    async def rows(self, query: sa.Executable) -> Sequence[Row]: ...
+    async def rows(self, query: sa.Executable, values: Values = None) -> Sequence[Row]: ...
 
-    async def row(self, query: sa.Executable) -> Row | None:
-        return next(iter(await self.rows(query)), None)
+    async def row(self, query: sa.Executable, values: Values = None) -> Row | None:
+        return next(iter(await self.rows(query, values)), None)
 
-    async def value(self, query: sa.Executable) -> Any:
-        row = await self.row(query)
+    async def value(self, query: sa.Executable, values: Values = None) -> Any:
+        row = await self.row(query, values)
         return row and row[0]
 
 
@@ -50,17 +60,16 @@ class Writer(Reader):
     @abstractmethod
     async def execute(self, statement: sa.Executable, values: Values = None) -> sa.CursorResult[Any]: ...
 
-    async def rows(self, query: sa.Executable) -> Sequence[Row]:
-        return (await self.execute(query)).all()
+    async def rows(self, query: sa.Executable, values: Values = None) -> Sequence[Row]:
+        return (await self.execute(query, values)).all()
 
     async def insert(self, table: sa.Table, rows: Sequence[Mapping[str, Any]]) -> None:
         if rows:
-            await self.execute(table.insert(), rows)
+            await self.execute(_insert(table), rows)
 
     async def insert_new(self, table: sa.Table, **values: Any) -> bool:
         """False if it has such a row already. It waits for another transaction that is adding the same."""
-        insert = (sqlite if self.dialect == "sqlite" else postgresql).insert
-        return (await self.execute(insert(table).on_conflict_do_nothing(), values)).rowcount > 0
+        return (await self.execute(_insert(table, self.dialect), values)).rowcount > 0
 
 
 class Database(Reader):
@@ -70,6 +79,10 @@ class Database(Reader):
 
     @abstractmethod
     def transaction(self) -> AbstractAsyncContextManager[Writer]: ...
+
+    @abstractmethod
+    async def make_durable(self) -> None:
+        """Return when what has been committed would survive a power cut."""
 
     @abstractmethod
     async def alone(self, work: Callable[[sa.Connection], T]) -> T:

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Annotated, Literal
 
 import jwt
+from cachetools import TTLCache
 from fastapi import Depends, Request
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -30,6 +31,10 @@ class Principal(BaseModel):
     classes: tuple[str, ...] | None = None
     """The only classes of train that its carrier may ask for."""
 
+    @property
+    def sees_all(self) -> bool:
+        return self.role in ("planner", "admin")
+
 
 def new_id() -> str:
     """Ids sort in the order in which they were made, and cannot be guessed."""
@@ -43,12 +48,26 @@ class Seal:
         # Separate keys, so that nothing signed for one purpose passes for the other.
         self._calls = [hmac.digest(secret.encode(), b"calls", "sha256") for secret in shared]
         self._events = [hmac.digest(secret.encode(), b"events", "sha256") for secret in shared]
+        self._tokens: TTLCache[tuple[str, Principal], str] = TTLCache(10_000, _TOKEN_LIFE_S / 6)
+        self._verified: TTLCache[tuple[str, str], Principal] = TTLCache(10_000, _TOKEN_LIFE_S / 6)
 
     def token(self, audience: str, principal: Principal) -> str:
+        if (token := self._tokens.get((audience, principal))) is None:
+            token = self._tokens[audience, principal] = self._new_token(audience, principal)
+        return token
+
+    def principal(self, audience: str, token: str) -> Principal | None:
+        if (principal := self._verified.get((audience, token))) is None and (
+            principal := self._verify(audience, token)
+        ):
+            self._verified[audience, token] = principal
+        return principal
+
+    def _new_token(self, audience: str, principal: Principal) -> str:
         claims = {"aud": audience, "exp": int(time.time()) + _TOKEN_LIFE_S, "act": principal.model_dump()}
         return jwt.encode(claims, self._calls[0], "HS256")
 
-    def principal(self, audience: str, token: str) -> Principal | None:
+    def _verify(self, audience: str, token: str) -> Principal | None:
         for key in self._calls:
             try:
                 claims = jwt.decode(token, key, ["HS256"], audience=audience, leeway=30, options={"require": ["exp"]})

@@ -52,10 +52,10 @@ class OnPostgres(Database):
         )
         self._reading = self._engine.execution_options(isolation_level="AUTOCOMMIT")
 
-    async def rows(self, query: sa.Executable) -> Sequence[Row]:
+    async def rows(self, query: sa.Executable, values: Values = None) -> Sequence[Row]:
         with _passing_failures():
             async with self._reading.connect() as connection:
-                return (await connection.execute(query)).all()
+                return (await connection.execute(query, values)).all()
 
     @asynccontextmanager
     async def transaction(self) -> AsyncIterator[Writer]:
@@ -63,11 +63,16 @@ class OnPostgres(Database):
             async with self._engine.begin() as connection:
                 yield _Writer(connection)
 
+    async def make_durable(self) -> None:
+        """Each commit is so already."""
+
     async def alone(self, work: Callable[[sa.Connection], T]) -> T:
         with _passing_failures():
             async with self._engine.begin() as connection:
                 await connection.execute(sa.select(sa.func.pg_advisory_xact_lock(zlib.crc32(b"nytka") >> 1)))
-                if await connection.scalar(sa.select(sa.func.current_schema())) is None:
+                # Looked for first, since creating it takes a right that an operator may rather keep.
+                known = sa.text("SELECT 1 FROM pg_namespace WHERE nspname = :name").bindparams(name=self.schema)
+                if await connection.scalar(known) is None:
                     await connection.execute(sa.schema.CreateSchema(str(self.schema)))
                 return await connection.run_sync(work)
 

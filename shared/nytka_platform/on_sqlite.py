@@ -1,10 +1,11 @@
 """The embedded store: one SQLite file for all services, with one writer at a time.
 
-Statements run on the event loop, since each takes less time than handing it to a thread would. Only the commit,
-which waits for the disk, is handed over.
+Statements run on the event loop, since each takes less time than handing it to a thread would. A commit
+survives the process at once. It survives a power cut after `make_durable`, for which no writer waits.
 """
 
 import asyncio
+import os
 import sqlite3
 from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import asynccontextmanager
@@ -43,16 +44,16 @@ class OnSqlite(Database):
             file.touch(mode=0o600)
             self._writing, self._reading = self._engine.connect(), self._engine.connect()
             self._writing.exec_driver_sql("PRAGMA journal_mode = WAL")
-            self._writing.exec_driver_sql("PRAGMA synchronous = FULL")
+            self._writing.exec_driver_sql("PRAGMA synchronous = NORMAL")
         except (OSError, sa.exc.DatabaseError) as error:
             cause = error.strerror if isinstance(error, OSError) else error.orig
             raise InputError(
                 f"cannot open the database: {cause}. Choose another folder with --data.", str(file)
             ) from None
-        self._turn = asyncio.Lock()
+        self._turn, self._log = asyncio.Lock(), folder / f"{FILE_NAME}-wal"
 
-    async def rows(self, query: sa.Executable) -> Sequence[Row]:
-        return self._reading.execute(query).all()
+    async def rows(self, query: sa.Executable, values: Values = None) -> Sequence[Row]:
+        return self._reading.execute(query, values).all()
 
     @asynccontextmanager
     async def transaction(self) -> AsyncIterator[Writer]:
@@ -61,18 +62,23 @@ class OnSqlite(Database):
         async with self._turn:
             try:
                 driver.execute("BEGIN IMMEDIATE")
-                changes = driver.total_changes
                 yield _Writer(self._writing)
-                if driver.total_changes > changes:
-                    await asyncio.to_thread(driver.commit)
-                else:
-                    driver.commit()
+                driver.commit()
             except BaseException as error:
                 driver.rollback()
                 cause = getattr(error, "orig", error)
                 if isinstance(cause, sqlite3.Error) and getattr(cause, "sqlite_errorcode", 0) & 0xFF in _PASSING:
                     raise UnavailableError("The database") from error
                 raise
+
+    async def make_durable(self) -> None:
+        """All commits are in one write-ahead log, so syncing that covers every one so far."""
+
+        def sync() -> None:
+            with self._log.open("rb+") as log:
+                os.fsync(log.fileno())
+
+        await asyncio.to_thread(sync)
 
     async def alone(self, work: Callable[[sa.Connection], T]) -> T:
         async with self.transaction():

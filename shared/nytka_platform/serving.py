@@ -1,6 +1,7 @@
 """A host on a port, until it is told to stop."""
 
 import asyncio
+import gc
 import signal
 import socket
 import sys
@@ -31,6 +32,9 @@ def serve(settings: Settings, here: Sequence[type[Service]], kinds: Sequence[typ
     configure_logs(settings.log_level)
     # A solver's thread must hand the interpreter back quickly: a call needs it hundreds of times.
     sys.setswitchinterval(0.0005)
+    # A full collection stops everything for as long as it takes to visit every path, so it is made rare.
+    gc.freeze()
+    gc.set_threshold(20_000, 10, 1000)
     port, loop = settings.port, uvicorn.Config("", log_config=None).get_loop_factory()
     listener = _listen(settings.host, PORTS[here[0].name] if port is None else port)
     with listener, asyncio.Runner(loop_factory=loop) as runner:
@@ -64,6 +68,7 @@ async def _serve(
             log_config=None,
             access_log=False,
             server_header=False,
+            proxy_headers=False,
             timeout_keep_alive=30,
             timeout_graceful_shutdown=10,
             ssl_certfile=settings.tls_cert_file,

@@ -1,5 +1,6 @@
 """One's own events, as pages and as a stream."""
 
+import asyncio
 import time
 from collections.abc import AsyncIterator
 from contextlib import suppress
@@ -12,6 +13,7 @@ from nytka_gateway import feed, tables
 from nytka_gateway.api.common import Here
 from nytka_gateway.feed import FeedEvent
 from nytka_gateway.lodge import Lodge
+from nytka_platform.database import Row
 from nytka_platform.identity import Anyone, Principal
 from nytka_platform.problems import ProblemError
 from nytka_platform.routing import Page, Pages, position
@@ -45,7 +47,7 @@ async def stream_events(
     last: Annotated[str | None, Header(alias="Last-Event-ID")] = None,
 ) -> EventStream:
     """The same as server-sent events. After a break, go on with `Last-Event-ID`."""
-    if here.bell.streams[caller.id] >= _MOST_STREAMS:
+    if sum(own.id == caller.id for own in here.bell.streams.values()) >= _MOST_STREAMS:
         raise ProblemError(429, f"A key may have {_MOST_STREAMS} streams open. Close one.")
     seen = position(cursor) if (cursor := last or after) else await feed.head(here.database)
     return EventStream(
@@ -54,33 +56,35 @@ async def stream_events(
 
 
 async def _stream(here: Lodge, caller: Principal, request: Request, seen: int, until: float) -> AsyncIterator[str]:
-    here.bell.streams[caller.id] += 1
+    news, query = asyncio.Event(), feed.later_than_seen(caller, _PAGE)
+    here.bell.streams[news] = caller
     try:
         yield f"retry: 1000\nid: {seen}\n\n"
-        spoke = time.monotonic()
         # It ends if the key is revoked or the database is away, and the client then learns why as it resumes.
         with suppress(ProblemError):
             while True:
-                head, column = await feed.head(here.database), tables.feed.c.position
-                rows = await here.database.rows(
-                    feed.visible_to(caller).where(column > seen, column <= head).order_by(column).limit(_PAGE)
-                )
-                if rows or time.monotonic() > spoke + _QUIET_S:
-                    await here.identify(request.scope)
-                    events = map(feed.event_of, rows)
-                    yield (
-                        "".join(f"id: {own.id}\nevent: {own.type}\ndata: {own.model_dump_json()}\n\n" for own in events)
-                        or ":\n\n"
-                    )
-                    spoke = time.monotonic()
-                seen = rows[-1].position if len(rows) == _PAGE else max(seen, head)
-                while (
-                    here.bell.head <= seen >= head
-                    and time.monotonic() < min(until, spoke + _QUIET_S)
-                    and not here.platform.stopping.is_set()
-                ):
-                    await here.bell.wait(seen, min(0.5, until - time.monotonic()))
-                if seen >= head and (time.monotonic() >= until or here.platform.stopping.is_set()):
+                news.clear()
+                rows = await here.database.rows(query, {"seen": seen})
+                await here.identify(request.scope)
+                yield "".join(map(_frame, rows)) or ":\n\n"
+                seen = rows[-1].position if rows else seen
+                if len(rows) < _PAGE and not await _wait(here, news, until):
                     return
     finally:
-        here.bell.streams[caller.id] -= 1
+        del here.bell.streams[news]
+
+
+def _frame(row: Row) -> str:
+    event = feed.event_of(row)
+    return f"id: {event.id}\nevent: {event.type}\ndata: {event.model_dump_json()}\n\n"
+
+
+async def _wait(here: Lodge, news: asyncio.Event, until: float) -> bool:
+    """For news, or until it is time for a sign of life. False if the stream is to end."""
+    for _ in range(_QUIET_S):
+        if (left := until - time.monotonic()) <= 0 or here.platform.stopping.is_set():
+            return False
+        with suppress(TimeoutError):
+            async with asyncio.timeout(min(1, left)):
+                return await news.wait()
+    return True

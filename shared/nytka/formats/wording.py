@@ -82,7 +82,7 @@ def _mistake(detail: ErrorDetails, place: Place, model: type[BaseModel]) -> Mist
         case "less_than_equal":
             message = f"{given} is too large. The most is {context['le']:,.0f}."
         case "greater_than":
-            message = f"{given} is too small. It must be more than {context['gt']:,.0f}."
+            message = f"{given} is too small. It must be more than {context['gt']}."
         case _ if expected := _EXPECTED.get(kind.split("_")[0]):
             message = f"found {given}. Write {expected}."
         case _:

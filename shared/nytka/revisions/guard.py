@@ -12,6 +12,8 @@ from nytka.rules.checker import follows
 from nytka.rules.occupants import Occupants
 from nytka.rules.own import own_faults
 
+_FEW = 8
+
 
 class GuardedRegister(Register):
     """It starts from entries that are known to be sound. A change is checked against its neighbours alone."""
@@ -39,16 +41,22 @@ class GuardedRegister(Register):
                 self._occupants.remove(entry.train, entry.path)
         return undo
 
+    def _needs_whole_check(self, changes: Changes) -> bool:
+        """Whether fixed trains may share a track depends on all the others at the station."""
+        both = (*changes.values(), *map(self.entries.get, changes))
+        return len(changes) > max(_FEW, len(self.entries) // 2) or any(entry and entry.train.fixed for entry in both)
+
+    def is_quick(self, changes: Changes) -> bool:
+        """Whether admitting them takes only a few milliseconds."""
+        return len(changes) <= _FEW and not self._needs_whole_check(changes)
+
     def admit(self, changes: Changes) -> list[str]:
         """Apply the changes, or leave all as it was and say what is wrong with them."""
         if objections := list(islice(self._objections(changes), MOST_MISTAKES)):
             return objections
         new = [entry for entry in changes.values() if entry]
+        at_once = self._needs_whole_check(changes)
         undo = self._lift(changes)
-        # Whether fixed trains may share a track depends on all the others at the station.
-        at_once = len(new) > len(self.entries) // 2 or any(
-            entry and entry.train.fixed for entry in (*new, *undo.values())
-        )
         faults = [str(fault) for fault in check(self.scenario(), self.timetable()).violations] if at_once else []
         for entry in new:
             if entry.path and not at_once:

@@ -44,11 +44,15 @@ class _Inbox(Inbox):
         self._database, self._group, self.topics = database, group, list(topics)
         self._received = self._handled = self._saved = position
         self._saved_at = time.monotonic()
+        self.waiting = log.c.topic.in_(self.topics) & (
+            log.c.position > sa.bindparam(None, callable_=self._last, type_=sa.BigInteger)
+        )
+        self._next = log.select().where(self.waiting).order_by(log.c.position).limit(sa.bindparam("most"))
         self.news = asyncio.Event()
         self.news.set()
 
-    def _waiting(self) -> sa.ColumnElement[bool]:
-        return log.c.topic.in_(self.topics) & (log.c.position > self._received)
+    def _last(self) -> int:
+        return self._received
 
     async def receive(self, most: int) -> list[Message]:
         # Saving the position is a write of its own, and a repeat does no harm, so it is done only now and then.
@@ -60,7 +64,7 @@ class _Inbox(Inbox):
         if not self.news.is_set():
             return []
         self.news.clear()
-        rows = await self._database.rows(log.select().where(self._waiting()).order_by(log.c.position).limit(most))
+        rows = await self._database.rows(self._next, {"most": most})
         if len(rows) == most:
             self.news.set()
         self._received = rows[-1].position if rows else self._received
@@ -78,7 +82,7 @@ class _Inbox(Inbox):
             self._saved, self._saved_at = position, time.monotonic()
 
     async def lag(self) -> int:
-        return int(await self._database.value(sa.select(sa.func.count()).where(self._waiting())))
+        return int(await self._database.value(sa.select(sa.func.count()).where(self.waiting)))
 
 
 class LogBus(Bus):
@@ -110,7 +114,7 @@ class LogBus(Bus):
     async def prune(self, before: datetime) -> None:
         """Drop old messages, but none that a member is still to get."""
         async with self._database.transaction() as writer:
-            unread = [inbox._waiting() for inbox in self._inboxes]
+            unread = [inbox.waiting for inbox in self._inboxes]
             await writer.execute(log.delete().where(log.c.at < before, ~sa.or_(sa.false(), *unread)))
 
     async def close(self) -> None:

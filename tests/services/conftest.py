@@ -1,0 +1,64 @@
+import os
+
+import pytest
+
+from deploy.local.cluster import Installation
+from deploy.local.infra import Infra, missing
+from nytka.search.planner import warm_up
+from tests.services.users import Site
+
+SETTINGS = {"NYTKA_RATE_LIMIT": "5000"}
+
+
+@pytest.fixture(scope="session")
+def engine():
+    """Compiled once here, and not by every server at the same time."""
+    warm_up()
+
+
+@pytest.fixture(scope="session")
+def infra():
+    if reason := missing():
+        (pytest.fail if os.environ.get("NYTKA_REQUIRE_INFRA") else pytest.skip)(f"the distributed mode {reason}")
+    servers = Infra()
+    try:
+        servers.start()
+        yield servers
+    finally:
+        servers.stop()
+
+
+@pytest.fixture(scope="session")
+def embedded(engine, tmp_path_factory):
+    with Installation(tmp_path_factory.mktemp("embedded"), SETTINGS) as installation:
+        yield Site(installation)
+
+
+@pytest.fixture(scope="session")
+def distributed(engine, infra, tmp_path_factory):
+    """Two replicas of each service."""
+    with Installation(tmp_path_factory.mktemp("distributed"), infra.installation() | SETTINGS, 2) as installation:
+        yield Site(installation)
+
+
+@pytest.fixture(params=["embedded", "distributed"])
+def site(request):
+    """In each mode. A test that passes has also caused no error in any log."""
+    own = request.getfixturevalue(request.param)
+    before = len(own.errors())
+    yield own
+    assert own.errors()[before:] == []
+
+
+@pytest.fixture
+def start(engine, tmp_path):
+    """Starts a server of the test's own, with these settings."""
+    started = []
+
+    def begin(settings=None):
+        started.append(Installation(tmp_path / f"server-{len(started)}", settings or {}).__enter__())
+        return Site(started[-1])
+
+    yield begin
+    for installation in started:
+        installation.__exit__()

@@ -1,0 +1,90 @@
+"""One contract, which both buses keep."""
+
+import asyncio
+from contextlib import asynccontextmanager
+from datetime import timedelta
+
+import pytest
+
+from nytka_platform.bus import Message, log
+from nytka_platform.bus.kafka import KafkaBus
+from nytka_platform.envelope import now
+from nytka_platform.migrating import migrate
+from nytka_platform.on_sqlite import OnSqlite
+from nytka_platform.settings import Settings
+
+
+@pytest.fixture(params=["log", "kafka"])
+def connect(request, tmp_path):
+    """Each connection is as from a new process."""
+    given = request.getfixturevalue("infra").installation() if request.param == "kafka" else None
+
+    @asynccontextmanager
+    async def connection():
+        if given:
+            bus = owner = KafkaBus(
+                Settings(kafka_servers=given["NYTKA_KAFKA_SERVERS"], kafka_prefix=given["NYTKA_KAFKA_PREFIX"])
+            )
+        else:
+            await migrate(owner := OnSqlite(tmp_path), "bus", log.MIGRATIONS)
+            bus = log.LogBus(owner)
+        try:
+            yield bus
+        finally:
+            await owner.close()
+
+    return connection
+
+
+def numbered(*numbers, topic="requests"):
+    return [Message(topic, "ключ", b"\xff%d" % number, "signature") for number in numbers]
+
+
+async def take(inbox, count):
+    found = []
+    async with asyncio.timeout(60):
+        while len(found) < count:
+            found += await inbox.receive(count - len(found))
+    return found
+
+
+async def test_each_group_gets_its_topics_whole_and_in_order_from_the_oldest(connect):
+    async with connect() as bus:
+        await bus.publish(numbered(0, topic="timetables") + numbered(*range(30)))
+        async with bus.subscribe("one", ["requests"]) as one, bus.subscribe("two", ["requests"]) as two:
+            assert await take(one, 10) == numbered(*range(10))
+            assert await one.lag() == 20
+            await bus.publish(numbered(30))
+            assert await take(two, 31) == numbered(*range(31))
+            assert await two.receive(10) == []
+
+
+async def test_only_what_was_not_acknowledged_comes_again_after_a_restart(connect):
+    async with connect() as bus:
+        await bus.publish(numbered(1, 2, 3, 4))
+        async with bus.subscribe("group", ["requests"]) as inbox:
+            await take(inbox, 2)
+            await inbox.acknowledge()
+            await take(inbox, 1)
+    async with connect() as bus, bus.subscribe("group", ["requests"]) as inbox:
+        assert await take(inbox, 2) == numbered(3, 4)
+
+
+async def test_a_large_message_gets_through(connect):
+    large = [Message("requests", "key", bytes(range(256)) * 20_000, "signature")]
+    async with connect() as bus, bus.subscribe("group", ["requests"]) as inbox:
+        await bus.publish(large)
+        assert await take(inbox, 1) == large
+
+
+async def test_the_log_is_pruned_of_all_but_what_is_still_to_be_read(tmp_path):
+    await migrate(database := OnSqlite(tmp_path), "bus", log.MIGRATIONS)
+    bus = log.LogBus(database)
+    await bus.publish(numbered(1, 2, 3))
+    async with bus.subscribe("group", ["requests"]) as inbox:
+        await take(inbox, 1)
+        await inbox.acknowledge()
+        await bus.prune(now() + timedelta(1))
+    async with bus.subscribe("newcomer", ["requests"]) as inbox:
+        assert await inbox.receive(10) == numbered(2, 3)
+    await database.close()

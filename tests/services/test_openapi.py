@@ -1,0 +1,115 @@
+"""The published description of the API, held against the API."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+import jsonschema
+import pytest
+
+from nytka_cli.schema import document
+from tests.services.users import eventually
+
+SCHEMAS = Path(__file__).parents[2] / "schemas"
+OPENAPI = json.loads((SCHEMAS / "openapi.json").read_text())
+OPERATIONS = {
+    own["operationId"]: (method, path, own) for path, item in OPENAPI["paths"].items() for method, own in item.items()
+}
+
+
+@pytest.mark.parametrize("kind", ["openapi", "asyncapi"])
+def test_the_published_documents_have_not_drifted(kind):
+    assert json.loads((SCHEMAS / f"{kind}.json").read_text()) == json.loads(json.dumps(document(kind))), (
+        "run `make schemas`"
+    )
+
+
+class Reader:
+    """Sends each operation's example as it is printed, and holds the answer against its schema."""
+
+    def __init__(self, site):
+        self.site, self.carrier, self.names, self.called = site, site.carrier(), {}, set()
+
+    def call(self, name, query="", **names):
+        method, path, operation = OPERATIONS[name]
+        user = self.carrier if operation["x-roles"] == ["carrier"] else self.site.admin
+        body = (
+            operation["requestBody"]["content"]["application/json"]["example"] if "requestBody" in operation else None
+        )
+        answer = user.send(method.upper(), path.removeprefix("/v1/").format(**self.names | names) + query, body)
+        assert str(answer.status_code) in operation["responses"], answer.text
+        self.called.add(name)
+        if content := operation["responses"][str(answer.status_code)]["content"].get("application/json"):
+            jsonschema.validate(answer.json(), content["schema"] | {"components": OPENAPI["components"]})
+            return answer.json()
+        return None
+
+    def furnish(self):
+        """One of everything, by name."""
+        self.names |= {
+            "timetable": self.call("create_timetable", "?time_limit=0")["id"],
+            "carrier": self.call("add_carrier")["id"],
+        }
+        self.timetable = f"timetables/{self.names['timetable']}"
+        self.site.settled(self.timetable)
+        self.names |= {"key": self.call("issue_key")["id"], "closure": self.call("add_closure")["id"]}
+        self.site.settled(self.timetable, 2)
+        self.names |= {
+            "request": self.carrier.awaits(self.call("file_request"))["id"],
+            "build": self.call("start_build")["id"],
+        }
+        self.call("add_catalogue_path")
+        eventually(lambda: self.call("list_catalogue")["items"])
+        self.names |= {"train": "101", "revision": self.site.settled(self.timetable)["revision"], "version": 2}
+        return self
+
+
+def test_every_example_runs_as_printed_and_every_answer_fits_its_schema(site):
+    reader = Reader(site).furnish()
+    queries = {"compare_revisions": "?from=1", "stream_events": "?seconds=0"}
+    for name in [name for name, (method, _, _) in OPERATIONS.items() if method == "get"]:
+        reader.call(name, queries.get(name, ""))
+    for name in ("restore_revision", "accept_offer", "ask_what_if", "stop_build", "publish_draft", "set_path"):
+        reader.call(name)
+    assert reader.carrier.awaits(reader.call("alter_request"))["state"] == "offered"
+    assert reader.carrier.awaits(reader.call("book_catalogue_path"))["state"] == "booked"
+    site.settled(reader.timetable)
+    reader.call("cancel_build", build=reader.call("start_build")["id"])
+    # A dead letter cannot be made through the API. The tests of poisoned events replay one.
+    for name in sorted(OPERATIONS.keys() - reader.called - {"replay_dead_letter"}):
+        reader.call(name)
+
+
+@pytest.mark.parametrize("role", ["admin", "carrier"])
+def test_schemathesis_finds_no_server_error(site, role, tmp_path):
+    """Half of its calls name things that exist, so that it gets past the 404s."""
+    reader = Reader(site).furnish()
+    user = reader.carrier if role == "carrier" else site.admin
+    own = [name for name, (_, _, operation) in OPERATIONS.items() if role in operation["x-roles"]]
+    known = "".join(f'"path.{name}" = {{ dictionary = "{name}", probability = 0.8 }}\n' for name in reader.names)
+    words = "".join(f"[dictionaries.{name}]\nvalues = [{json.dumps(value)}]\n" for name, value in reader.names.items())
+    (tmp_path / "schemathesis.toml").write_text(
+        f'{words}[parameters]\n"query.seconds" = 0\n"query.time_limit" = 0\n{known}'
+    )
+    command = [Path(sys.executable).parent / "schemathesis", "run", f"{site.installation.addresses()[0]}/openapi.json"]
+    command += [
+        "-H",
+        f"Authorization: Bearer {user.key}",
+        "--checks",
+        "not_a_server_error",
+        "--phases",
+        "examples,fuzzing",
+    ]
+    command += ["--max-examples", "12", "--seed", "1", "--suppress-health-check", "all", "--no-shrink"]
+    done = subprocess.run(
+        [*command, "--include-operation-id-regex", f"^({'|'.join(own)})$"],
+        cwd=tmp_path,
+        capture_output=True,
+        text=True,
+        check=False,
+    )
+    for build in site.planner.listed(f"{reader.timetable}/builds"):
+        site.planner.send("DELETE", f"{reader.timetable}/builds/{build['id']}")
+    assert done.returncode == 0, done.stdout[-6000:] + done.stderr
+    assert f"Tested: {len(own)}" in done.stdout
