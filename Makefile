@@ -32,6 +32,7 @@ lint: $(READY)
 
 bench: $(READY)  ## Speed and memory, then the cost of plans; BENCH passes options to the second
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.sections
 	$(BIN)/python -m benchmarks.records $(BENCH)
 
 bench-services: $(READY) $(KAFKA)  ## From request to offer, embedded and distributed
@@ -39,6 +40,7 @@ bench-services: $(READY) $(KAFKA)  ## From request to offer, embedded and distri
 
 schemas: $(READY)
 	$(foreach name,$(SCHEMAS),$(BIN)/nytka schema $(basename $(name)) -o schemas/$(name).json &&) true
+	$(BIN)/python -m deploy.generate
 
 lock: $(BIN)/uv
 	$(BIN)/uv export --quiet --no-hashes --no-header --no-emit-project -o requirements.lock

@@ -58,6 +58,8 @@ class Builds:
         stop, report = threading.Event(), Report(done=0)
 
         def note(progress: "Progress") -> None:
+            if working.done():
+                raise RuntimeError("Nobody waits for this plan any more.")
             report.done, report.cost = progress.done, progress.cost
 
         working = asyncio.create_task(self._work(job, order, stop, note))
@@ -75,6 +77,10 @@ class Builds:
         finally:
             stop.set()
             working.cancel()
+        if order.work != "section" and self._here.engine.threads_trains.is_set():
+            # Most paths may have changed, and the next carrier should not be the one to wait for that.
+            with suppress(ProblemError):
+                await self._here.copies.with_graph(job.timetable, None, lambda _: None)
 
     async def _work(
         self, job: BuildJob, order: Order, stop: threading.Event, note: Callable[["Progress"], None]

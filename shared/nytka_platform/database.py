@@ -35,7 +35,7 @@ class Moment(sa.TypeDecorator[datetime]):
 def _insert(table: sa.Table, unless_there_in: str | None = None) -> sa.Executable:
     if unless_there_in is None:
         return table.insert()
-    return (sqlite if unless_there_in == "sqlite" else postgresql).insert(table).on_conflict_do_nothing()
+    return (sqlite.insert(table) if unless_there_in == "sqlite" else postgresql.insert(table)).on_conflict_do_nothing()
 
 
 class Reader(ABC):
