@@ -10,6 +10,7 @@ import pytest
 from alembic.autogenerate import compare_metadata
 from alembic.migration import MigrationContext
 
+from deploy.generate import generated
 from deploy.local.cluster import Installation
 from nytka_cli.wiring import SERVICES
 from nytka_platform.bus import log
@@ -144,3 +145,8 @@ def test_the_first_key_is_made_and_shown_once_and_a_folder_has_one_server(engine
 def test_a_bad_setting_is_named(command, arguments, settings, message):
     done = command("serve", *arguments, env=os.environ | settings)
     assert (done.returncode, message in done.stderr, "hush" in done.stderr) == (2, True, False), done.stderr
+
+
+def test_what_is_generated_from_the_code_has_not_drifted():
+    for file, content in generated().items():
+        assert file.read_text(encoding="utf-8") == content, "run `make schemas`"

@@ -1,0 +1,43 @@
+"""The parts of the docs that come from the code. `make schemas` runs this, and a test fails if they drift."""
+
+import re
+from pathlib import Path
+
+from nytka.model.clock import DAY, duration
+from nytka_platform.settings import Settings, variable
+from nytka_platform.topics import TOPICS
+
+ROOT = Path(__file__).parents[1]
+_DURATIONS = ("offer_hold", "annual_offer_hold", "notice", "retention")
+
+
+def _span(seconds: int) -> str:
+    return duration(seconds) if seconds % DAY else f"{seconds // DAY}d"
+
+
+def settings_table() -> str:
+    rows = ["| Variable | Default | Meaning |", "|---|---|---|"]
+    for name, field in Settings.model_fields.items():
+        default = None if field.default_factory else _span(field.default) if name in _DURATIONS else field.default
+        rows.append(f"| `{variable(name)}` | {'' if default is None else f'`{default}`'} | {field.description} |")
+    return "\n".join(rows)
+
+
+def topics_table() -> str:
+    rows = ["| Topic | Partitions | Kept for | Carries |", "|---|--:|--:|---|"]
+    rows += (f"| `nytka.{own.name}` | {own.partitions} | {_span(own.retention_s)} | {own.description} |" for own in TOPICS)
+    return "\n".join(rows)
+
+
+def generated() -> dict[Path, str]:
+    page = ROOT / "docs/operations.md"
+    text = page.read_text(encoding="utf-8")
+    for name, table in (("settings", settings_table()), ("topics", topics_table())):
+        (found,) = re.findall(rf"<!-- {name} -->\n.*?<!-- end -->", text, re.DOTALL)
+        text = text.replace(found, f"<!-- {name} -->\n{table}\n<!-- end -->")
+    return {page: text}
+
+
+if __name__ == "__main__":
+    for file, content in generated().items():
+        file.write_text(content, encoding="utf-8")
