@@ -25,7 +25,9 @@ def settings_table() -> str:
 
 def topics_table() -> str:
     rows = ["| Topic | Partitions | Kept for | Carries |", "|---|--:|--:|---|"]
-    rows += (f"| `nytka.{own.name}` | {own.partitions} | {_span(own.retention_s)} | {own.description} |" for own in TOPICS)
+    rows += (
+        f"| `nytka.{own.name}` | {own.partitions} | {_span(own.retention_s)} | {own.description} |" for own in TOPICS
+    )
     return "\n".join(rows)
 
 

@@ -20,6 +20,7 @@ _FOR_USERS = (
     events.InfrastructureChanged,
     events.TimetableRevised,
     events.BuildChanged,
+    events.StudyFinished,
 )
 
 

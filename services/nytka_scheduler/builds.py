@@ -17,7 +17,7 @@ from nytka_platform.events import BuildJob
 from nytka_platform.logs import cause_of, log
 from nytka_platform.orders import Order, Reply, Report, Result
 from nytka_platform.problems import ProblemError, UnavailableError
-from nytka_scheduler.engine import in_thread
+from nytka_platform.threads import in_thread
 from nytka_scheduler.workshop import Workshop
 
 if TYPE_CHECKING:
@@ -87,7 +87,7 @@ class Builds:
     ) -> None:
         here = self._here
         try:
-            register = await patiently(lambda: here.copies.register(job.timetable, order.revision))
+            register = await patiently(lambda: here.copies.revisions.register(job.timetable, order.revision))
             version = order.network
             network = await patiently(lambda: here.networks.get(job.timetable, version)) if version else None
             options = {"seed": order.seed, "workers": here.settings.build_threads, "stop": stop, "on_progress": note}

@@ -5,14 +5,14 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, TypeVar
-from urllib.parse import quote
 
 from cachetools import LRUCache
 
 from nytka.revisions import Register
 from nytka_platform.orders import Delta
+from nytka_platform.revisions import Revisions
 from nytka_platform.service import Service
-from nytka_scheduler.engine import in_thread
+from nytka_platform.threads import in_thread
 
 if TYPE_CHECKING:
     from nytka.rethreading.graph import Graph
@@ -31,23 +31,8 @@ class Copies:
     def __init__(self, service: Service) -> None:
         self._service = service
         self._live: LRUCache[str, _Copy] = LRUCache(8)
-        self._fixed: LRUCache[tuple[str, int], Register] = LRUCache(4)
+        self.revisions = Revisions(service)
         self._turn: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
-
-    async def _delta(self, timetable: str, since: int, until: int | None) -> Delta:
-        target = f"/internal/timetables/{quote(timetable, safe='')}/changes?since={since}"
-        body = await self._service.ask("joiner", "GET", target + ("" if until is None else f"&until={until}"))
-        return (
-            await in_thread(lambda: Delta.model_validate_json(body)) if since < 0 else Delta.model_validate_json(body)
-        )
-
-    async def register(self, timetable: str, revision: int) -> Register:
-        """At that very revision, and not to be changed."""
-        if (register := self._fixed.get((timetable, revision))) is None:
-            delta = await self._delta(timetable, -1, revision)
-            network = await self._service.networks.get(timetable, delta.network)
-            register = self._fixed[timetable, revision] = Register(network, filter(None, delta.changes.values()))
-        return register
 
     async def with_graph(self, timetable: str, revision: int | None, work: Callable[["Graph"], T]) -> tuple[int, T]:
         """Do the work on that revision or a newer one, and say on which. With none given, on the newest."""
@@ -58,7 +43,7 @@ class Copies:
             if copy and revision is not None and copy.revision >= revision:
                 delta = Delta(revision=copy.revision, network=copy.network, changes={})
             else:
-                delta = await self._delta(timetable, copy.revision if copy else -1, None)
+                delta = await self.revisions.delta(timetable, copy.revision if copy else -1, None)
             network = await self._service.networks.get(timetable, delta.network)
 
             def update_and_work() -> tuple[Graph, T]:

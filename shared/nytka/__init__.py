@@ -4,6 +4,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from nytka.delays.robust import plan_robustly
+    from nytka.delays.simulation import simulate
     from nytka.errors import InputError, Notice
     from nytka.formats import load, load_scenario, load_timetable, save
     from nytka.joining.planner import plan_by_sections
@@ -26,11 +28,15 @@ __all__ = [
     "load_timetable",
     "plan",
     "plan_by_sections",
+    "plan_robustly",
     "save",
+    "simulate",
 ]
 
 # Imported on first use, so that `nytka --help` and the checker do not wait for Numba.
 _HOMES = {
+    "delays.robust": ("plan_robustly",),
+    "delays.simulation": ("simulate",),
     "errors": ("InputError", "Notice"),
     "formats": ("load", "load_scenario", "load_timetable", "save"),
     "joining.planner": ("plan_by_sections",),

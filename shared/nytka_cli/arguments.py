@@ -1,5 +1,6 @@
 """The arguments that several verbs share."""
 
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
@@ -17,3 +18,12 @@ MoveCost = Annotated[
 ]
 Url = Annotated[str, typer.Option(envvar="NYTKA_URL", metavar="ADDRESS", help="The gateway's address.")]
 Key = Annotated[str | None, typer.Option(envvar="NYTKA_KEY", metavar="KEY", help="Your key.")]
+Seed = Annotated[int, typer.Option(metavar="N", help="Starts the random choices.")]
+Day = Annotated[datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The date to study.")]
+StruckShare = Annotated[
+    float | None, typer.Option(metavar="P", help="Of trains that leave late: 0.2, which is illustrative.")
+]
+RunningShare = Annotated[float | None, typer.Option(metavar="P", help="Of trains that lose time in each section: 0.2.")]
+DelaysFile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Your own delays, in CSV or Excel, to fit the laws to.")
+]

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from nytka.errors import InputError, Notice
-from nytka_cli import check, diagram, example, plan, report, request, schema, serve
+from nytka_cli import capacity, check, diagram, example, plan, report, request, schema, serve, simulate
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for verb in (
@@ -17,6 +17,8 @@ for verb in (
     check.check,
     diagram.diagram,
     report.report,
+    simulate.simulate,
+    capacity.capacity,
     schema.schema,
     serve.serve,
     request.request,

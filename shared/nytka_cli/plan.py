@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import typer
 
 from nytka.errors import InputError
-from nytka_cli.arguments import AsJson, BaselineFile, MoveCost, ScenarioFile
+from nytka_cli.arguments import AsJson, BaselineFile, DelaysFile, MoveCost, RunningShare, ScenarioFile, StruckShare
 
 
 def plan(
@@ -18,8 +18,10 @@ def plan(
     ] = None,
     seed: Annotated[int, typer.Option(metavar="N", help="Starts the search's random choices.")] = 0,
     method: Annotated[
-        Literal["search", "priority", "exact"],
-        typer.Option(help="priority threads each train once; search improves on that; exact proves small cases."),
+        Literal["search", "priority", "bees", "exact"],
+        typer.Option(
+            help="priority threads each train once; search and bees improve on that; exact proves small cases."
+        ),
     ] = "search",
     iterations: Annotated[
         int | None, typer.Option(metavar="N", help="Stop after so many moves. With a seed, the result repeats.")
@@ -36,6 +38,15 @@ def plan(
     mode: Annotated[
         list[str] | None, typer.Option(metavar="ID=MODE", help="Plan by sections, and lay this one: both, odd or even.")
     ] = None,
+    robust: Annotated[bool, typer.Option("--robust", help="Count the expected cost of delays too.")] = False,
+    departure_share: StruckShare = None,
+    running_share: RunningShare = None,
+    delays_file: DelaysFile = None,
+    spare_worth: Annotated[
+        float | None, typer.Option(help="Value each further path that still fits at so much.")
+    ] = None,
+    spare_class: Annotated[str | None, typer.Option(metavar="CLASS", help="Of those paths.")] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the cost against iterations.")] = None,
     baseline: BaselineFile = None,
     move_cost: MoveCost = None,
     as_json: AsJson = False,
@@ -53,7 +64,29 @@ def plan(
     solve: Callable[..., nytka.Timetable] = nytka.plan
     if by_sections or first_section or mode:
         solve = partial(nytka.plan_by_sections, first=first_section, modes=_modes(mode or []))
-    with progress.stop_on_interrupt() as stop, progress.bar() as on_progress:
+    if robust:
+        from nytka_cli.delay_report import load_laws
+
+        solve = partial(
+            nytka.plan_robustly, planner=solve, laws=load_laws(delays_file, departure_share, running_share)[0]
+        )
+    elif delays_file or departure_share is not None or running_share is not None:
+        raise InputError("the laws of delay are for robust planning. Give --robust too.")
+    if spare_worth is not None:
+        from nytka.capacity.leftover import plan_leaving_room
+
+        if robust:
+            raise InputError("buffers and spare paths want the same room. Give --robust or --spare-worth.")
+        solve = partial(plan_leaving_room, planner=solve, worth=spare_worth, spare_class=spare_class)
+    elif spare_class:
+        raise InputError("spare paths have no value yet. Give --spare-worth too.", "--spare-class")
+    if plot:
+        from nytka.diagram import charts, render
+
+        render.picture_kind(plot)
+        require_writable(plot, scenario, output)
+    costs: list[tuple[float, float]] = []
+    with progress.stop_on_interrupt() as stop, progress.bar(costs) as on_progress:
         timetable = solve(
             railway,
             method=method,
@@ -66,6 +99,8 @@ def plan(
             stop=stop,
         )
         nytka.save(timetable, output)
+    if plot:
+        charts.save_costs({method: costs or [(0, 0)]}, "simulated plans" if robust else "iterations", plot)
     summary.show(railway, timetable, earlier, as_json, most=20)
     print(f"Wrote {output}.", file=sys.stderr if as_json else sys.stdout)
 

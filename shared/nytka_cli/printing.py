@@ -20,7 +20,7 @@ def _count(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'s' * (number != 1)}"
 
 
-def _print_table(words: Sequence[str], figures: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+def print_table(words: Sequence[str], figures: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     columns = [Column(name, overflow="fold") for name in words]
     columns += [Column(name, justify="right", overflow="fold") for name in figures]
     table = Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
@@ -55,6 +55,13 @@ def print_cost(verdict: Verdict) -> None:
     print(f"Cost {verdict.cost:,.2f} = {terms}")
 
 
+def print_further_terms(timetable: Timetable) -> None:
+    if (planning := timetable.planning) and planning.delay_cost is not None:
+        print(f"The expected cost of delays is {planning.delay_cost:,.2f} a day, on top of that.")
+    if planning and planning.spare_paths is not None:
+        print(f"Room is left for {_count(planning.spare_paths, 'more path')}, worth {planning.spare_worth:,.2f}.")
+
+
 def print_workings(scenario: Scenario, found: Figures) -> None:
     names = {section.id: section.name or section.id for section in scenario.sections}
     rows, previous = [], None
@@ -65,7 +72,7 @@ def print_workings(scenario: Scenario, found: Figures) -> None:
         previous = section
     if rows:
         headings = "Trains", "Extra\nstops", "Time\nlost", "Technical\nkm/h", "Sectional\nkm/h"
-        _print_table(("Section", "Class"), headings, rows)
+        print_table(("Section", "Class"), headings, rows)
 
 
 def print_outcome(timetable: Timetable, found: Figures, most: int | None) -> None:
@@ -117,4 +124,4 @@ def print_train(train: Train, entries: Sequence[Entry]) -> None:
                 ", ".join(notes),
             ]
         )
-    _print_table(("Station",), ("km", "Running", "Arrival", "Dwell", "Departure", "Track", "Lost", ""), rows)
+    print_table(("Station",), ("km", "Running", "Arrival", "Dwell", "Departure", "Track", "Lost", ""), rows)

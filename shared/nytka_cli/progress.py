@@ -32,8 +32,8 @@ def stop_on_interrupt() -> Iterator[threading.Event]:
 
 
 @contextmanager
-def bar() -> Iterator[Callable[[Progress], None]]:
-    """A bar on a terminal; in a log, a line now and then."""
+def bar(costs: list[tuple[float, float]]) -> Iterator[Callable[[Progress], None]]:
+    """A bar on a terminal; in a log, a line now and then. The whole plan's costs are noted, by iteration."""
     console = Console(stderr=True)
     columns = (
         progress.TextColumn("{task.description}", markup=False),
@@ -46,6 +46,8 @@ def bar() -> Iterator[Callable[[Progress], None]]:
 
         def update(state: Progress) -> None:
             nonlocal next_line
+            if state.section is None:
+                costs.append((state.iterations, state.cost))
             text = f"Cost {state.cost:,.0f}" + (f", {state.rejected} without a path" if state.rejected else "")
             text += f" on section {state.section}" if state.section else ""
             shown.update(task, description=text, total=1, completed=state.done)

@@ -30,6 +30,7 @@ def show(scenario: Scenario, timetable: Timetable, baseline: Baseline | None, as
             printing.print_faults(verdict, most)
         printing.print_outcome(timetable, found, most)
         printing.print_cost(verdict)
+        printing.print_further_terms(timetable)
         if changes:
             printing.print_changes(scenario, changes, most)
         return

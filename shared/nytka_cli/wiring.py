@@ -6,7 +6,8 @@ from nytka_joiner.service import Joiner
 from nytka_platform.service import Service
 from nytka_requests.service import Requests
 from nytka_scheduler.service import Scheduler
+from nytka_simulation.service import Simulator
 
 SERVICES: dict[str, type[Service]] = {
-    kind.name: kind for kind in (Gateway, Infrastructure, Requests, Joiner, Scheduler)
+    kind.name: kind for kind in (Gateway, Infrastructure, Requests, Joiner, Scheduler, Simulator)
 }

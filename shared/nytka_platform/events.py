@@ -15,6 +15,7 @@ from nytka_platform.envelope import Event
 Mode = Literal["individual", "annual", "catalogue"]
 RequestState = Literal["received", "offered", "booked", "refused", "expired", "withdrawn"]
 News = Literal["offered", "refused", "moved", "lost"]
+StudyState = Literal["queued", "running", "done", "failed", "cancelled"]
 BuildState = Literal["running", "draft", "publishing", "published", "cancelled", "failed"]
 
 
@@ -181,6 +182,31 @@ class PathMoved(PathEvent):
     type = "nytka.path.moved.v1"
 
 
+class StudyJob(Event):
+    """A study waits for a worker."""
+
+    type = "nytka.study.job.v1"
+    topic = topics.STUDY_JOBS
+
+    study: str
+
+    @property
+    def key(self) -> str:
+        return self.study
+
+
+class StudyFinished(Event):
+    """A study has its result, or has failed."""
+
+    type = "nytka.study.finished.v1"
+    topic = topics.STUDIES
+
+    study: str
+    revision: int
+    kind: str
+    state: StudyState
+
+
 class DeadLetter(Event):
     """A message that a service could not handle, as it came."""
 
@@ -210,5 +236,7 @@ EVENTS: tuple[type[Event], ...] = (
     PathOffered,
     PathRefused,
     PathMoved,
+    StudyJob,
+    StudyFinished,
     DeadLetter,
 )

@@ -78,10 +78,16 @@ class Peers:
         raise UnavailableError(f"The {service} service") from failure
 
     async def ask(self, caller: str, service: str, method: str, target: str, body: BaseModel | bytes = b"") -> bytes:
-        """In the calling service's own name. The other's problem is raised here."""
+        """In the calling service's own name."""
         if isinstance(body, BaseModel):
             body = body.model_dump_json(by_alias=True, exclude_defaults=True).encode()
-        response = await self.send(service, Principal(role="service", id=caller, name=caller), method, target, body)
+        return await self.ask_for(Principal(role="service", id=caller, name=caller), service, method, target, body)
+
+    async def ask_for(
+        self, principal: Principal, service: str, method: str, target: str, body: bytes = b"", repeatable: bool = True
+    ) -> bytes:
+        """The other service's problem is raised here."""
+        response = await self.send(service, principal, method, target, body, repeatable=repeatable)
         if response.status_code in (401, 502, 503, 504):
             # A secret that differs is the operator's to mend; the work must wait for that.
             raise UnavailableError(f"The {service} service") from RuntimeError(response.text[:300])

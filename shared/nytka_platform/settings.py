@@ -1,6 +1,5 @@
 """Every setting of the services. Each is read from an environment variable: `port` from NYTKA_PORT."""
 
-import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -13,7 +12,14 @@ from pydantic_settings import BaseSettings, SettingsConfigDict
 from nytka.errors import InputError, Mistake
 from nytka.model.clock import DAY, parse_seconds
 
-PORTS = {"gateway": 8000, "infrastructure": 8001, "requests": 8002, "joiner": 8003, "scheduler": 8004}
+PORTS = {
+    "gateway": 8000,
+    "infrastructure": 8001,
+    "requests": 8002,
+    "joiner": 8003,
+    "scheduler": 8004,
+    "simulation": 8005,
+}
 
 Seconds = Annotated[int, BeforeValidator(parse_seconds), Field(ge=0, le=3660 * DAY)]
 
@@ -82,6 +88,8 @@ class Settings(BaseSettings):
     """Likewise."""
     scheduler_url: str = _local("scheduler")
     """Likewise."""
+    simulation_url: str = _local("simulation")
+    """Likewise."""
     service_ca_file: FilePath | None = None
     """Who vouches for the other services, if they speak HTTPS."""
 
@@ -145,7 +153,3 @@ def load_settings(given: Mapping[str, Any] | None = None) -> Settings:
     if settings.tls_key_file and not settings.tls_cert_file:
         raise InputError("a key is no use without its certificate. Set NYTKA_TLS_CERT_FILE too.", "NYTKA_TLS_KEY_FILE")
     return settings
-
-
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -21,6 +21,18 @@ SECTION_JOBS = Topic("section-jobs", 12, HOUR, "Trains to thread at once. The jo
 BUILD_JOBS = Topic("build-jobs", 12, HOUR, "Long work on a whole timetable. The joiner issues a lost job again.")
 SECTION_RESULTS = Topic("section-results", 6, HOUR, "What the schedulers propose.")
 TIMETABLES = Topic("timetables", 6, 7 * DAY, "Revisions and builds, and what they mean for each request.")
+STUDY_JOBS = Topic("study-jobs", 12, HOUR, "Studies to carry out. One that nobody takes is announced again.")
+STUDIES = Topic("studies", 3, 7 * DAY, "Studies that have finished.")
 DEAD_LETTERS = Topic("dead-letters", 1, 30 * DAY, "Events that could not be handled.")
 
-TOPICS = (INFRASTRUCTURE, REQUESTS, SECTION_JOBS, BUILD_JOBS, SECTION_RESULTS, TIMETABLES, DEAD_LETTERS)
+TOPICS = (
+    INFRASTRUCTURE,
+    REQUESTS,
+    SECTION_JOBS,
+    BUILD_JOBS,
+    SECTION_RESULTS,
+    TIMETABLES,
+    STUDY_JOBS,
+    STUDIES,
+    DEAD_LETTERS,
+)

@@ -4,6 +4,7 @@ import pytest
 
 from deploy.local.cluster import Installation
 from deploy.local.infra import Infra, missing
+from nytka.delays import days
 from nytka.search.planner import warm_up
 from tests.services.users import Site
 
@@ -14,6 +15,7 @@ SETTINGS = {"NYTKA_RATE_LIMIT": "5000"}
 def engine():
     """Compiled once here, and not by every server at the same time."""
     warm_up()
+    days.warm_up()
 
 
 @pytest.fixture(scope="session")

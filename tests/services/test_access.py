@@ -32,6 +32,7 @@ FOR_CARRIERS = {
     ("GET", "requests"),
     ("GET", "requests/{request}"),
     ("DELETE", "requests/{request}"),
+    ("GET", "requests/{request}/punctuality"),
     ("POST", "requests/{request}/accept"),
     ("POST", "requests/{request}/alterations"),
     ("GET", "timetables"),

@@ -34,10 +34,9 @@ class Reader:
     def call(self, name, query="", **names):
         method, path, operation = OPERATIONS[name]
         user = self.carrier if operation["x-roles"] == ["carrier"] else self.site.admin
-        body = (
-            operation["requestBody"]["content"]["application/json"]["example"] if "requestBody" in operation else None
-        )
-        answer = user.send(method.upper(), path.removeprefix("/v1/").format(**self.names | names) + query, body)
+        ((kind, content),) = operation.get("requestBody", {"content": {"": {}}})["content"].items()
+        body = {"body" if "json" in kind else "content": content["example"]} if kind else {}
+        answer = user.send(method.upper(), path.removeprefix("/v1/").format(**self.names | names) + query, **body)
         assert str(answer.status_code) in operation["responses"], answer.text
         self.called.add(name)
         if content := operation["responses"][str(answer.status_code)]["content"].get("application/json"):
@@ -62,6 +61,8 @@ class Reader:
         self.call("add_catalogue_path")
         eventually(lambda: self.call("list_catalogue")["items"])
         self.names |= {"train": "101", "revision": self.site.settled(self.timetable)["revision"], "version": 2}
+        self.names["study"] = self.call("study_capacity")["id"]
+        eventually(lambda: self.call("get_study")["state"] == "done")
         return self
 
 
@@ -70,7 +71,16 @@ def test_every_example_runs_as_printed_and_every_answer_fits_its_schema(site):
     queries = {"compare_revisions": "?from=1", "stream_events": "?seconds=0"}
     for name in [name for name, (method, _, _) in OPERATIONS.items() if method == "get"]:
         reader.call(name, queries.get(name, ""))
-    for name in ("restore_revision", "accept_offer", "ask_what_if", "stop_build", "publish_draft", "set_path"):
+    for name in (
+        "restore_revision",
+        "publish_spare_paths",
+        "study_delays",
+        "accept_offer",
+        "ask_what_if",
+        "stop_build",
+        "publish_draft",
+        "set_path",
+    ):
         reader.call(name)
     assert reader.carrier.awaits(reader.call("alter_request"))["state"] == "offered"
     assert reader.carrier.awaits(reader.call("book_catalogue_path"))["state"] == "booked"
@@ -111,5 +121,7 @@ def test_schemathesis_finds_no_server_error(site, role, tmp_path):
     )
     for build in site.planner.listed(f"{reader.timetable}/builds"):
         site.planner.send("DELETE", f"{reader.timetable}/builds/{build['id']}")
+    for study in site.planner.listed(f"studies?timetable={reader.names['timetable']}"):
+        site.planner.call("DELETE", f"studies/{study['id']}")
     assert done.returncode == 0, done.stdout[-6000:] + done.stderr
     assert f"Tested: {len(own)}" in done.stdout

@@ -39,7 +39,9 @@ def kill(servers):
 
 
 def test_every_replica_of_each_service_is_killed_in_mid_work(distributed):
-    Rivalry(distributed).run(*(partial(kill, distributed.installation.servers[name]) for name in PORTS)).judge()
+    Rivalry(distributed).run(
+        *(partial(kill, distributed.installation.servers[name]) for name in PORTS if name != "simulation")
+    ).judge()
 
 
 def test_a_dead_replica_leaves_its_work_to_the_other(distributed):

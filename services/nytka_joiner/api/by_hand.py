@@ -11,6 +11,7 @@ from nytka.model import Call, Path, Train, limits
 from nytka.model.rounding import round_to_resolution
 from nytka.model.values import Id, Value
 from nytka.revisions import Entry, Haulage, Register
+from nytka.revisions.catalogue import catalogue_entry
 from nytka.revisions.founding import UNPLANNED
 from nytka.revisions.outcome import Wish
 from nytka.revisions.troubles import Trouble, troubles
@@ -97,13 +98,8 @@ async def add_train(planner: Planner, here: Here, timetable: TimetableId, train:
 )
 async def add_catalogue_path(planner: Planner, here: Here, timetable: TimetableId, offer: CataloguePath) -> Revised:
     """Thread a path, and hold it on all its days for carriers to book."""
-    # The path is drawn for the longest train that may be booked onto it.
-    length = max(offer.limits.max_length_m or 0, offer.train.length_m or 0) or None
-    haulage = offer.limits.model_copy(update={"max_length_m": offer.limits.max_length_m or length})
-    entry = Entry(train=offer.train.model_copy(update={"length_m": length}), reason=UNPLANNED, catalogue=haulage)
     async with here.desk(timetable) as desk:
-        if not (await desk.register()).network.repeats_daily:
-            raise ProblemError(409, "This timetable has no calendar, so nothing in it can be booked by date.")
+        entry = catalogue_entry(await desk.register(), offer.train, offer.limits).without_path(UNPLANNED)
         return await _enter(desk, entry, planner.name, ("train",))
 
 

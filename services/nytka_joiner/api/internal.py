@@ -3,16 +3,21 @@
 import asyncio
 import json
 from datetime import datetime
+from typing import Any
 
 from fastapi import APIRouter, Request
 from starlette.responses import Response
 
-from nytka.revisions import Entry
+from nytka.capacity.options import SparePath
+from nytka.model.values import Value
+from nytka.revisions import Entry, Haulage
+from nytka.revisions.catalogue import put_on_sale
 from nytka_joiner import builds, leases, queue
-from nytka_joiner.api.common import Here
+from nytka_joiner.api.common import Here, commit_or_refuse
 from nytka_joiner.archive import revision_and_network, stored_changes, timetable_row
+from nytka_joiner.desk import Cause
 from nytka_joiner.tables import tasks
-from nytka_platform.identity import Peer
+from nytka_platform.identity import Peer, Planner
 from nytka_platform.orders import Reply, Report, Result
 from nytka_platform.problems import not_found
 
@@ -73,3 +78,17 @@ async def result(_: Peer, here: Here, timetable: str, job: str, request: Request
     given = await asyncio.to_thread(Result.model_validate_json, await request.body())
     async with here.desk(timetable) as desk:
         await leases.take_result(desk, job, given)
+
+
+class SparePaths(Value):
+    paths: tuple[SparePath, ...]
+    limits: Haulage
+
+
+@router.post("/spare-paths")
+async def publish_spare_paths(planner: Planner, here: Here, timetable: str, spare: SparePaths) -> dict[str, Any]:
+    """The simulation service calls it in the planner's name."""
+    async with here.desk(timetable) as desk:
+        changes = put_on_sale(await desk.register(), [(own.train, own.path) for own in spare.paths], spare.limits)
+        cause = Cause("planner", f"{len(changes)} spare paths were put in the catalogue.", planner.name)
+        return {"revision": (await commit_or_refuse(desk, changes, cause)).revision, "paths": list(changes)}

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 from math import sqrt
@@ -77,11 +77,20 @@ def draw(
 
 def save_diagram(scenario: Scenario, timetable: Timetable, file: str | PathLike[str], view: View | None = None) -> None:
     """SVG or PNG, one picture; or PDF, a page for each section. The file's name decides."""
-    path, buffer = Path(file), io.BytesIO()
-    kind = path.suffix.lower().lstrip(".")
+    figures = draw(scenario, timetable, view, paged=picture_kind(file) == "pdf")
+    save_figures(figures, file, scenario.name or "Timetable")
+
+
+def picture_kind(file: str | PathLike[str]) -> str:
+    kind = Path(file).suffix.lower().lstrip(".")
     if kind not in ("svg", "png", "pdf"):
-        raise InputError("cannot tell what to draw. End the name with .svg, .png or .pdf.", str(path))
-    figures = draw(scenario, timetable, view, paged=kind == "pdf")
+        raise InputError("cannot tell what to draw. End the name with .svg, .png or .pdf.", str(file))
+    return kind
+
+
+def save_figures(figures: Iterable[Figure], file: str | PathLike[str], title: str = "Nytka") -> None:
+    """All of them in a PDF, and otherwise the first."""
+    path, buffer, kind = Path(file), io.BytesIO(), picture_kind(file)
     # Text stays text, so that a train's number can be searched for.
     with matplotlib.rc_context(
         {"svg.fonttype": "none", "svg.hashsalt": "nytka", "pdf.fonttype": 42, "text.usetex": False}
@@ -89,11 +98,11 @@ def save_diagram(scenario: Scenario, timetable: Timetable, file: str | PathLike[
         if kind == "pdf":
             from matplotlib.backends.backend_pdf import PdfPages
 
-            with PdfPages(buffer, metadata={"Title": scenario.name or "Timetable", "CreationDate": None}) as pages:
+            with PdfPages(buffer, metadata={"Title": title, "CreationDate": None}) as pages:
                 for figure in figures:
                     pages.savefig(figure)
         else:
-            figure = next(figures)
+            figure = next(iter(figures))
             dpi = min(150.0, sqrt(_MOST_PIXELS / figure.get_size_inches().prod()))
             figure.savefig(buffer, format=kind, dpi=dpi, metadata={"Date": None} if kind == "svg" else None)
     picture = buffer.getvalue()

@@ -18,6 +18,10 @@ _CYRILLIC = "А-яЁёЄєІіЇїҐґЎў"
 
 
 def read_text(path: Path) -> str:
+    return decode(read_bytes(path), str(path))
+
+
+def read_bytes(path: Path) -> bytes:
     too_large = f"the file is over the limit of {limits.FILE_BYTES // 2**20} MB. Plan the network in parts."
     try:
         if path.stat().st_size > limits.FILE_BYTES:
@@ -28,7 +32,7 @@ def read_text(path: Path) -> str:
         raise InputError(f"cannot read it: {error.strerror}. Check the name and the permissions.") from None
     if len(data) > limits.FILE_BYTES:
         raise InputError(too_large)
-    return decode(data, str(path))
+    return data
 
 
 def decode(data: bytes, source: str) -> str:
@@ -40,7 +44,7 @@ def decode(data: bytes, source: str) -> str:
         text = data.decode("cp1251", errors="replace")
         if encoding != "utf-8" or not _reads_as_cyrillic(text):
             line = data[: error.start].decode(encoding, errors="replace").count("\n") + 1
-            message = "this is not UTF-8, UTF-16 or Windows-1251 text. Save the file as JSON or YAML in UTF-8."
+            message = "this is not UTF-8, UTF-16 or Windows-1251 text. Save the file in UTF-8."
             raise InputError([Mistake((), message, line)]) from None
         give_notice(f"{source} is not UTF-8, and was read as Windows-1251.")
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a\x00"))

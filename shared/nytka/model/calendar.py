@@ -47,6 +47,11 @@ class Calendar:
             self._known[key] = days & ~sum(map(self._bit, set(thing.except_dates)))
         return self._known[key]
 
+    def inner(self, days: int) -> int:
+        """Without the outermost ones, from which a shift would lead off the calendar."""
+        edge = _MARGIN // 2
+        return days & (self.endless >> 2 * edge) << edge
+
     def shared(self, first: Dated, second: Dated, shift: int) -> int:
         """The days on which `first` starts and `second` starts `shift` days later."""
         return self.days(first) & later(self.days(second), -shift)

@@ -45,6 +45,11 @@ class Planning(Value):
     optimal: bool = False
     """The cost is proven to be the least."""
     interrupted: bool = False
+    delay_cost: float | None = None
+    """Of a robust plan: the expected cost of a day's delays, on draws that planning never saw."""
+    spare_paths: int | None = None
+    """Where capacity was given a value: the further paths for which room was left, and their worth."""
+    spare_worth: float | None = None
 
 
 class Timetable(Value):

@@ -140,6 +140,12 @@ class Refusals:
             if reach >= most:
                 return None
             shut, reach = reach, min(2 * reach, most)
+        if own["earliest"] <= own["wish"] <= own["latest"]:
+            # The nearest time with max_wait left aside is mostly the answer, and no time nearer than it can be.
+            first, last = sorted((limit + side * (shut + 1) * step, limit + side * reach * step))
+            self.board.ask(number, earliest=first, latest=last, wait=0, shift_early=1, shift_late=1, priced=False)
+            least = side * (int(self.board.draft["time"][own["anchor"]]) - limit) // step
+            shut, reach = (least - 1, least) if open_within(least, least) else (least, reach)
         while reach - shut > 1:
             middle = (shut + reach) // 2
             shut, reach = (shut, middle) if open_within(shut + 1, middle) else (middle, reach)

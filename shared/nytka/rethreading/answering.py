@@ -13,7 +13,7 @@ from nytka.revisions.days import calendar_of, divide, overlap
 from nytka.revisions.entry import fingerprint
 from nytka.revisions.outcome import Outcome, Wish
 
-_LEAST_EFFORT = 300
+_LEAST_EFFORT = 200
 
 
 def answer_all(graph: Graph, wishes: Sequence[Wish]) -> list[Outcome]:
@@ -26,24 +26,28 @@ def answer_all(graph: Graph, wishes: Sequence[Wish]) -> list[Outcome]:
     with graph.trial():
         waiting = list(wishes)
         while True:
-            refusals: list[Outcome] = []
+            left: list[Wish] = []
             moved_since = False
             for wish in waiting:
-                outcome = _answer(graph, wish, effort)
-                (outcomes if outcome.changes else refusals).append(outcome)
-                moved_since |= bool(refusals) and any(outcome.expects.values())
+                if (outcome := _answer(graph, wish, effort, explain=False)).changes:
+                    outcomes.append(outcome)
+                    moved_since |= bool(left) and any(outcome.expects.values())
+                else:
+                    left.append(wish)
             # A move may have opened a gap for one that was refused before it.
+            waiting, effort = left, 0
             if not moved_since:
-                return outcomes + refusals
-            waiting = [wish for wish in waiting if wish.key in {refusal.key for refusal in refusals}]
+                return outcomes + [_answer(graph, wish, 0, explain=True) for wish in waiting]
 
 
-def _answer(graph: Graph, wish: Wish, effort: int) -> Outcome:
+def _answer(graph: Graph, wish: Wish, effort: int, explain: bool) -> Outcome:
+    """Explaining a refusal costs more than finding it, so that is left until it is final."""
     try:
         with graph.trial() as trial:
             entry = _lay(graph, wish, effort)
             trial.kept = entry.path is not None
             changes: Changes = graph.changes(trial) if trial.kept else {}
+            entry = refused(graph, entry) if explain and not trial.kept else entry
     except InputError as error:
         return Outcome(key=wish.key, reason=f"It does not fit the network: {error}")
     expects = {name: fingerprint(trial.before[name]) for name in changes}
@@ -53,6 +57,7 @@ def _answer(graph: Graph, wish: Wish, effort: int) -> Outcome:
 
 
 def _lay(graph: Graph, wish: Wish, effort: int) -> Entry:
+    """Its entry as it then stands, with a path or without."""
     register, entry = graph.register, wish.entry
     if wish.again:
         return _again(graph, entry.train.id, effort)
@@ -65,14 +70,16 @@ def _lay(graph: Graph, wish: Wish, effort: int) -> Entry:
             trial.kept = _lay_with_variants(graph, entry, exceptions, replaced, effort)
         if trial.kept:
             return register.entries[entry.train.id]
-    return register.entries[entry.train.id] if seat(graph, entry, None, effort) else refused(graph, entry)
+    seat(graph, entry, None, effort)
+    return register.entries[entry.train.id]
 
 
 def _again(graph: Graph, name: str, effort: int) -> Entry:
     entry = graph.register.entries.get(name)
     if entry is None or entry.stranded or entry.train.fixed:
         raise InputError(f"train {name} is not one that can be threaded.")
-    return graph.register.entries[name] if seat(graph, entry, None, effort) else refused(graph, entry)
+    seat(graph, entry, None, effort)
+    return graph.register.entries[name]
 
 
 def _replacing(graph: Graph, entry: Entry, replaced: list[Entry]) -> Entry:

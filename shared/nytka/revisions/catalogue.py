@@ -1,10 +1,12 @@
 """Ready-made paths. Each holds its capacity on all its days, and a booking takes one of those days over."""
 
+from collections.abc import Iterable
 from datetime import date
 
 from nytka.errors import InputError, Mistake
+from nytka.model import Path, Train
 from nytka.model.values import Amount, Date, Id, Value
-from nytka.revisions.days import runs_on
+from nytka.revisions.days import names_for, runs_on
 from nytka.revisions.entry import Changes, Entry, Haulage
 from nytka.revisions.register import Register
 
@@ -32,6 +34,23 @@ class Booking(Value):
             found.append(Mistake(("traction",), f"this path is for {' or '.join(limits.traction)} traction only."))
         if found:
             raise InputError(found)
+
+
+def catalogue_entry(register: Register, train: Train, limits: Haulage) -> Entry:
+    """Its path is drawn for the longest train that may be booked onto it."""
+    if not register.network.repeats_daily:
+        raise InputError("this timetable has no calendar, so nothing in it can be booked by date.")
+    length = max(limits.max_length_m or 0, train.length_m or 0) or None
+    haulage = limits.model_copy(update={"max_length_m": limits.max_length_m or length})
+    return Entry(train=train.model_copy(update={"length_m": length}), catalogue=haulage)
+
+
+def put_on_sale(register: Register, paths: Iterable[tuple[Train, Path]], limits: Haulage) -> Changes:
+    changes: Changes = {}
+    for train, path in paths:
+        name = next(name for name in names_for(train.id) if name not in register.entries and name not in changes)
+        changes[name] = catalogue_entry(register, train, limits).with_terms(id=name).with_path(path)
+    return changes
 
 
 def on_sale(register: Register, name: str, day: date) -> Entry | None:

@@ -11,7 +11,7 @@ Period = tuple[date, date] | None
 _WEEK = "1234567"
 
 
-def _running(thing: Dated, days: Iterable[date], period: Period) -> Iterator[date]:
+def running(thing: Dated, days: Iterable[date], period: Period) -> Iterator[date]:
     first, last = period or (date.min, date.max)
     left_out, listed = set(thing.except_dates), None if thing.dates is None else set(thing.dates)
     for day in days:
@@ -21,16 +21,16 @@ def _running(thing: Dated, days: Iterable[date], period: Period) -> Iterator[dat
 
 
 def runs_on(thing: Dated, day: date, period: Period) -> bool:
-    return any(_running(thing, [day], period))
+    return any(running(thing, [day], period))
 
 
 def ever_runs(thing: Dated, period: Period) -> bool:
     if thing.dates is not None:
-        return any(_running(thing, thing.dates, period))
+        return any(running(thing, thing.dates, period))
     if period is None:
         return True
     steps = range((period[1] - period[0]).days + 1)
-    return any(_running(thing, (period[0] + timedelta(step) for step in steps), period))
+    return any(running(thing, (period[0] + timedelta(step) for step in steps), period))
 
 
 def overlap(own: Dated, other: Dated, shifts: Iterable[int], period: Period) -> Dated | None:
@@ -47,8 +47,8 @@ def overlap(own: Dated, other: Dated, shifts: Iterable[int], period: Period) -> 
     near = other.dates
     if near is None:
         near = tuple(day + timedelta(shift) for day in own.dates or () for shift in shifts)
-    met = {day - timedelta(shift) for day in _running(other, near, period) for shift in shifts}
-    dates = tuple(_running(own, sorted(met), period))
+    met = {day - timedelta(shift) for day in running(other, near, period) for shift in shifts}
+    dates = tuple(running(own, sorted(met), period))
     return Dated.model_construct(dates=dates) if dates else None
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from nytka.model import Pin, Scenario, Train
+from nytka.model import Path, Pin, Scenario, Train
 from nytka.revisions.entry import Entry
 from nytka.revisions.register import Register
 
@@ -32,8 +32,11 @@ def plannable(register: Register) -> Scenario:
 
 
 def _settled(entry: Entry, train: Train) -> Train:
-    if not (entry.firm and entry.path and train.fixed is None):
-        return train
-    times = tuple((call.arrival, call.departure) for call in entry.path.calls)
-    pins = {call.station: Pin(track=call.track, line=call.line) for call in entry.path.calls}
+    return as_fixed(train, entry.path) if entry.firm and entry.path and train.fixed is None else train
+
+
+def as_fixed(train: Train, path: Path) -> Train:
+    """Held to that path's times, tracks and lines."""
+    times = tuple((call.arrival, call.departure) for call in path.calls)
+    pins = {call.station: Pin.model_construct(track=call.track, line=call.line) for call in path.calls}
     return train.model_copy(update={"anchor": None, "fixed": times, "pinned": pins})

@@ -1,13 +1,13 @@
 """From a scenario to a checked timetable."""
 
 import math
-import os
 import threading
 from collections.abc import Callable, Collection, Iterable
 from typing import Literal, get_args
 
 from nytka.errors import InputError, unknown
 from nytka.examples import example
+from nytka.machine import cores
 from nytka.model import Path, Planning, Rejection, Scenario, Timetable, limits
 from nytka.paths.baseline import Baseline
 from nytka.paths.board import Board
@@ -20,7 +20,7 @@ from nytka.rules.checker import is_sound
 from nytka.search.priority import in_priority_order, thread_by_priority
 from nytka.search.run import Progress, Run
 
-Method = Literal["search", "priority", "exact"]
+Method = Literal["search", "priority", "bees", "exact"]
 
 DEFAULT_TIME_LIMIT = 10.0
 MOST_WORKERS = 256
@@ -54,7 +54,7 @@ def plan(
     check_options(method, time_limit, iterations, workers, baseline)
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_TIME_LIMIT
-    workers = workers or (_cores() if iterations is None else 2)
+    workers = workers or (min(MOST_WORKERS, cores()) if iterations is None else 2)
     run = Run(time_limit, iterations, seed, workers, stop or threading.Event(), on_progress)
 
     # Within a period, daily trains do not all meet, so a proof cannot rest on counting them.
@@ -122,16 +122,16 @@ def check_options(
         raise InputError(f"the move cost is {baseline.move_cost}. Give one from 0 to {limits.COST:,}.")
 
 
-def _cores() -> int:
-    return min(MOST_WORKERS, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
-
-
 def _improver(method: Method, board: Board) -> Callable[[Board, Run], float | None]:
     """What to do with the first plan; it may return a bound on the cost."""
     if method == "exact":
         from nytka.search.exact.solve import solve
 
         return solve
+    if method == "bees":
+        from nytka.search.bees import forage
+
+        return forage
     if method == "search":
         from nytka.search import annealing
 

@@ -20,6 +20,7 @@ class Progress:
     """Trains without a path, where the method can tell."""
     section: str | None = None
     """The one section that these figures are of, while planning by sections."""
+    iterations: int = 0
 
 
 @dataclass
@@ -71,7 +72,9 @@ class Run:
     def report(self, board: Board, cost: float | None = None) -> None:
         """Of the board's plan, unless the cost of a better one is given."""
         if self.on_progress and cost is not None:
-            self.on_progress(Progress(self.seconds, self.done, cost, None))
+            self.on_progress(Progress(self.seconds, self.done, cost, None, iterations=self.iterations_done))
         elif self.on_progress:
             own_cost = board.total() * board.encoding.unit
-            self.on_progress(Progress(self.seconds, self.done, own_cost, len(board.without_path())))
+            self.on_progress(
+                Progress(self.seconds, self.done, own_cost, len(board.without_path()), None, self.iterations_done)
+            )

@@ -1,0 +1,1 @@
+"""The simulation service: studies of delay and of capacity, on a revision."""

@@ -1,0 +1,31 @@
+import sqlalchemy as sa
+
+from nytka_platform.database import Moment
+from nytka_platform.outbox import outbox_table
+
+metadata = sa.MetaData()
+outbox_table("simulation", metadata)
+
+# A study that is not finished by `due` is announced again. Its worker keeps putting that off.
+studies = sa.Table(
+    "studies",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("timetable", sa.Text, nullable=False),
+    sa.Column("revision", sa.Integer, nullable=False),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("state", sa.Text, nullable=False),
+    sa.Column("by", sa.Text),
+    sa.Column("once", sa.Text, unique=True),
+    sa.Column("asked_at", Moment, nullable=False),
+    sa.Column("terms", sa.Text, nullable=False),
+    sa.Column("worker", sa.Text),
+    sa.Column("due", Moment),
+    sa.Column("starts", sa.Integer, nullable=False),
+    sa.Column("done", sa.Float, nullable=False),
+    sa.Column("detail", sa.Text),
+    sa.Column("summary", sa.Text),
+    sa.Column("result", sa.Text),
+    sa.Index("studies_by_timetable", "timetable", "id"),
+    sa.Index("studies_by_due", "due"),
+)

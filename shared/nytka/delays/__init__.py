@@ -1,0 +1,1 @@
+"""How delay spreads through a timetable, and planning against it."""

@@ -1,0 +1,87 @@
+"""CSV files and workbooks as grids of cells, however they were saved."""
+
+import csv
+import io
+import re
+import warnings
+from collections import Counter
+from typing import NamedTuple
+
+from nytka.errors import InputError, Mistake
+from nytka.formats.archives import DAMAGE, is_zip, open_archive
+from nytka.formats.text import decode
+
+WORKBOOK_BYTES = 2**27
+MOST_CELLS = 10_000_000
+_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+
+
+class Grid(NamedTuple):
+    name: str
+    """Of the sheet; empty for a lone CSV file."""
+    rows: list[list[object]]
+    """A cell holds text, or in a workbook also a number, a truth, a date or a time. An empty one is None."""
+    commas_separate: bool = False
+
+
+def read_grids(data: bytes, source: str) -> list[Grid]:
+    if data.startswith(_OLD_EXCEL):
+        raise InputError("this is an old .xls workbook, or one with a password. Save it as .xlsx, with none.")
+    return _workbook(data) if is_zip(data) else [read_csv(data, source)]
+
+
+def read_csv(data: bytes, source: str, name: str = "") -> Grid:
+    text = decode(data, source)
+    if declared := re.match(r'"?sep=(.)"?\n', text):
+        delimiter, text = declared[1], "\n" + text[declared.end() :]
+    else:
+        delimiter = _delimiter(text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != "\t", strict=False)
+    rows: list[list[object]] = []
+    cells = 0
+    try:
+        for row in reader:
+            rows.append([cell.strip() or None for cell in row])
+            if (cells := cells + len(row) + 1) > MOST_CELLS:
+                raise InputError(f"it has over {MOST_CELLS:,} cells, which is the limit.")
+    except csv.Error as error:
+        raise InputError(
+            [Mistake((), f"this is not CSV: {error}. Look for a quote that is not closed.", len(rows) + 1)]
+        ) from None
+    return Grid(name, rows, delimiter == ",")
+
+
+def _delimiter(text: str) -> str:
+    """The one that gives most lines the same number of cells. Decimal commas can do that too, so commas come last."""
+
+    def evenness(delimiter: str) -> int:
+        try:
+            widths = Counter(len(row) for row in csv.reader(text[:50_000].split("\n")[:200], delimiter=delimiter))
+        except csv.Error:
+            return 0
+        return max((count for width, count in widths.items() if width > 1), default=0)
+
+    return max(("\t", ";", ",", "|"), key=evenness)
+
+
+def _workbook(data: bytes) -> list[Grid]:
+    import openpyxl
+    from openpyxl.utils.exceptions import InvalidFileException
+
+    if "xl/workbook.xml" not in open_archive(data, WORKBOOK_BYTES).namelist():
+        raise InputError("this is not an Excel workbook. Save it as .xlsx or as CSV.")
+    try:
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", module="openpyxl")
+            book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+            grids, cells = [], 0
+            for sheet in book.worksheets:
+                sheet.reset_dimensions()  # Some programs declare the wrong size.
+                grids.append(Grid(sheet.title, []))
+                for row in sheet.iter_rows(values_only=True):
+                    grids[-1].rows.append([cell.strip() or None if isinstance(cell, str) else cell for cell in row])
+                    if (cells := cells + len(row) + 1) > MOST_CELLS:
+                        raise InputError(f"it has over {MOST_CELLS:,} cells, which is the limit.")
+            return grids
+    except (*DAMAGE, InvalidFileException, KeyError, IndexError, ValueError, TypeError, SyntaxError, OSError):
+        raise InputError("this workbook is damaged, or declares XML entities. Open it and save it again.") from None

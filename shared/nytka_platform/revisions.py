@@ -1,0 +1,38 @@
+"""Revisions of a timetable, fetched from the joiner. They never change, so they are cached."""
+
+from urllib.parse import quote
+
+from cachetools import LRUCache
+
+from nytka.revisions import Register
+from nytka_platform.orders import Delta
+from nytka_platform.service import Service
+from nytka_platform.threads import in_thread
+
+
+class Revisions:
+    def __init__(self, service: Service) -> None:
+        self._service = service
+        self._known: LRUCache[tuple[str, int], Register] = LRUCache(4)
+
+    async def delta(self, timetable: str, since: int, until: int | None) -> Delta:
+        """From nothing at all, if `since` is -1; to the newest, if `until` is None."""
+        target = f"/internal/timetables/{quote(timetable, safe='')}/changes?since={since}"
+        body = await self._service.ask("joiner", "GET", target + ("" if until is None else f"&until={until}"))
+        return (
+            await in_thread(lambda: Delta.model_validate_json(body))
+            if len(body) > 2**16
+            else Delta.model_validate_json(body)
+        )
+
+    async def register(self, timetable: str, revision: int) -> Register:
+        """It must not be changed."""
+        if (register := self._known.get((timetable, revision))) is None:
+            since = max((own for name, own in self._known if name == timetable and own < revision), default=-1)
+            earlier = self._known[timetable, since].entries if since >= 0 else {}
+            delta = await self.delta(timetable, since, revision)
+            network = await self._service.networks.get(timetable, delta.network)
+            register = self._known[timetable, revision] = Register(
+                network, filter(None, (earlier | delta.changes).values())
+            )
+        return register
