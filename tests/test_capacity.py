@@ -23,11 +23,13 @@ def test_compression_of_single_track_matches_the_case_worked_in_the_docs():
         train("3", "ABC", "09:00", run=SLOW),
         train("2", "CBA", "12:00", run=SLOW[::-1]),
     )
-    scenario = line("ABC", *trains, closures=[{"segment": ["A", "B"], "from": "20:00", "to": "20:12"}])
+    scenario = line("ABC", *trains, closures=[{"segment": ["B", "C"], "from": "20:00", "to": "20:12"}])
     planned = timetable(scenario, **{"1": "06:00 06:10 06:30", "3": "09:00 09:10 09:30", "2": "12:00 12:20 12:30"})
     (found,) = consumption(scenario, planned)
-    assert (found.compressed_s, found.closed_s, found.share) == ((22 + 31 + 31) * 60, 720, round(96 / 1440, 4))
-    assert (found.limiting_segment, found.limiting_s) == (("B", "C"), (22 + 21 + 21) * 60)
+    assert (found.compressed_s, found.closed_s, found.share) == ((22 + 21 + 21) * 60, 720, round(76 / 1440, 4))
+    assert (found.limiting_segment, found.limiting_s, found.whole_s) == (("B", "C"), 64 * 60, (22 + 31 + 31) * 60)
+    halt = scenario.model_copy(update={"stations": line("ABC", at={"B": {"tracks": 1}}).stations})
+    assert consumption(halt, planned)[0].compressed_s == found.whole_s, "trains cannot cross at a halt"
 
 
 def test_on_double_track_mixed_speeds_use_more_than_any_one_segment_shows():
@@ -64,7 +66,7 @@ def test_spare_paths_fit_any_timetable_together_and_leave_no_room():
                 assert [own.paths for own in capacity(*full).residual] == [()]
 
 
-@pytest.mark.parametrize("case", ["single", "every-rule"])
+@pytest.mark.parametrize("case", ["single", "direction"])
 def test_the_referee_accepts_the_spare_paths(shared, referee, command, tmp_path, case):
     file = shared / f"cases/synthetic/{case}.json"
     nytka.save(nytka.plan(nytka.load(file), method="priority"), tmp_path / "paths.json")

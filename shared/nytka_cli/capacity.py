@@ -108,10 +108,15 @@ def _show(scenario: "Scenario", found: "Capacity") -> None:
             duration(own.compressed_s),
             duration(own.closed_s) if own.closed_s else "",
             f"{own.share:.0%}",
+            duration(own.whole_s),
         )
         for own in found.consumption
     ]
-    print_table(("Section", "Limiting segment"), ("It alone", "Trains", "Compressed", "Closed", "Consumed"), rows)
+    print_table(
+        ("Section", "Limiting segment"),
+        ("It alone", "Trains", "Compressed", "Closed", "Consumed", "With its meets"),
+        rows,
+    )
     spare = [(own.section, own.train_class, str(own.odd), str(own.even)) for own in found.residual]
     print_table(("Spare paths on", "Class"), ("Odd", "Even"), spare)
     if found.sweep:

@@ -11,7 +11,7 @@ from tests.services.users import eventually
 
 @pytest.fixture
 def timetable(site):
-    return site.load(plain_line("ABC", train("1", "ABC", "08:00"), train("2", "CBA", "08:00")))
+    return site.load(plain_line("ABC", train("1", "ABC", "08:00"), train("2", "CBA", "08:00")), "time_limit=0.3")
 
 
 def finished(site, study, test=lambda own: own["state"] not in ("queued", "running")):

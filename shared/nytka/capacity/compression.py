@@ -1,12 +1,14 @@
 """Capacity consumption by compression, after UIC 406: a day's paths are pushed as close together as they will go.
 
-The order of trains and their running times stay. A train that stands may stand for any time from its least dwell
-up, and one that passes still passes. Station tracks are left out, as the method assesses nodes separately.
+A section consumes as much as the fullest of its line sections. The order of trains and their running times stay.
+A train that stands may stand for any time from its least dwell up, and one that passes still passes.
+Station tracks are left out, as the method assesses nodes separately.
 """
 
 from collections import Counter
 from collections.abc import Sequence
 from datetime import date, timedelta
+from itertools import groupby, pairwise
 
 import numpy as np
 from scipy.optimize import linprog
@@ -20,6 +22,7 @@ from nytka.model import Path, Scenario, Timetable, Train
 from nytka.model.clock import DAY
 from nytka.rules.checker import paths_on_route
 
+Ends = tuple[str, str]
 Paths = Sequence[tuple[Train, Path]]
 
 
@@ -46,11 +49,18 @@ def consumption(scenario: Scenario, timetable: Timetable, day: date | None = Non
             _cut(train, path, *ends) for train, path in paths for ends in territory.stretches(train.route, section)
         ]
         segments = [
-            ends for ends in scenario.link if scenario.link[ends][1] == "forward" and territory.owner(*ends) == section
+            ends for ends, (_, way) in scenario.link.items() if way == "forward" and territory.owner(*ends) == section
         ]
-        taken = {ends: _compress(scenario, _over(within, ends), cycle) for ends in segments}
-        limiting = max(taken, key=lambda ends: taken[ends] + closed[ends]) if within else None
-        compressed, shut = _compress(scenario, within, cycle), max((closed[ends] for ends in segments), default=0)
+        alone = {ends: _compress(scenario, _over(within, [ends]), cycle) for ends in segments}
+        limiting = max(alone, key=lambda ends: alone[ends] + closed[ends]) if within else None
+        stretches = [
+            (
+                alone[own[0]] if len(own) == 1 else _compress(scenario, _over(within, own), cycle),
+                max(closed[ends] for ends in own),
+            )
+            for own in _line_sections(scenario, segments)
+        ]
+        compressed, shut = max(stretches, key=sum, default=(0, 0))
         found.append(
             Consumption(
                 section=section,
@@ -59,10 +69,28 @@ def consumption(scenario: Scenario, timetable: Timetable, day: date | None = Non
                 closed_s=shut,
                 share=round((compressed + shut) / window, 4),
                 limiting_segment=limiting,
-                limiting_s=taken[limiting] if limiting else 0,
+                limiting_s=alone[limiting] if limiting else 0,
+                whole_s=_compress(scenario, within, cycle),
             )
         )
     return found
+
+
+def _line_sections(scenario: Scenario, segments: list[Ends]) -> list[list[Ends]]:
+    """Single track is divided at each station where trains can cross. Double track is kept together."""
+
+    def joins(station: str, *both: Ends) -> bool:
+        return len(scenario.station[station].track_by_id) == 1 or all(
+            scenario.link[ends][0].tracks == 2 for ends in both
+        )
+
+    groups: list[list[Ends]] = []
+    for ends in segments:
+        near = [
+            own for own in groups if any(joins(name, ends, other) for other in own for name in ends if name in other)
+        ]
+        groups = [*(own for own in groups if own not in near), [*(other for own in near for other in own), ends]]
+    return groups
 
 
 def _cut(train: Train, path: Path, first: int, last: int) -> tuple[Train, Path]:
@@ -70,13 +98,13 @@ def _cut(train: Train, path: Path, first: int, last: int) -> tuple[Train, Path]:
     return train.model_copy(update=fields), path.model_copy(update={"calls": path.calls[first : last + 1]})
 
 
-def _over(paths: Paths, ends: tuple[str, str]) -> Paths:
-    return [
-        _cut(train, path, index, index + 1)
-        for train, path in paths
-        for index in range(len(train.route) - 1)
-        if train.route[index : index + 2] in (ends, ends[::-1])
-    ]
+def _over(paths: Paths, segments: list[Ends]) -> Paths:
+    inside, parts = {*segments, *(ends[::-1] for ends in segments)}, []
+    for train, path in paths:
+        for within, steps in groupby(enumerate(pairwise(train.route)), lambda step: step[1] in inside):
+            indexes = [index for index, _ in steps]
+            parts += [_cut(train, path, indexes[0], indexes[-1] + 1)] if within else []
+    return parts
 
 
 def _closed(scenario: Scenario, day: date, window: int) -> Counter[tuple[str, str]]:

@@ -18,14 +18,16 @@ class Consumption(Value):
     section: str
     trains: int
     compressed_s: int
-    """The shortest time in which its trains could all run, and then run again."""
+    """The shortest time in which the trains of its fullest line section could all run, and then run again."""
     closed_s: int
-    """The most that any of its lines is shut."""
+    """The most that any line of that is shut."""
     share: float
     """The two together, of the day."""
     limiting_segment: tuple[str, str] | None = None
     """The one that is taken longest when each is compressed by itself."""
     limiting_s: int
+    whole_s: int
+    """The whole section compressed at once, with every meet kept where it is. Near a day, delay does not die out."""
 
 
 class SparePath(Value):

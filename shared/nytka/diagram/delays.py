@@ -171,7 +171,7 @@ def load_sweep(found: Sweep) -> Figure:
         )
         axes.set_title(name, loc="left", fontsize=10)
         axes.set_xlabel("trains a day")
-        axes.set_ylim(bottom=0)
+        axes.set_ylim(0, 1.08 * max(value or 1 for value in values))
         axes.xaxis.set_major_locator(MaxNLocator(integer=True))
         axes.yaxis.set_major_formatter("{x:,.0f}")
     panels[0].legend(frameon=False, loc="lower left")
