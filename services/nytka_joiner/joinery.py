@@ -9,6 +9,7 @@ from weakref import WeakValueDictionary
 import sqlalchemy as sa
 from cachetools import LRUCache
 
+from nytka.errors import InputError
 from nytka_joiner import queue
 from nytka_joiner.archive import Archive
 from nytka_joiner.desk import Desk, Held
@@ -50,7 +51,7 @@ class Joinery(StoringService):
                     if desk.queue_changed:
                         await queue.dispatch(desk)
                     await desk.flush()
-            except ProblemError as error:
+            except (ProblemError, InputError) as error:
                 if desk and desk.held and desk.held.revision == revision and not isinstance(error, UnavailableError):
                     self._held[timetable] = desk.held
                 raise

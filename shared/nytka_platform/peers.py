@@ -27,8 +27,9 @@ class Peers:
         self._settings, self._seal, self._turn = settings, seal, count()
         self._transports: dict[str, httpx.AsyncBaseTransport] = {}
         self._addresses: dict[str, list[str]] = {}
-        # httpx's pool slows down badly when hundreds of calls wait in it.
-        self._room: dict[tuple[str, bool], asyncio.Semaphore] = defaultdict(lambda: asyncio.Semaphore(_AT_ONCE))
+        # httpx's pool slows down badly when hundreds of calls wait in it. Reads have their own room, since one
+        # may be made within a transaction for which the writes are waiting.
+        self._room: dict[tuple[str, str, bool], asyncio.Semaphore] = defaultdict(lambda: asyncio.Semaphore(_AT_ONCE))
 
     def host(self, service: str, app: ASGIApp) -> None:
         self._transports[service] = httpx.ASGITransport(app, raise_app_exceptions=False)
@@ -36,7 +37,7 @@ class Peers:
 
     def _reach(self, service: str) -> list[str]:
         if service not in self._transports:
-            limits = httpx.Limits(max_connections=2 * _AT_ONCE, max_keepalive_connections=_AT_ONCE, keepalive_expiry=20)
+            limits = httpx.Limits(max_connections=None, max_keepalive_connections=_AT_ONCE, keepalive_expiry=20)
             tls = client_context(self._settings.service_ca_file)
             self._transports[service] = httpx.AsyncHTTPTransport(verify=tls, limits=limits)
             self._addresses[service] = [
@@ -62,7 +63,7 @@ class Peers:
         sent = [(name.encode(), value.encode("latin-1")) for name, value in (own | dict(headers or {})).items()]
         timeout = {"timeout": httpx.Timeout(120, connect=2).as_dict()}
         addresses, failure = self._reach(service), None
-        async with self._room[service, principal.role == "carrier"]:
+        async with self._room[service, principal.role, method == "GET"]:
             # Twice round, since a kept connection may have been closed just as it was used.
             for address in addresses * 2:
                 request = httpx.Request(method, address + target, content=body, headers=sent, extensions=timeout)
