@@ -32,6 +32,7 @@ lint: $(READY)
 
 bench: $(READY)  ## Speed and memory, then the cost of plans; BENCH passes options to the second
 	$(BIN)/python -m benchmarks.speed
+	$(BIN)/python -m benchmarks.importing
 	$(BIN)/python -m benchmarks.sections
 	$(BIN)/python -m benchmarks.delays
 	$(BIN)/python -m benchmarks.records $(BENCH)

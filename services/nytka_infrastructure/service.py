@@ -1,4 +1,4 @@
-from nytka_infrastructure import api, tables
+from nytka_infrastructure import api, imports_api, tables
 from nytka_platform.service import StoringService
 
 
@@ -6,5 +6,5 @@ class Infrastructure(StoringService):
     """It reacts to no event, so it has no handlers."""
 
     name = "infrastructure"
-    routers = (api.router, api.internal)
+    routers = (api.router, api.internal, imports_api.router)
     metadata = tables.metadata

@@ -4,6 +4,7 @@ import hashlib
 import time
 from collections.abc import Awaitable, Callable
 from datetime import timedelta
+from zoneinfo import ZoneInfo
 
 import sqlalchemy as sa
 from cachetools import LRUCache
@@ -60,11 +61,14 @@ class Office(StoringService):
         self.vet(carrier, train, network, ("dates",))
         return version, train, tuple(notices)
 
+    def zone_of(self, network: Scenario) -> ZoneInfo:
+        return ZoneInfo(network.time_zone) if network.time_zone else self.settings.time_zone
+
     def vet(self, carrier: Principal, train: Train, network: Scenario, place: tuple[str]) -> None:
         if carrier.classes is not None and train.class_ not in carrier.classes:
             raise ProblemError(403, f"Your carrier may ask only for these classes: {', '.join(carrier.classes)}.")
         settings = self.settings
-        start = earliest_start(train, network, settings.time_zone)
+        start = earliest_start(train, network, self.zone_of(network))
         if start is not None and start < now() + timedelta(seconds=settings.notice):
             cause = f"it could set out at {start:%Y-%m-%d %H:%M %Z}"
             rule = f"a dated train needs {duration(settings.notice)} of notice"

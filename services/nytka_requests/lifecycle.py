@@ -5,6 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import ConfigDict
 
+from nytka.formats.taf.values import Header
 from nytka.model import Path, Train
 from nytka.revisions.catalogue import Booking
 from nytka.revisions.standing import AS_IN_FILES, Standing, Variant
@@ -57,6 +58,8 @@ class Record(RequestView):
     network: int
     sequence: int = 0
     """Of the joiner's last word on it."""
+    taf: Header | None = None
+    """Of its PathRequestMessage, if it came as one."""
     took_over: bool = False
     """It has been accepted, so if it was an alteration it now stands by itself."""
 

@@ -4,13 +4,13 @@ from functools import partial
 from nytka_platform.consuming import Subscription
 from nytka_platform.events import PathMoved, PathOffered, PathRefused
 from nytka_platform.service import Chore
-from nytka_requests import api, handlers, tables
+from nytka_requests import api, handlers, tables, taf_api
 from nytka_requests.filing import Office
 
 
 class Requests(Office):
     name = "requests"
-    routers = (api.router,)
+    routers = (api.router, taf_api.router)
     metadata = tables.metadata
     subscriptions = (
         Subscription(

@@ -51,7 +51,7 @@ def _columns(record: Record) -> dict[str, Any]:
 
 async def add(transaction: Transaction, record: Record) -> None:
     fixed = {name: getattr(record, name) for name in ("id", "carrier", "timetable", "mode", "alters")}
-    await transaction.insert(requests, [fixed | _columns(record)])
+    await transaction.insert(requests, [fixed | _columns(record) | {"reference": record.taf and record.taf.reference}])
     transaction.announce(record.filed()[1])
 
 

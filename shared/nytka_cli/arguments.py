@@ -6,7 +6,12 @@ from typing import Annotated
 
 import typer
 
-ScenarioFile = Annotated[Path, typer.Argument(metavar="SCENARIO", help="The line and its trains, in JSON or YAML.")]
+ScenarioFile = Annotated[
+    Path,
+    typer.Argument(
+        metavar="SCENARIO", help="The line and its trains, in JSON, YAML, a workbook or a folder of CSV files."
+    ),
+]
 TimetableFile = Annotated[Path, typer.Argument(metavar="TIMETABLE", help="A timetable for that scenario.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 BaselineFile = Annotated[
@@ -27,3 +32,4 @@ RunningShare = Annotated[float | None, typer.Option(metavar="P", help="Of trains
 DelaysFile = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Your own delays, in CSV or Excel, to fit the laws to.")
 ]
+Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE", help="Where to write it.")]

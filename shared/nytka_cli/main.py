@@ -8,7 +8,20 @@ from typing import Annotated
 import typer
 
 from nytka.errors import InputError, Notice
-from nytka_cli import capacity, check, diagram, example, plan, report, request, schema, serve, simulate
+from nytka_cli import (
+    capacity,
+    check,
+    diagram,
+    example,
+    exporting,
+    importing,
+    plan,
+    report,
+    request,
+    schema,
+    serve,
+    simulate,
+)
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for verb in (
@@ -24,6 +37,8 @@ for verb in (
     request.request,
 ):
     app.command()(verb)
+app.add_typer(importing.app, name="import")
+app.add_typer(exporting.app, name="export")
 
 
 def _show_version(asked: bool) -> None:

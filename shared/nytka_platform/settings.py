@@ -68,7 +68,9 @@ class Settings(BaseSettings):
     notice: Seconds = DAY
     """How long before it sets out a dated train must be asked for."""
     time_zone: ZoneInfo = ZoneInfo("UTC")
-    """Of the timetables' clock times, such as Europe/Kyiv. It decides only whether notice was given."""
+    """For scenarios that name none. It decides whether notice was given, and how TAF TSI's times are read."""
+    taf_schema: FilePath | None = None
+    """Your copy of taf_cat_complete.xsd, against which TAF TSI messages are then validated."""
     retention: Seconds = 7 * DAY
     """How long events and idempotency keys are kept."""
     builds_at_once: int = Field(default=4, ge=1, le=64)

@@ -37,7 +37,8 @@ FOR_CARRIERS = {
     ("POST", "requests/{request}/alterations"),
     ("GET", "timetables"),
     *(("GET", f"timetables/{{timetable}}{part}") for part in ("", "/network", "/closures", "/occupancy", "/catalogue")),
-    *(("POST", f"timetables/{{timetable}}/{part}") for part in ("requests", "what-if", "bookings")),
+    *(("POST", f"timetables/{{timetable}}/{part}") for part in ("requests", "what-if", "bookings", "taf-tsi")),
+    ("GET", "timetables/{timetable}/taf-tsi/{reference}"),
 }
 
 

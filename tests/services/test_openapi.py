@@ -8,14 +8,19 @@ from pathlib import Path
 import jsonschema
 import pytest
 
+from nytka.examples import example
+from nytka.formats.workbook.files import workbook_of
 from nytka_cli.schema import document
 from tests.services.users import eventually
+from tests.test_gtfs import feed
 
 SCHEMAS = Path(__file__).parents[2] / "schemas"
 OPENAPI = json.loads((SCHEMAS / "openapi.json").read_text())
 OPERATIONS = {
     own["operationId"]: (method, path, own) for path, item in OPENAPI["paths"].items() for method, own in item.items()
 }
+# These bodies are not text, and so have no printed example.
+FILES = {"import_workbook": workbook_of(example("starter")), "import_feed": feed(x="A 08:00, B 08:10")}
 
 
 @pytest.mark.parametrize("kind", ["openapi", "asyncapi"])
@@ -35,7 +40,7 @@ class Reader:
         method, path, operation = OPERATIONS[name]
         user = self.carrier if operation["x-roles"] == ["carrier"] else self.site.admin
         ((kind, content),) = operation.get("requestBody", {"content": {"": {}}})["content"].items()
-        body = {"body" if "json" in kind else "content": content["example"]} if kind else {}
+        body = {"body" if "json" in kind else "content": FILES.get(name) or content["example"]} if kind else {}
         answer = user.send(method.upper(), path.removeprefix("/v1/").format(**self.names | names) + query, **body)
         assert str(answer.status_code) in operation["responses"], answer.text
         self.called.add(name)
@@ -61,6 +66,7 @@ class Reader:
         self.call("add_catalogue_path")
         eventually(lambda: self.call("list_catalogue")["items"])
         self.names |= {"train": "101", "revision": self.site.settled(self.timetable)["revision"], "version": 2}
+        self.names |= {"form": "working.xlsx", "reference": "000000003005-00-2032"}
         self.names["study"] = self.call("study_capacity")["id"]
         eventually(lambda: self.call("get_study")["state"] == "done")
         return self
@@ -69,7 +75,7 @@ class Reader:
 def test_every_example_runs_as_printed_and_every_answer_fits_its_schema(site):
     reader = Reader(site).furnish()
     queries = {"compare_revisions": "?from=1", "stream_events": "?seconds=0"}
-    for name in [name for name, (method, _, _) in OPERATIONS.items() if method == "get"]:
+    for name in [name for name, (method, _, _) in OPERATIONS.items() if method == "get" and "taf" not in name]:
         reader.call(name, queries.get(name, ""))
     for name in (
         "restore_revision",
@@ -85,6 +91,8 @@ def test_every_example_runs_as_printed_and_every_answer_fits_its_schema(site):
     assert reader.carrier.awaits(reader.call("alter_request"))["state"] == "offered"
     assert reader.carrier.awaits(reader.call("book_catalogue_path"))["state"] == "booked"
     site.settled(reader.timetable)
+    reader.call("send_taf_message")
+    reader.call("import_feed", "?from=A&to=B&date=2026-03-04")
     reader.call("cancel_build", build=reader.call("start_build")["id"])
     # A dead letter cannot be made through the API. The tests of poisoned events replay one.
     for name in sorted(OPERATIONS.keys() - reader.called - {"replay_dead_letter"}):

@@ -11,10 +11,11 @@ from starlette.responses import Response
 
 from nytka.errors import collecting_notices
 from nytka.examples import example as bundled
+from nytka.formats.exports import MEDIA_TYPES, Form, exported
 from nytka.formats.files import as_plain, read_scenario
 from nytka.joining.stages import stages
 from nytka.model import Scenario, Timetable
-from nytka.model.values import Id
+from nytka.model.values import Date, Id
 from nytka.revisions import Changes
 from nytka.revisions.founding import first_entries
 from nytka_joiner import builds
@@ -73,7 +74,7 @@ async def create_timetable(
     by_sections: bool = True,
     first_section: Annotated[Id | None, Query(description="By default, the limiting one.")] = None,
 ) -> Founded:
-    """Store a scenario's network, enter its trains and start to plan them. The body is JSON or YAML."""
+    """Store a scenario's network, enter its trains and start to plan them. The body may be YAML or a workbook too."""
     options = builds.BuildOptions(
         time_limit=time_limit, seed=seed, by_sections=by_sections, first_section=first_section, publish=True
     )
@@ -117,3 +118,32 @@ async def get_paths(_: Planner, here: Here, timetable: TimetableId, revision: At
     return of_revision(
         *await here.archive.rendered(timetable, revision, "paths", lambda _, own: as_json(own.timetable()))
     )
+
+
+@router.get(
+    "/{timetable}/exports/{form}",
+    tags=["Formats"],
+    response_class=Response,
+    responses={200: {"content": {own: {} for own in MEDIA_TYPES.values()}}},
+)
+async def export_timetable(
+    _: Planner,
+    here: Here,
+    timetable: TimetableId,
+    form: Form,
+    revision: AtRevision = None,
+    language: Literal["en", "uk"] = "en",
+    first: Annotated[Date | None, Query(description="Of a GTFS feed, as are the rest.")] = None,
+    last: Date | None = None,
+    agency: Id | None = None,
+    url: Id | None = None,
+) -> Response:
+    """A revision's scenario in sheets, its passenger trains as GTFS, its working timetable, or its paths."""
+    number, register = await here.archive.register(timetable, revision)
+    feed = {"first": first, "last": last, "agency": agency, "url": url}
+    with collecting_notices():
+        body = await here.archive.compute(
+            lambda: exported(form, register.scenario(), register.timetable(), language, **feed)
+        )
+    headers = {"Nytka-Revision": str(number), "Content-Disposition": f'attachment; filename="{form}"'}
+    return Response(body, media_type=MEDIA_TYPES[form.rpartition(".")[2]], headers=headers)

@@ -18,11 +18,13 @@ def upgrade() -> None:
         sa.Column("mode", sa.Text, nullable=False),
         sa.Column("state", sa.Text, nullable=False),
         sa.Column("alters", sa.Text),
+        sa.Column("reference", sa.Text),
         sa.Column("expires_at", sa.DateTime(timezone=True)),
         sa.Column("body", sa.Text, nullable=False),
         sa.Index("requests_by_carrier", "carrier", "id"),
         sa.Index("requests_by_expiry", "expires_at"),
         sa.Index("requests_by_original", "alters"),
+        sa.Index("requests_by_reference", "reference"),
         sa.Index("requests_by_timetable", "timetable", "id"),
     )
     op.create_table(

@@ -7,7 +7,7 @@ resolution: 1m  # every planned time is a multiple of this
 
 stations:
   # crossing: from an arrival to the departure of an opposing train onto the same line.
-  - {id: A, name: Ash, km: 0, tracks: 4, crossing: 1m}
+  - {id: A, name: Ash, km: 0, tracks: 4, crossing: 1m, location_code: ZZ1}
   - id: B
     name: Birch
     km: 11.5
@@ -17,7 +17,7 @@ stations:
       - {id: I}
       - {id: 3, length_m: 850, platform: false}
   - {id: C, name: Cedar, km: 24, tracks: 3, crossing: 1m}
-  - {id: D, name: Dale, km: 33, tracks: 4}
+  - {id: D, name: Dale, km: 33, tracks: 4, location_code: ZZ4}
 
 segments:
   # run: [pure running time, extra to start, extra to stop]. Forward is from `from` to `to`.

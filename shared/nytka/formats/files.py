@@ -13,7 +13,7 @@ import yaml
 from nytka.errors import InputError
 from nytka.formats import documents
 from nytka.formats.output import write_whole
-from nytka.formats.text import decode, read_text
+from nytka.formats.text import decode, read_bytes
 from nytka.formats.validation import parse_scenario, parse_timetable, parse_value
 from nytka.model import Scenario, Timetable
 from nytka.model.requests import PathRequest
@@ -24,11 +24,11 @@ FileName = str | PathLike[str]
 
 def load(file: FileName) -> Scenario | Timetable:
     """Read a scenario or a timetable, whichever the file holds. Raises InputError with all its mistakes."""
-    return _load(Path(file), _parse_either)
+    return _load(Path(file), _parse_either, _read_book)
 
 
 def load_scenario(file: FileName) -> Scenario:
-    return _load(Path(file), parse_scenario)
+    return _load(Path(file), parse_scenario, _read_book)
 
 
 def load_timetable(file: FileName) -> Timetable:
@@ -45,13 +45,29 @@ def load_request(file: FileName) -> PathRequest:
 
 
 def read_scenario(data: bytes) -> Scenario:
-    """From the content of a file, such as an upload."""
-    return _parse_text(decode(data, "The scenario"), "", parse_scenario)
+    """From the content of a file, such as an upload: JSON, YAML, a workbook or an archive of CSV files."""
+    return _read_book(data) if _is_book(data) else _parse_text(decode(data, "The scenario"), "", parse_scenario)
 
 
-def _load(path: Path, parse: Callable[[object], T]) -> T:
+def _is_book(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0"))
+
+
+def _read_book(source: bytes | Path) -> Scenario:
+    from nytka.formats.workbook.files import read_book, read_folder
+
+    return read_folder(source) if isinstance(source, Path) else read_book(source)
+
+
+def _load(path: Path, parse: Callable[[object], T], sheets: Callable[[bytes | Path], T] | None = None) -> T:
     try:
-        return _parse_text(read_text(path), path.suffix, parse)
+        if sheets and path.is_dir():
+            return sheets(path)
+        if _is_book(data := read_bytes(path)) and sheets:
+            return sheets(data)
+        if sheets and path.suffix.lower() == ".csv":
+            raise InputError("one CSV file is only one sheet of a scenario. Give the folder that has them all.")
+        return _parse_text(decode(data, str(path)), path.suffix, parse)
     except InputError as error:
         raise InputError(error.mistakes, str(path)) from None
 
@@ -81,8 +97,15 @@ def as_plain(value: Scenario | Timetable) -> dict[str, Any]:
 
 
 def save(value: Scenario | Timetable, file: FileName) -> None:
-    """Write JSON, or YAML if the name says so. The file is replaced whole, or not at all."""
+    """Write JSON; or YAML or a scenario's workbook, if the name says so. The file is replaced whole, or not at all."""
     path, plain = Path(file), as_plain(value)
+    if path.suffix.lower() == ".xlsx":
+        from nytka.formats.workbook.files import workbook_of
+
+        if isinstance(value, Timetable):
+            raise InputError("a timetable is JSON or YAML. `nytka export working` makes a workbook of one.", str(path))
+        write_whole(path, workbook_of(value))
+        return
     if path.suffix.lower() in (".yaml", ".yml"):
         text = yaml.safe_dump(plain, allow_unicode=True, sort_keys=False, default_flow_style=None, width=120)
     else:

@@ -5,15 +5,17 @@ import io
 import re
 import warnings
 from collections import Counter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from nytka.errors import InputError, Mistake
 from nytka.formats.archives import DAMAGE, is_zip, open_archive
+from nytka.formats.spreadsheets import unguarded
 from nytka.formats.text import decode
 
 WORKBOOK_BYTES = 2**27
 MOST_CELLS = 10_000_000
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_UNCALCULATED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*><f[^<>]*>[^<>]*</f>(<v ?/>|<v></v>)?</c>')
 
 
 class Grid(NamedTuple):
@@ -41,7 +43,7 @@ def read_csv(data: bytes, source: str, name: str = "") -> Grid:
     cells = 0
     try:
         for row in reader:
-            rows.append([cell.strip() or None for cell in row])
+            rows.append([unguarded(cell.strip()) or None for cell in row])
             if (cells := cells + len(row) + 1) > MOST_CELLS:
                 raise InputError(f"it has over {MOST_CELLS:,} cells, which is the limit.")
     except csv.Error as error:
@@ -68,7 +70,7 @@ def _workbook(data: bytes) -> list[Grid]:
     import openpyxl
     from openpyxl.utils.exceptions import InvalidFileException
 
-    if "xl/workbook.xml" not in open_archive(data, WORKBOOK_BYTES).namelist():
+    if "xl/workbook.xml" not in (archive := open_archive(data, WORKBOOK_BYTES)).namelist():
         raise InputError("this is not an Excel workbook. Save it as .xlsx or as CSV.")
     try:
         with warnings.catch_warnings():
@@ -82,6 +84,19 @@ def _workbook(data: bytes) -> list[Grid]:
                     grids[-1].rows.append([cell.strip() or None if isinstance(cell, str) else cell for cell in row])
                     if (cells := cells + len(row) + 1) > MOST_CELLS:
                         raise InputError(f"it has over {MOST_CELLS:,} cells, which is the limit.")
+            sheets = (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/"))
+            if any(map(_UNCALCULATED.search, sheets)):
+                _refuse_formulas(openpyxl.load_workbook(io.BytesIO(data), read_only=True), grids)
             return grids
     except (*DAMAGE, InvalidFileException, KeyError, IndexError, ValueError, TypeError, SyntaxError, OSError):
         raise InputError("this workbook is damaged, or declares XML entities. Open it and save it again.") from None
+
+
+def _refuse_formulas(book: Any, grids: list[Grid]) -> None:
+    """A program that does not calculate saves formulas without results, which would pass for empty cells."""
+    for sheet, grid in zip(book.worksheets, grids, strict=True):
+        sheet.reset_dimensions()
+        for cell in (cell for row in sheet.iter_rows() for cell in row if cell.data_type == "f"):
+            if grid.rows[cell.row - 1][cell.column - 1] is None:
+                message = "its formula has no saved result. Open the workbook in a spreadsheet, and save it again."
+                raise InputError([Mistake((f"{grid.name}!{cell.coordinate}",), message)])

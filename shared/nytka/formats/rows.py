@@ -6,13 +6,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from math import isfinite
 
-from nytka.errors import InputError, Mistake, quoted
+from nytka.errors import InputError, Mistake, quoted, unknown
 from nytka.formats.grids import Grid
 
 Headers = Mapping[str, Sequence[str]]
 """For each field, other names that its column may have."""
 
 _APOSTROPHES = str.maketrans(dict.fromkeys("’ʼ‘`´ʹ′", "'"))
+_STROKED = str.maketrans("łđøħı", "ldohi")
 _HEADER_WITHIN = 30
 
 
@@ -20,6 +21,36 @@ def folded(text: object) -> str:
     """What two spellings of a heading or a keyword have in common."""
     plain = unicodedata.normalize("NFKC", str(text).translate(_APOSTROPHES)).casefold()
     return re.sub(r"[\W_]+", "", plain)
+
+
+def bare(text: str) -> str:
+    """Without diacritics too."""
+    letters = unicodedata.normalize("NFD", folded(text).translate(_STROKED))
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+class Names:
+    """Finds things by id; failing that by id or by name, whatever the case and the kind of apostrophe."""
+
+    def __init__(self, what: str, things: Sequence[tuple[str, str | None]]) -> None:
+        self._what, self._ids = what, dict(things)
+        self._loosely: dict[str, dict[str, None]] = {}
+        for id_, name in things:
+            for spelling in filter(None, (id_, name)):
+                self._loosely.setdefault(self._loose(spelling), {})[id_] = None
+
+    @staticmethod
+    def _loose(text: str) -> str:
+        return " ".join(unicodedata.normalize("NFC", text).translate(_APOSTROPHES).casefold().split())
+
+    def id_of(self, text: str) -> str:
+        """Raises ValueError."""
+        found = [text] if text in self._ids else list(self._loosely.get(self._loose(text), ()))
+        if len(found) > 1:
+            raise ValueError(f"{quoted(text)} could be {' or '.join(found[:5])}. Use one of those ids.")
+        if not found:
+            raise ValueError(unknown(self._what, text, [*self._ids, *filter(None, self._ids.values())]))
+        return found[0]
 
 
 def cell_name(sheet: str, row: int, column: int) -> str:
@@ -67,32 +98,46 @@ def as_number(value: object) -> float:
     return float(text.replace(",", "."))
 
 
-def find_header(grid: Grid, headers: Headers, required: Sequence[str]) -> tuple[int, dict[str, int]]:
-    """The first row that names the required columns. There may be a title above it."""
-    fields = {folded(name): field for field, names in headers.items() for name in (field, *names)}
+def find_header(
+    grid: Grid, headers: Headers, required: Sequence[str], by_key: bool = True
+) -> tuple[int, dict[str, int]]:
+    """The first row that names the required columns. There may be a title above it.
+
+    With `by_key`, a field's own name is a heading too.
+    """
+    fields = {folded(name): field for field, names in headers.items() for name in (*[field] * by_key, *names)}
+    shown = {field: field if by_key else names[0] for field, names in headers.items()}
     best: tuple[int, list[tuple[str, int]]] = 0, []
     for index, cells in enumerate(grid.rows[:_HEADER_WITHIN]):
         named = [(fields[folded(cell)], column) for column, cell in enumerate(cells) if folded(cell or "") in fields]
         if len(named) > len(best[1]):
             best = index, named
-        if set(required) <= dict(named).keys():
+        if named and set(required) <= dict(named).keys():
             best = index, named
             break
     index, named = best
     for field, column in named:
         if dict(named)[field] != column:
             raise InputError(
-                [Mistake((cell_name(grid.name, index, column),), f"there are two columns for {field}. Keep one.")]
+                [
+                    Mistake(
+                        (cell_name(grid.name, index, column),), f"there are two columns for {shown[field]}. Keep one."
+                    )
+                ]
             )
-    if missing := [field for field in required if field not in dict(named)]:
-        message = f"no column is headed {' or '.join(map(repr, missing))}. The columns are: {', '.join(headers)}."
+    if missing := [shown[field] for field in required if field not in dict(named)]:
+        message = (
+            f"no column is headed {' or '.join(map(repr, missing))}. The columns are: {', '.join(shown.values())}."
+        )
         raise InputError([Mistake((grid.name,) if grid.name else (), message)])
+    if not named:
+        raise InputError([Mistake((grid.name,), f"no row has its headings. They are: {', '.join(shown.values())}.")])
     return index, dict(named)
 
 
-def rows_of(grid: Grid, headers: Headers, required: Sequence[str]) -> Iterator[Row]:
+def rows_of(grid: Grid, headers: Headers, required: Sequence[str], by_key: bool = True) -> Iterator[Row]:
     """Empty rows are passed over."""
-    header, columns = find_header(grid, headers, required)
+    header, columns = find_header(grid, headers, required, by_key)
     width = max(column for column, cell in enumerate(grid.rows[header]) if cell is not None) + 1
     for index, cells in enumerate(grid.rows[header + 1 :], header + 1):
         if stray := [column for column in range(width, len(cells)) if cells[column] is not None]:

@@ -17,10 +17,6 @@ _MARKS = (
 _CYRILLIC = "А-яЁёЄєІіЇїҐґЎў"
 
 
-def read_text(path: Path) -> str:
-    return decode(read_bytes(path), str(path))
-
-
 def read_bytes(path: Path) -> bytes:
     too_large = f"the file is over the limit of {limits.FILE_BYTES // 2**20} MB. Plan the network in parts."
     try:

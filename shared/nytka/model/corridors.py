@@ -2,7 +2,8 @@
 
 import heapq
 from collections import defaultdict, deque
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from functools import lru_cache, partial
 from itertools import pairwise
 
 from nytka.errors import InputError, unknown
@@ -37,6 +38,24 @@ def route_through(scenario: Scenario, names: Sequence[str]) -> list[str]:
     if len(route) < 2 or len(set(route)) < len(route):
         raise InputError("a route needs two or more stations, and passes each once. List them in order along it.")
     return route
+
+
+class Ways:
+    """Fills in the stations between those that are named, by the fewest segments."""
+
+    def __init__(self, links: Iterable[tuple[str, str]]) -> None:
+        self._neighbours = _neighbours(list(links))
+        self._towards = lru_cache(256)(partial(_spread, self._neighbours))
+
+    def through(self, stations: Sequence[str]) -> list[str]:
+        """Two that no line joins are left side by side. One that is named twice running counts once."""
+        route = list(stations[:1])
+        for origin, target in pairwise(stations):
+            if target in self._neighbours[origin] or origin not in self._towards(target):
+                route.append(target)
+            else:
+                route += _follow(self._towards(target), origin)[1:]
+        return route
 
 
 def quickest_route(scenario: Scenario, class_: str, stations: Sequence[str]) -> list[str]:

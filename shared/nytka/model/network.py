@@ -1,10 +1,12 @@
 """The railway: stations, the segments between them, sections and closures."""
 
+import re
 from functools import cached_property
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
+from nytka.errors import quoted
 from nytka.model import limits
 from nytka.model.values import (
     SKIP_NULLS,
@@ -53,6 +55,14 @@ Tracks = Annotated[
 ]
 
 
+def _location_code(value: object) -> str:
+    if not re.fullmatch(r"[A-Z]{2}\d{1,5}", code := str(value).upper().replace(" ", ""), re.ASCII) or not int(code[2:]):
+        raise ValueError(
+            f"{quoted(value)} is not a location code. Write two letters and up to five digits, as in RO12345."
+        )
+    return code
+
+
 class Station(Value):
     """A station, halt or block post."""
 
@@ -71,6 +81,11 @@ class Station(Value):
     """Scales the cost of an unplanned stop here."""
     yard: bool = False
     """It has a yard, in which a carrier's train may start or end without taking a station track."""
+    lat: Annotated[Kilometre, Field(ge=-90, le=90)] | None = None
+    """In degrees north, for GTFS."""
+    lon: Annotated[Kilometre, Field(ge=-180, le=180)] | None = None
+    location_code: Annotated[str, BeforeValidator(_location_code)] | None = None
+    """For TAF TSI: the country and the primary code, as in "RO12345"."""
 
     @property
     def label(self) -> str:

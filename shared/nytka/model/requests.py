@@ -27,7 +27,7 @@ class PathRequest(Dated):
     from_: Id | None = Field(default=None, alias="from")
     """A station's id or name."""
     to: Id | None = None
-    via: tuple[Id, ...] = Field(default=(), max_length=50)
+    via: tuple[Id, ...] = Field(default=(), max_length=limits.ROUTE)
     """Stations to pass, in order. Between them the train takes its quickest way."""
     stops: Annotated[dict[Id, Stop], SKIP_NULLS] = Field(default_factory=dict)
     extra_stops: bool = True

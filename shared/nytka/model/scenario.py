@@ -3,11 +3,12 @@
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import islice
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
+from zoneinfo import ZoneInfo
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from nytka.errors import MOST_MISTAKES, InputError
+from nytka.errors import MOST_MISTAKES, InputError, quoted
 from nytka.model import limits
 from nytka.model.calendar import Calendar
 from nytka.model.consistency import Parts, TrainAudit, inconsistencies
@@ -15,6 +16,14 @@ from nytka.model.network import Closure, Section, Segment, Station, Track
 from nytka.model.rounding import round_to_resolution
 from nytka.model.trains import Train, TrainClass
 from nytka.model.values import Date, Id, Name, Resolution, Run, Value, Way
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (ValueError, OSError, KeyError):
+        raise ValueError(f'{quoted(name)} is not a time zone. Write it as in "Europe/Kyiv".') from None
+    return name
 
 
 class Scenario(Value):
@@ -30,6 +39,10 @@ class Scenario(Value):
     """False is one open time axis, with no calendars."""
     period: tuple[Date, Date] | None = None
     """The first and last dates on which the timetable holds."""
+    time_zone: Annotated[str, AfterValidator(_known_zone)] | None = None
+    """Of its clock times, such as "Europe/Kyiv". Planning takes no notice of it."""
+    notes: tuple[Annotated[str, Field(max_length=2000)], ...] = Field(default=(), max_length=limits.SEGMENTS)
+    """For the planner, such as what an import had to guess."""
     stations: tuple[Station, ...] = Field(max_length=limits.STATIONS)
     segments: tuple[Segment, ...] = Field(max_length=limits.SEGMENTS)
     sections: tuple[Section, ...] = Field(default=(), max_length=limits.SECTIONS)

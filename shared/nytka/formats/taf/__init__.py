@@ -1,0 +1,1 @@
+"""TAF TSI 3.5 path messages."""

@@ -1,0 +1,1 @@
+"""A scenario as a workbook, or as a folder of CSV files."""

@@ -1,0 +1,127 @@
+"""A sheet's rows as plain values, each of which remembers its cell."""
+
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from nytka.errors import InputError, Mistake, Place, unknown
+from nytka.formats import cells
+from nytka.formats.grids import Grid
+from nytka.formats.rows import Row, as_number, cell_name, find_header, folded, rows_of
+from nytka.formats.workbook.layout import KEYWORDS, Column, Layout
+
+_UNITS = {"min": 60, "minutes": 60, "хв": 60, "s": 1, "sec": 1, "с": 1, "сек": 1}
+_REMARKS = ("note", "notes", "comment", "comments", "remark", "примітка", "примітки", "коментар")
+_OTHER_WORDS = {
+    "аб": "automatic",
+    "автоблокування": "automatic",
+    "паб": "semi-automatic",
+    "odd": "forward",
+    "even": "backward",
+}
+
+
+class Record:
+    def __init__(self, row: Row, sheet: Layout, values: dict[str, Any]) -> None:
+        self.row, self.values, self._sheet = row, values, sheet
+
+    def cell(self, steps: Place = ()) -> str:
+        """The one that holds that part of the row's item; failing that, the row's first."""
+        same = (own for own in self._sheet.columns if steps and own.steps[: len(steps)] == steps[: len(own.steps)])
+        columns = [self.row.columns[own.key] for own in same if own.key in self.row.columns]
+        return cell_name(self.row.grid.name, self.row.index, columns[0] if columns else min(self.row.columns.values()))
+
+    def mistake(self, key: str, message: str) -> Mistake:
+        return Mistake((self.cell((key,)),), message)
+
+
+def _headers(sheet: Layout) -> dict[str, list[str]]:
+    names = {own.key: [own.english, own.ukrainian] for own in sheet.columns}
+    for own in sheet.columns:
+        names[own.key] += [f"{name} {unit}" for name in names[own.key] for unit in _UNITS] * (own.kind == "duration")
+        names[own.key] += [name.split(",")[0] for name in names[own.key] if "," in name]
+    return names
+
+
+def _keyword(kind: str, value: object) -> str:
+    words = {folded(word): english for english, ukrainian in KEYWORDS[kind].items() for word in (english, ukrainian)}
+    words |= {word: english for word, english in _OTHER_WORDS.items() if english in KEYWORDS[kind]}
+    if folded(value) not in words:
+        raise ValueError(unknown("such choice as", str(value), KEYWORDS[kind]))
+    return words[folded(value)]
+
+
+def _whole(value: object) -> int:
+    if (number := as_number(value)) % 1:
+        raise ValueError(f"{value} is not a whole number. Write one.")
+    return int(number)
+
+
+def _stretch(value: object) -> float | None:
+    if folded(value) in map(folded, ("no limit", *KEYWORDS["stretch"].values())):
+        return None
+    if isinstance(value, float) and 0 < value < 1:
+        raise ValueError(
+            f"{value} could be {value}% or {100 * value:g}%. Write the one that you mean as text, with its %."
+        )
+    return as_number(str(value).rstrip("% ") if isinstance(value, str) else value)
+
+
+def _reader(column: Column, heading: object) -> Callable[[object], Any]:
+    unit = _UNITS.get(next(reversed(re.findall(r"[^\W\d]+", str(heading).lower())), ""))
+    if column.kind in ("block", "way", "event"):
+        return lambda value: _keyword(column.kind, value)
+    readers: dict[str, Callable[[object], Any]] = {
+        "number": as_number,
+        "whole": _whole,
+        "stretch": _stretch,
+        "truth": cells.as_truth,
+        "time": cells.as_time,
+        "duration": lambda value: cells.as_duration(value, unit),
+        "date": cells.as_date,
+        "dates": cells.as_dates,
+        "days": cells.as_weekdays,
+    }
+    return readers.get(column.kind, cells.as_text)
+
+
+def records_of(grid: Grid, sheet: Layout, mistakes: list[Mistake]) -> Iterator[Record]:
+    """A row with a cell that cannot be read adds to the mistakes, and is left out."""
+    headers, required = _headers(sheet), sheet.columns[: sheet.required]
+    try:
+        top, found = find_header(grid, headers, [own.key for own in required], by_key=False)
+        for index, heading in enumerate(grid.rows[top]):
+            if (
+                index not in found.values()
+                and folded(heading or "") not in _REMARKS
+                and any(row[index:] and row[index] is not None for row in grid.rows[top + 1 :])
+            ):
+                known = [own.heading("en") for own in sheet.columns]
+                message = (
+                    unknown("column", str(heading), known)
+                    if heading
+                    else "this column has no heading. Head it, or clear it."
+                )
+                mistakes.append(Mistake((cell_name(grid.name, top, index),), message))
+        readers = [(own, _reader(own, grid.rows[top][found[own.key]])) for own in sheet.columns if own.key in found]
+        for row in rows_of(grid, headers, [own.key for own in required], by_key=False):
+            values, before = dict[Any, Any](), len(mistakes)
+            for column, read in readers:
+                try:
+                    if (value := row.get(column.key)) is not None:
+                        _put(values, column.steps, read(value))
+                    elif column in required:
+                        raise ValueError(f"{column.english} is empty. Fill it in.")
+                except ValueError as error:
+                    mistakes.append(row.mistake(column.key, str(error)))
+            if values and len(mistakes) == before:
+                yield Record(row, sheet, values)
+    except InputError as error:
+        mistakes += error.mistakes
+
+
+def _put(values: dict[Any, Any], steps: Place, value: object) -> None:
+    """Lists are mappings by position until they are whole."""
+    for step in steps[:-1]:
+        values = values.setdefault(step, {})
+    values[steps[-1]] = value
