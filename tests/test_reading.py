@@ -236,6 +236,7 @@ def test_the_schemas_have_not_drifted(model):
     assert stored == json_schema(model), "run `make schemas`"
 
 
-@pytest.mark.parametrize("file", sorted((Path(__file__).parent / "stored").glob("*")), ids=lambda file: file.name)
+@pytest.mark.parametrize("file", sorted((Path(__file__).parent / "stored").glob("*.json")), ids=lambda file: file.name)
 def test_files_of_each_released_format_still_open_whole(file):
-    assert as_plain(nytka.load(file)) == json.loads(file.read_text(encoding="utf-8"))
+    for same in (file, *file.parent.glob(f"{file.stem}.xlsx")):
+        assert as_plain(nytka.load(same)) == json.loads(file.read_text(encoding="utf-8"))

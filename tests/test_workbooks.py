@@ -72,7 +72,7 @@ def test_a_sheet_as_people_save_it(encoding, separator):
     )
     trains = "Train,Class,From,To,Wished time,Earliest,Latest\n7,freight,Купʼянськ,одеса,25:10,25:00,26:00\n"
     stations = rows.replace("|", separator).encode(encoding)
-    scenario = read_scenario(saved(Stations=stations, Trains=trains.encode(), Stops=b""))
+    scenario = read_scenario(saved(Stations=stations, Trains=trains.encode(), Stops=b"Train,Station"))
     assert [(own.id, own.name, own.km) for own in scenario.stations[:2]] == [("A", "Куп’янськ", 0), ("B", "Ізюм", 11.5)]
     assert (scenario.trains[0].route, scenario.trains[0].anchor.time) == (tuple("ABCD"), 90_600)
 
@@ -106,6 +106,7 @@ def test_cells(read, value, expected):
         ("Trains", "E2", 8.15, "not clearly a time"),
         ("Trains", "O2", "03/04/2026", "day first or month first"),
         ("Trains", "A2", date(2026, 1, 2), "Format the cell as text"),
+        ("Stations", "E1", "Crosing (min)", "Did you mean 'Crossing"),
         ("Stations", "B2", "=A1", "formula"),
     ],
 )
@@ -115,6 +116,19 @@ def test_a_mistake_names_its_cell(sheet, cell, value, words):
     book.save(buffer := io.BytesIO())
     with pytest.raises(nytka.InputError, match=f"{sheet}!{cell}.*{words}"):
         read_scenario(buffer.getvalue())
+
+
+@pytest.mark.parametrize(
+    ("sheets", "words"),
+    [
+        ({"Stations": b"Id,Region\nA,North\nB\nC\nD"}, "Stations!B1: the column 'Region' is not read"),
+        ({"Stations": b"Id\nA\nB\nC\nD\nTotal"}, "Stations!A6: station 'Total' is on no segment"),
+        ({"Closures": b""}, "'Closures' is quite empty"),
+    ],
+)
+def test_what_is_passed_over_is_said(sheets, words):
+    with pytest.warns(nytka.Notice, match=words):
+        read_scenario(saved(**sheets))
 
 
 def test_an_archive_past_the_limit_is_not_unpacked():

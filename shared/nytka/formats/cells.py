@@ -155,7 +155,7 @@ def dates_text(dates: Sequence[date]) -> str:
 
 
 def as_weekdays(value: object) -> str:
-    text = as_text(value).lower()
+    text = as_text(value).lower().removesuffix(".0")
     for number, stems in enumerate(_WEEKDAYS, 1):
         text = re.sub(rf"\b({stems.replace(' ', '|')})[^\W\d]*\.?", str(number), text)
     return re.sub(

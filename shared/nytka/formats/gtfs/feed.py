@@ -76,7 +76,10 @@ def _date(text: str) -> date:
 
 
 def _number(text: str, most: float = 2**62) -> float:
-    if not re.fullmatch(r"[+-]?\d+([.,]\d*)?", text, re.ASCII) or abs(number := float(text.replace(",", "."))) > most:
+    if (
+        not re.fullmatch(r"[+-]?(\d+([.,]\d*)?|\.\d+)([eE][+-]?\d\d?)?", text, re.ASCII)
+        or abs(number := float(text.replace(",", "."))) > most
+    ):
         raise ValueError(f"{quoted(text)} is not a number that fits here.")
     return number
 

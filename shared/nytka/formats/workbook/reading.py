@@ -33,8 +33,11 @@ def scenario_of(grids: Sequence[Grid]) -> Scenario:
 
 def _sheets(grids: Sequence[Grid]) -> dict[Layout, Grid]:
     named, found = {folded(name): sheet for sheet in LAYOUTS for name in (sheet.english, sheet.ukrainian)}, {}
-    for grid in (grid for grid in grids if any(cell is not None for row in grid.rows for cell in row)):
-        if (sheet := named.get(folded(grid.name))) and sheet in found:
+    for grid in grids:
+        if not any(cell is not None for row in grid.rows for cell in row):
+            if folded(grid.name) in named:
+                give_notice(f"The sheet {grid.name!r} is quite empty, without even its headings.")
+        elif (sheet := named.get(folded(grid.name))) and sheet in found:
             raise InputError(f"there are two sheets for {sheet.english}. Keep one.")
         if sheet:
             found[sheet] = grid
@@ -139,6 +142,9 @@ class _Reading:
 
     def _segments(self) -> list[Item]:
         segments = self._items("segments", layout.SEGMENTS)
+        joined = {own[end] for own in segments for end in ("from", "to")}
+        for record in (own for own in self._records[layout.STATIONS] if own.values["id"] not in joined):
+            give_notice(f"{record.cell()}: station {record.values['id']!r} is on no segment.")
         links = {
             (own["from"], own["to"])[::step]: (index, way)
             for index, own in enumerate(segments)

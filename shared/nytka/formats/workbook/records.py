@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from nytka.errors import InputError, Mistake, Place, unknown
+from nytka.errors import InputError, Mistake, Place, give_notice, nearest_name, quoted, unknown
 from nytka.formats import cells
 from nytka.formats.grids import Grid
 from nytka.formats.rows import Row, as_number, cell_name, find_header, folded, rows_of
@@ -85,24 +85,29 @@ def _reader(column: Column, heading: object) -> Callable[[object], Any]:
     return readers.get(column.kind, cells.as_text)
 
 
+def _other_columns(grid: Grid, sheet: Layout, top: int, read: set[int]) -> Iterator[Mistake]:
+    """People add columns of their own. One whose heading is close to ours is more likely a slip."""
+    known = [own.heading(language) for own in sheet.columns for language in ("en", "uk")]
+    for index, heading in enumerate(grid.rows[top]):
+        if index in read or all(row[index:][:1] in ([], [None]) for row in grid.rows[top + 1 :]):
+            continue
+        cell = cell_name(grid.name, top, index)
+        if heading is None:
+            yield Mistake((cell,), "this column has no heading. Head it, or clear it.")
+        elif folded(heading) in _REMARKS:
+            continue
+        elif nearest_name(str(heading), known):
+            yield Mistake((cell,), unknown("column", str(heading), known))
+        else:
+            give_notice(f"{cell}: the column {quoted(heading)} is not read.")
+
+
 def records_of(grid: Grid, sheet: Layout, mistakes: list[Mistake]) -> Iterator[Record]:
     """A row with a cell that cannot be read adds to the mistakes, and is left out."""
     headers, required = _headers(sheet), sheet.columns[: sheet.required]
     try:
         top, found = find_header(grid, headers, [own.key for own in required], by_key=False)
-        for index, heading in enumerate(grid.rows[top]):
-            if (
-                index not in found.values()
-                and folded(heading or "") not in _REMARKS
-                and any(row[index:] and row[index] is not None for row in grid.rows[top + 1 :])
-            ):
-                known = [own.heading("en") for own in sheet.columns]
-                message = (
-                    unknown("column", str(heading), known)
-                    if heading
-                    else "this column has no heading. Head it, or clear it."
-                )
-                mistakes.append(Mistake((cell_name(grid.name, top, index),), message))
+        mistakes += _other_columns(grid, sheet, top, set(found.values()))
         readers = [(own, _reader(own, grid.rows[top][found[own.key]])) for own in sheet.columns if own.key in found]
         for row in rows_of(grid, headers, [own.key for own in required], by_key=False):
             values, before = dict[Any, Any](), len(mistakes)

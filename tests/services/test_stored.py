@@ -1,0 +1,24 @@
+"""What a release stored opens in every later one."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from tests.lines import train
+from tests.services.users import departs
+
+DUMPS = sorted((Path(__file__).parents[1] / "stored").glob("*.sql"))
+
+
+@pytest.mark.parametrize("dump", DUMPS, ids=lambda file: file.name)
+def test_a_released_database_opens_whole_and_takes_requests(start, dump, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "nytka.db")) as database:
+        database.executescript(dump.read_text(encoding="utf-8"))
+    site = start({"NYTKA_DATA": str(tmp_path)})
+    (timetable,) = (f"timetables/{own['id']}" for own in site.planner.listed("timetables"))
+    assert {name: departs(path) for name, path in site.paths(timetable).items()} == {"1": 8 * 3600, "2": 12 * 3600}
+    assert len(list(site.every_revision(timetable))[-1][0].closures) == 1
+    assert "booked" in [own["state"] for own in site.planner.listed("requests")]
+    assert site.carrier().books(timetable, train("3", "ABC", "16:00"))["state"] == "booked"
