@@ -37,7 +37,8 @@ def _sheets(grids: Sequence[Grid]) -> dict[Layout, Grid]:
         if not any(cell is not None for row in grid.rows for cell in row):
             if folded(grid.name) in named:
                 give_notice(f"The sheet {grid.name!r} is quite empty, without even its headings.")
-        elif (sheet := named.get(folded(grid.name))) and sheet in found:
+            continue
+        if (sheet := named.get(folded(grid.name))) and sheet in found:
             raise InputError(f"there are two sheets for {sheet.english}. Keep one.")
         if sheet:
             found[sheet] = grid
