@@ -59,7 +59,7 @@ def test_no_route_shows_or_changes_another_carriers_data(site):
     other.asks(timetable, train("mine", "ABC", "08:00"))
     eventually(lambda: len(other.listed("events")) == 2)
     for method, path in FOR_CARRIERS:
-        target = path.format(timetable=timetable.split("/")[1], request=offer["id"])
+        target = path.format(timetable=timetable.split("/")[1], request=offer["id"], reference=offer["id"])
         answer = other.send(method, f"{target}?seconds=0&after=0&carrier={owner.id}", train("2", "ABC", "08:00"))
         assert answer.status_code == 404 or "{request}" not in path
         assert not any(word in answer.text for word in ("secret-77", "Secret Haulage", owner.id, offer["id"]))
