@@ -51,6 +51,8 @@ lock: $(BIN)/uv
 clean:
 	rm -rf .venv .infra/kafka out dist
 
+-include deploy/deploy.mk web.mk
+
 $(KAFKA): deploy/local/pom.xml
 	rm -rf $(@D)
 	mvn --quiet --batch-mode -f $< dependency:copy-dependencies -DoutputDirectory=$(CURDIR)/$(@D)

@@ -12,6 +12,19 @@ def random_scenario(seed, trains=4, tight_max_wait=False):
     return parse_scenario(_Maker(seed, tight_max_wait).scenario(trains))
 
 
+def connected_scenario(seed, trains=4):
+    """With some trains waiting for others."""
+    maker = _Maker(seed, False)
+    plain = maker.scenario(trains)
+    for _ in range(trains):
+        feeder, onward = maker.sample(plain["trains"], 2)
+        if common := [name for name in onward["route"][:-1] if name in feeder["route"][1:]]:
+            least = maker.ragged(0, 2)
+            terms = {"from": feeder["id"], "station": maker.choice(common), "min": least}
+            onward.setdefault("connections", []).append(terms | {"max": least + maker.ragged(1, 8)})
+    return parse_scenario(plain)
+
+
 class _Maker(random.Random):
     def __new__(cls, *_):
         return super().__new__(cls)

@@ -21,6 +21,7 @@ _FOR_USERS = (
     events.TimetableRevised,
     events.BuildChanged,
     events.StudyFinished,
+    events.FlowPlanIssued,
 )
 
 

@@ -34,7 +34,7 @@ async def network_changed(desk: Desk, event: InfrastructureChanged) -> None:
 async def request_filed(desk: Desk, event: RequestFiled) -> None:
     alters = event.alters if isinstance(event, RequestAltered) else None
     entry = event.train and Entry(train=event.train, request=event.request)
-    wish = entry and Wish(key=event.request, entry=entry, alters=alters)
+    wish = entry and Wish(key=event.request, entry=entry, alters=alters, expected=event.mode == "flow-plan")
     gathered = (
         wish.model_dump_json(by_alias=True, exclude_defaults=True)
         if wish and event.mode == "annual" and desk.state["annual_deadline"]
@@ -72,7 +72,7 @@ async def request_booked(desk: Desk, event: RequestBooked) -> None:
     old, new = register.held_by(event.alters), register.held_by(event.request)
     if old:
         await _release(desk, old, Cause("alteration", f"Train {old[0].root} was altered.", request=event.request))
-    if new and new[0].root != event.number and event.number not in register.entries:
+    if new and new[0].root != event.number and register.is_free(event.number):
         cause = Cause("alteration", f"Train {new[0].root} took its number, {event.number}.", request=event.request)
         await desk.commit(register.renaming({new[0].root: event.number}), cause)
 

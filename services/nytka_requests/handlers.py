@@ -40,7 +40,8 @@ async def record_answer(unit: tuple[Settings, Transaction], event: PathEvent) ->
     if (step := record.answered(event, hold, now())) is None:
         return
     answered = await store.take(transaction, step)
-    if record.state == "received" and record.mode == "catalogue" and answered.state == "offered":
+    at_once = record.mode == "flow-plan" or (record.state == "received" and record.mode == "catalogue")
+    if at_once and answered.state == "offered":
         await store.take(transaction, answered.model_copy(update={"expires_at": None}).accepted(now()))
     assert isinstance(step[1], RequestAnswered)
     ANSWERS.labels(step[1].news).inc()

@@ -5,7 +5,7 @@ import typer
 
 
 def example(
-    name: Annotated[str, typer.Argument(metavar="NAME", help="kupiansk-odesa, starter or meet.")],
+    name: Annotated[str, typer.Argument(metavar="NAME", help="kupiansk-odesa, junction, starter or meet.")],
     output: Annotated[Path, typer.Option("--output", "-o", metavar="SCENARIO", help="A .json or .yaml file.")],
 ) -> None:
     """Write an example scenario.

@@ -14,12 +14,13 @@ from nytka_cli import (
     diagram,
     example,
     exporting,
+    flowplan,
+    flows,
     importing,
+    operating,
     plan,
     report,
     request,
-    schema,
-    serve,
     simulate,
 )
 
@@ -32,11 +33,12 @@ for verb in (
     report.report,
     simulate.simulate,
     capacity.capacity,
-    schema.schema,
-    serve.serve,
+    flows.flows,
     request.request,
 ):
     app.command()(verb)
+operating.add_verbs(app)
+app.add_typer(flowplan.app, name="flowplan")
 app.add_typer(importing.app, name="import")
 app.add_typer(exporting.app, name="export")
 

@@ -12,7 +12,7 @@ from nytka.revisions.standing import Standing
 from nytka_platform import topics
 from nytka_platform.envelope import Event
 
-Mode = Literal["individual", "annual", "catalogue"]
+Mode = Literal["individual", "annual", "catalogue", "flow-plan"]
 RequestState = Literal["received", "offered", "booked", "refused", "expired", "withdrawn"]
 News = Literal["offered", "refused", "moved", "lost"]
 StudyState = Literal["queued", "running", "done", "failed", "cancelled"]
@@ -207,6 +207,17 @@ class StudyFinished(Event):
     state: StudyState
 
 
+class FlowPlanIssued(Event):
+    """A variant's trains are to be asked for. The flowplan service has the list."""
+
+    type = "nytka.flow-plan.issued.v1"
+    topic = topics.FLOW_PLANS
+
+    variant: str
+    issue: int
+    by: str
+
+
 class DeadLetter(Event):
     """A message that a service could not handle, as it came."""
 
@@ -238,5 +249,6 @@ EVENTS: tuple[type[Event], ...] = (
     PathMoved,
     StudyJob,
     StudyFinished,
+    FlowPlanIssued,
     DeadLetter,
 )

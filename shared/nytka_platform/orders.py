@@ -1,12 +1,14 @@
-"""What the joiner and the schedulers say to each other over HTTP, since it is too large for an event."""
+"""What services say to each other over HTTP, since it is too large for an event."""
 
 from typing import Literal
 
 from pydantic import BaseModel, Field
 
+from nytka.flows.results import Order as FlowOrder
 from nytka.model import Path
 from nytka.revisions import Entry
 from nytka.revisions.outcome import Outcome
+from nytka_platform.events import RequestState
 
 LongWork = Literal["first plan", "section", "whole", "merge", "repair"]
 
@@ -53,3 +55,29 @@ class Result(BaseModel):
     cost: float | None = None
     pieces: list[Path] = Field(default_factory=list)
     failure: str | None = None
+
+
+class FlowIssue(BaseModel):
+    """Every train that a timetable's flow plan wants, by the id of its request."""
+
+    network: int
+    orders: dict[str, FlowOrder]
+
+    def as_text(self) -> str:
+        return self.model_dump_json(by_alias=True)
+
+
+class Fate(BaseModel):
+    """Of one of those requests."""
+
+    state: RequestState = "received"
+    reason: str | None = None
+    lost: bool = False
+
+    @property
+    def alive(self) -> bool:
+        return self.state in ("received", "offered", "booked") or self.lost
+
+    @property
+    def wanting(self) -> bool:
+        return self.lost or not self.alive

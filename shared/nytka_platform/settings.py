@@ -19,6 +19,7 @@ PORTS = {
     "joiner": 8003,
     "scheduler": 8004,
     "simulation": 8005,
+    "flowplan": 8006,
 }
 
 Seconds = Annotated[int, BeforeValidator(parse_seconds), Field(ge=0, le=3660 * DAY)]
@@ -91,6 +92,8 @@ class Settings(BaseSettings):
     scheduler_url: str = _local("scheduler")
     """Likewise."""
     simulation_url: str = _local("simulation")
+    """Likewise."""
+    flowplan_url: str = _local("flowplan")
     """Likewise."""
     service_ca_file: FilePath | None = None
     """Who vouches for the other services, if they speak HTTPS."""

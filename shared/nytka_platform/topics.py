@@ -23,6 +23,7 @@ SECTION_RESULTS = Topic("section-results", 6, HOUR, "What the schedulers propose
 TIMETABLES = Topic("timetables", 6, 7 * DAY, "Revisions and builds, and what they mean for each request.")
 STUDY_JOBS = Topic("study-jobs", 12, HOUR, "Studies to carry out. One that nobody takes is announced again.")
 STUDIES = Topic("studies", 3, 7 * DAY, "Studies that have finished.")
+FLOW_PLANS = Topic("flow-plans", 3, 7 * DAY, "Flow plans that have been issued.")
 DEAD_LETTERS = Topic("dead-letters", 1, 30 * DAY, "Events that could not be handled.")
 
 TOPICS = (
@@ -34,5 +35,6 @@ TOPICS = (
     TIMETABLES,
     STUDY_JOBS,
     STUDIES,
+    FLOW_PLANS,
     DEAD_LETTERS,
 )

@@ -69,14 +69,18 @@ class Reader:
         self.names |= {"form": "working.xlsx", "reference": "000000003005-00-2032"}
         self.names["study"] = self.call("study_capacity")["id"]
         eventually(lambda: self.call("get_study")["state"] == "done")
+        self.names |= {"variant": self.call("add_flow_variant")["id"], "export": "tables.xlsx"}
+        self.call("calculate_flow_variant")
         return self
 
 
 def test_every_example_runs_as_printed_and_every_answer_fits_its_schema(site):
     reader = Reader(site).furnish()
     queries = {"compare_revisions": "?from=1", "stream_events": "?seconds=0"}
+    queries["compare_flow_variants"] = f"?with={reader.names['variant']}"
     for name in [name for name, (method, _, _) in OPERATIONS.items() if method == "get" and "taf" not in name]:
-        reader.call(name, queries.get(name, ""))
+        if name != "get_flow_issue":
+            reader.call(name, queries.get(name, ""))
     for name in (
         "restore_revision",
         "publish_spare_paths",
@@ -92,6 +96,7 @@ def test_every_example_runs_as_printed_and_every_answer_fits_its_schema(site):
     assert reader.carrier.awaits(reader.call("book_catalogue_path"))["state"] == "booked"
     site.settled(reader.timetable)
     reader.call("send_taf_message")
+    reader.call("issue_flow_variant")
     reader.call("import_feed", "?from=A&to=B&date=2026-03-04")
     reader.call("cancel_build", build=reader.call("start_build")["id"])
     # A dead letter cannot be made through the API. The tests of poisoned events replay one.

@@ -13,8 +13,10 @@ from nytka.delays.ties import Tie, ties_among
 from nytka.errors import InputError
 from nytka.model import Path, Scenario, Timetable, Train
 from nytka.model.clock import DAY
+from nytka.model.connections import connected_among
 from nytka.rules.checker import paths_on_route
 from nytka.rules.conflicts import Spot
+from nytka.rules.connections import handovers
 from nytka.rules.cost import losses
 
 Array = NDArray[Any]
@@ -75,7 +77,8 @@ class Events:
 class Network(Events):
     def __init__(self, scenario: Scenario, timetable: Timetable) -> None:
         super().__init__(scenario, timetable)
-        self.ties = sorted([*ties_among(scenario, self.paths), *self._no_room_to_stand()], key=lambda tie: tie.target)
+        every = *ties_among(scenario, self.paths), *self._no_room_to_stand(), *self._connections()
+        self.ties = sorted(every, key=lambda tie: tie.target)
         count, columns = len(self.times), np.array([tie[:4] for tie in self.ties], np.int64).reshape(-1, 4)
         self.sources, self.targets, shifts, needs = columns.T
         gaps = self.times[self.targets] - self.times[self.sources] - shifts * DAY
@@ -91,6 +94,14 @@ class Network(Events):
         order = self._order(events, gaps == 0)
         events["rank"][order[::-1]] = np.arange(len(order))[::-1]
         self.web = Web(events, ties, self._closures(events), order, scenario.repeats_daily)
+
+    def _connections(self) -> Iterator[Tie]:
+        """A train waits for its wagons, however late they are."""
+        paths = {path.train: path for _, path in self.paths}
+        for pair, _, wait, shift, _ in handovers(self.scenario, connected_among(self.scenario.trains), paths):
+            source, target = (self.firsts[self.number[a.id]] + b for a, b in zip(pair[:2], pair.events, strict=True))
+            if wait >= 0:
+                yield Tie(source, target, shift, min(wait, pair.terms.min), "connection", Spot(pair.terms.station))
 
     def _no_room_to_stand(self) -> Iterator[Tie]:
         """A train that passes on a track too short for it must do its waiting before the station."""

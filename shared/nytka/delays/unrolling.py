@@ -1,13 +1,16 @@
 """Some days of a timetable on one open time axis, with each run a train of its own, on a dispatcher's terms."""
 
+from collections import defaultdict
 from datetime import date, timedelta
 from itertools import pairwise
 
 from nytka.delays.network import Events
 from nytka.model import Anchor, Closure, Path, Scenario, Stop, Timetable, Train, limits
 from nytka.model.clock import DAY
+from nytka.model.connections import connected_among
 from nytka.revisions.days import runs_on
 from nytka.rules.checker import paths_on_route
+from nytka.rules.connections import Handover, handovers
 
 _ANY_DAY = {"days": None, "dates": None, "except_dates": ()}
 
@@ -36,6 +39,7 @@ class Unrolled:
                 paths.append(path.model_copy(update={"train": name, "calls": tuple(calls)}) if shift else path)
                 trains.append(self._free(train, paths[-1]))
                 self.origin[name] = train.id, shift
+        trains = self._connected(trains)
         closures = [
             closure.model_copy(update=_ANY_DAY | {"from_": closure.from_ + shift * DAY, "to": closure.to + shift * DAY})
             for closure in scenario.closures
@@ -64,6 +68,26 @@ class Unrolled:
         while shift and name in self._whole.train:
             name += "'"
         return name
+
+    def _connected(self, runs: list[Train]) -> list[Train]:
+        """Each run waits for its own feeder's, for as long as it takes."""
+        kept: dict[str, list[Handover]] = defaultdict(list)
+        for own in handovers(self._whole, connected_among(self._whole.trains), self._paths):
+            kept[own.pair.onward.id] += [own] * (own.wait >= 0)
+
+        def of(run: Train) -> Train:
+            name, day = self.origin[run.id]
+            feeders = ((own, self.run_of(own.pair.feeder.id, day + own.shift)) for own in kept[name])
+            connections = tuple(
+                own.pair.terms.model_copy(
+                    update={"from_": feeder, "min": min(own.wait, own.pair.terms.min), "max": limits.DURATION}
+                )
+                for own, feeder in feeders
+                if feeder in self.origin
+            )
+            return run.model_copy(update={"connections": connections})
+
+        return [of(run) if run.connections else run for run in runs]
 
     def _nearest_run(self, train: str, time: int) -> str:
         leaves = self._paths[train].calls[0].departure if train in self._paths and self._whole.repeats_daily else time

@@ -90,7 +90,11 @@ def picture_kind(file: str | PathLike[str]) -> str:
 
 def save_figures(figures: Iterable[Figure], file: str | PathLike[str], title: str = "Nytka") -> None:
     """All of them in a PDF, and otherwise the first."""
-    path, buffer, kind = Path(file), io.BytesIO(), picture_kind(file)
+    write_whole(Path(file), picture_of(figures, picture_kind(file), title))
+
+
+def picture_of(figures: Iterable[Figure], kind: str, title: str = "Nytka") -> bytes:
+    buffer = io.BytesIO()
     # Text stays text, so that a train's number can be searched for.
     with matplotlib.rc_context(
         {"svg.fonttype": "none", "svg.hashsalt": "nytka", "pdf.fonttype": 42, "text.usetex": False}
@@ -108,7 +112,7 @@ def save_figures(figures: Iterable[Figure], file: str | PathLike[str], title: st
     picture = buffer.getvalue()
     if kind == "svg":
         picture = picture.replace(b"'DejaVu Sans'", b"'DejaVu Sans', Verdana, sans-serif")
-    write_whole(path, picture)
+    return picture
 
 
 def _frame(scenario: Scenario, timetable: Timetable, view: View) -> content.Frame:

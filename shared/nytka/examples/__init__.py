@@ -3,11 +3,11 @@
 from importlib.resources import files
 
 from nytka.errors import InputError, unknown
-from nytka.examples.kupiansk_odesa import build
+from nytka.examples import junction, kupiansk_odesa
 from nytka.formats import documents, parse_scenario
 from nytka.model import Scenario
 
-NAMES = ("kupiansk-odesa", "starter", "meet")
+NAMES = ("kupiansk-odesa", "junction", "starter", "meet")
 
 
 def commented_text(name: str) -> str | None:
@@ -20,4 +20,5 @@ def commented_text(name: str) -> str | None:
 
 def example(name: str) -> Scenario:
     text = commented_text(name)
+    build = junction.build if name == "junction" else kupiansk_odesa.build
     return parse_scenario(build() if text is None else documents.parse(text, ".yaml").value)

@@ -98,8 +98,24 @@ def as_duration(value: object, unit: int | None) -> int:
 def _month(name: str) -> int:
     month = next((number for number, stems in enumerate(_MONTHS, 1) if name.lower()[:3] in stems.split()), None)
     if month is None:
-        raise ValueError(f"{quoted(name)} is not a month. Write the date as 2026-03-04.")
+        raise ValueError(f"{quoted(name)} is not a month. Write it in digits, or a date as 2026-03-04.")
     return month
+
+
+def as_months(value: object) -> list[int]:
+    """Numbers or names, with commas between them; "Nov-Feb" is every month from one to the other."""
+    if isinstance(value, float) and not value.is_integer():
+        raise ValueError(f"the spreadsheet has turned this into {value}. Format the cell as text, and type it again.")
+    months: list[int] = []
+    for part in re.split(r"\s*[,;]\s*", as_text(value).strip(" ,;")):
+        ends = [
+            int(end) if end.isdecimal() and len(end) < 3 else _month(end)
+            for end in re.split(r"\s*[-–]\s*", part, maxsplit=1)
+        ]
+        if not all(1 <= end <= 12 for end in ends):
+            raise ValueError(f"{quoted(part)} is not a month. Write 1 to 12, or a name.")
+        months += ((ends[0] + step - 1) % 12 + 1 for step in range((ends[-1] - ends[0]) % 12 + 1))
+    return months
 
 
 def as_date(value: object) -> date:

@@ -15,6 +15,7 @@ from nytka.formats.text import decode
 WORKBOOK_BYTES = 2**27
 MOST_CELLS = 10_000_000
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+_PADDING = re.compile(rb'formatCode="0{2,}"')
 _UNCALCULATED = re.compile(rb'<c (?![^<>]*t="str")[^<>]*><f[^<>]*>[^<>]*</f>(<v ?/>|<v></v>)?</c>')
 
 
@@ -77,12 +78,13 @@ def _workbook(data: bytes) -> list[Grid]:
             warnings.filterwarnings("ignore", module="openpyxl")
             book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
             grids, cells = [], 0
+            pads = "xl/styles.xml" in archive.namelist() and _PADDING.search(archive.read("xl/styles.xml"))
             for sheet in book.worksheets:
                 sheet.reset_dimensions()  # Some programs declare the wrong size.
                 grids.append(Grid(sheet.title, []))
-                for row in sheet.iter_rows(values_only=True):
+                for row in (map(_as_shown, own) for own in sheet.iter_rows()) if pads else sheet.values:
                     grids[-1].rows.append([cell.strip() or None if isinstance(cell, str) else cell for cell in row])
-                    if (cells := cells + len(row) + 1) > MOST_CELLS:
+                    if (cells := cells + len(grids[-1].rows[-1]) + 1) > MOST_CELLS:
                         raise InputError(f"it has over {MOST_CELLS:,} cells, which is the limit.")
             sheets = (archive.read(name) for name in archive.namelist() if name.startswith("xl/worksheets/"))
             if any(map(_UNCALCULATED.search, sheets)):
@@ -90,6 +92,12 @@ def _workbook(data: bytes) -> list[Grid]:
             return grids
     except (*DAMAGE, InvalidFileException, KeyError, IndexError, ValueError, TypeError, SyntaxError, OSError):
         raise InputError("this workbook is damaged, or declares XML entities. Open it and save it again.") from None
+
+
+def _as_shown(cell: Any) -> object:
+    """A code such as 010407 is often kept as a number, with a format that shows its zeros."""
+    padded = type(cell.value) is int and re.fullmatch("0{2,}", cell.number_format or "")
+    return str(cell.value).zfill(len(cell.number_format)) if padded else cell.value
 
 
 def _refuse_formulas(book: Any, grids: list[Grid]) -> None:

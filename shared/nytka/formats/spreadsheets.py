@@ -25,6 +25,8 @@ class Table:
     """A drop-down list's formula."""
     text_columns: Sequence[int] = ()
     """What is typed there later stays text too, so that an id keeps its leading zeros."""
+    picture: bytes | None = None
+    """A PNG, to go below the rows of a workbook."""
 
 
 def unguarded(text: str) -> str:
@@ -97,6 +99,10 @@ def _write_sheet(sheet: Any, table: Table) -> None:
         top.alignment = Alignment(wrap_text=True, vertical="top")
         if table.notes.get(column):
             top.comment = Comment(table.notes[column], "Nytka", height=110, width=320)
+    if table.picture:
+        from openpyxl.drawing.image import Image
+
+        sheet.add_image(Image(io.BytesIO(table.picture)), f"A{len(table.rows) + 3}")
     sheet.append(headings)
     for row in table.rows:
         sheet.append(list(map(cell, row)))

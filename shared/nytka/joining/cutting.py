@@ -117,7 +117,12 @@ def _renumbered(parts: list[Train]) -> Iterator[Train]:
     """A route may enter a section twice, so parts go by their positions."""
     numbers = {part.id: str(number) for number, part in enumerate(parts)}
     for number, part in enumerate(parts):
-        fields = {"id": str(number), "replaces": numbers.get(part.replaces or ""), "variant_of": None}
+        fields = {
+            "id": str(number),
+            "replaces": numbers.get(part.replaces or ""),
+            "variant_of": None,
+            "connections": (),
+        }
         yield part.model_copy(update=fields)
 
 

@@ -3,12 +3,13 @@
 from nytka.model.network import Closure, RunTimes, Section, Segment, Station, Track
 from nytka.model.scenario import Scenario
 from nytka.model.timetable import Call, Path, Planning, Rejection, Timetable
-from nytka.model.trains import Anchor, Pin, Stop, Train, TrainClass, Windows
+from nytka.model.trains import Anchor, Connection, Pin, Stop, Train, TrainClass, Windows
 
 __all__ = [
     "Anchor",
     "Call",
     "Closure",
+    "Connection",
     "Path",
     "Pin",
     "Planning",

@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 
 from nytka.errors import MOST_MISTAKES, Mistake, Place, nearest_name, unknown
 from nytka.model import limits
-from nytka.model.clock import clock, duration
+from nytka.model.clock import DAY, clock, duration
 from nytka.model.network import Closure, Section, Segment, Station
 from nytka.model.trains import Train
 from nytka.model.values import Dated, Way
@@ -61,7 +61,8 @@ class TrainAudit:
     def mistakes(self, train: Train) -> list[Mistake]:
         audit = copy(self._audit)
         audit.untimed = set()
-        audit.trains = {name: Unread() for name in (train.replaces, train.variant_of) if name}
+        named = (train.replaces, train.variant_of, *(terms.from_ for terms in train.connections))
+        audit.trains = {name: Unread() for name in named if name}
         return list(islice(audit.train((), train), MOST_MISTAKES))
 
 
@@ -149,6 +150,7 @@ class _Audit:
         yield from _stops_and_windows(place, train)
         yield from _fixed_times(place, train) if train.fixed is not None else self.request(place, train)
         yield from self.pins(place, train)
+        yield from self.connections(place, train)
         yield from self.calendar(place, train)
         first, last = self.parts.period or (date.min, date.max)
         for index, day in enumerate(train.dates or ()):
@@ -178,6 +180,22 @@ class _Audit:
                     self.untimed.add((train.class_, *ends))
                     cause = f"class {train.class_!r} has no {way} running time on segment {segment.label}"
                     yield Mistake(place, f"{cause}. Add it to the segment's run, or give the train a run of its own.")
+
+    def connections(self, place: Place, train: Train) -> Mistakes:
+        for index, terms in enumerate(train.connections):
+            here, feeder = (*place, "connections", index), self.trains.get(terms.from_)
+            if terms.from_ == train.id:
+                yield Mistake((*here, "from"), "a train cannot wait for itself. Name the other train.")
+            elif feeder is None:
+                yield Mistake((*here, "from"), unknown("train", terms.from_, self.trains))
+            elif isinstance(feeder, Train) and terms.station not in feeder.route[1:]:
+                yield Mistake((*here, "station"), f"train {feeder.id} does not arrive here. Name a station of both.")
+            if terms.station not in train.route[:-1]:
+                yield Mistake((*here, "station"), f"train {train.id} does not leave here. Name a station of both.")
+            if terms.min > terms.max:
+                yield Mistake(here, f"min ({duration(terms.min)}) is more than max. Put them in order.")
+            elif self.parts.daily and terms.max - terms.min >= DAY - 1:
+                yield Mistake((*here, "max"), "the limits are a day apart, so any times would do. Narrow them.")
 
     def pins(self, place: Place, train: Train) -> Mistakes:
         for index, name in enumerate(train.route if train.pinned else ()):

@@ -85,6 +85,16 @@ class Pin(Value):
     line: Line | None = None
 
 
+class Connection(Value):
+    """This train takes wagons from another, and so leaves a station within limits after that one has arrived."""
+
+    from_: Id = Field(alias="from")
+    """The train that it waits for."""
+    station: Id
+    min: Duration = 0
+    max: Duration
+
+
 NO_STOP, NO_WINDOWS, NO_PIN = Stop(), Windows(), Pin()
 
 
@@ -114,6 +124,7 @@ class Train(Dated):
     """A train that this one would replace; the two do not conflict."""
     variant_of: Id | None = None
     """The train that this one stands in for on its own dates."""
+    connections: tuple[Connection, ...] = Field(default=(), max_length=limits.CONNECTIONS)
 
     @property
     def anchor_event(self) -> int:

@@ -159,9 +159,9 @@ class Board:
 
     def alone(self) -> Plan:
         """Each train's cheapest path among the closures alone, which bounds its cost. No lane holds these paths."""
-        plan = self.encoding.empty_plan()
+        plan, empty = self.encoding.empty_plan(), self.encoding.empty_plan()
         for train in range(len(self.encoding.scenario.trains)):
-            if (cost := self.cheapest(train, int(plan.fates["cost"][train]), plan)) is not None:
+            if (cost := self.cheapest(train, int(plan.fates["cost"][train]), empty)) is not None:
                 events = self.encoding.events(train)
                 plan.steps[events] = self.draft[events]
                 plan.fates["cost"][train], plan.fates["placed"][train] = cost, True

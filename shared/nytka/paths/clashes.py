@@ -1,18 +1,20 @@
 """Which trains and closures a path would conflict with."""
 
+from nytka.model.clock import DAY
 from nytka.paths.compiled import inlined, kernel
+from nytka.paths.connections import binds, shift_at
 from nytka.paths.gaps import after, before, full_until
 from nytka.paths.occupancy import gather
-from nytka.paths.tables import NEVER, NONE, Desk, Plan, Railway, Record, Records
+from nytka.paths.tables import NEVER, NONE, Desk, Plan, Railway, Records
 
 
 @inlined
-def _note(desk: Desk, found: int, event: int, other: Record, third: int) -> int:
+def _note(desk: Desk, found: int, event: int, owner: int, enter: int, third: int) -> int:
     if found == len(desk.clashes):
         desk.asks[0].overflowed = True
         return found
     clash = desk.clashes[found]
-    clash.event, clash.owner, clash.enter, clash.third = event, other.owner, other.enter, third
+    clash.event, clash.owner, clash.enter, clash.third = event, owner, enter, third
     return found + 1
 
 
@@ -35,7 +37,7 @@ def _on_lane(railway: Railway, plan: Plan, desk: Desk, steps: Records, event: in
             third = index - 1 if lane.tracks > 1 else NONE
             while third >= 0 and desk.near[third].leave + lane.reach <= max(enter, other.enter):
                 third -= 1
-            found = _note(desk, found, event, other, desk.near[third].owner if third >= 0 else NONE)
+            found = _note(desk, found, event, other.owner, other.enter, desk.near[third].owner if third >= 0 else NONE)
     return found
 
 
@@ -47,7 +49,19 @@ def _on_approach(railway: Railway, plan: Plan, desk: Desk, time: int, event: int
         first = other.enter - railway.intervals[leg.approach_table, leg.kind, other.kind]
         last = other.enter + railway.intervals[leg.approach_table, other.kind, leg.kind]
         if railway.legs[other.event].side != leg.side and first < time < last:
-            found = _note(desk, found, event, other, NONE)
+            found = _note(desk, found, event, other.owner, other.enter, NONE)
+    return found
+
+
+@inlined
+def _on_links(railway: Railway, plan: Plan, desk: Desk, time: int, event: int, found: int) -> int:
+    number = railway.legs[event].link + 0
+    while number:
+        link = railway.links[number]
+        number, shift = link.next + 0, shift_at(railway, plan, link, time)
+        theirs = plan.steps[link.event].time + shift * DAY
+        if not link.least <= time - theirs <= link.most and binds(railway, plan, desk.asks[0].train, link, shift):
+            found = _note(desk, found, event, link.owner, theirs, NONE)
     return found
 
 
@@ -59,6 +73,7 @@ def find_clashes(railway: Railway, plan: Plan, desk: Desk, steps: Records, train
     for event in range(railway.trains[train].first, railway.trains[train].last):
         if railway.legs[event].approach != NONE:
             found = _on_approach(railway, plan, desk, steps[event].time, event, found)
+        found = _on_links(railway, plan, desk, steps[event].time, event, found)
         if steps[event].lane != NONE:
             found = _on_lane(railway, plan, desk, steps, event, found)
     return found

@@ -15,7 +15,8 @@ from nytka.paths.baseline import Baseline
 from nytka.paths.fixed import FixedTrains
 from nytka.paths.intervals import Intervals
 from nytka.paths.lanes import Lanes
-from nytka.paths.tables import CHOICE, CLOSED, FATE, LANE, LEG, SLOT, STEP, TRAIN, Plan, Railway, Records
+from nytka.paths.linking import Links
+from nytka.paths.tables import CHOICE, CLOSED, FATE, LANE, LEG, LINK, SLOT, STEP, TRAIN, Plan, Railway, Records
 
 Row = dict[str, Any]
 
@@ -56,6 +57,7 @@ class Encoding:
             trains=as_records(trains, TRAIN),
             legs=np.concatenate([np.zeros(0, LEG), *legs], dtype=LEG),
             choices=np.array(self._choices, CHOICE),
+            links=np.zeros(1, LINK),
             intervals=self.lanes.tables.array(),
             calendars=self._calendar_rows(self._calendars),
             step=scenario.resolution,
@@ -63,6 +65,8 @@ class Encoding:
             everyone_meets=set(self._calendars) <= {scenario.calendar.endless}
             and not any(train.replaces for train in scenario.trains),
         )
+        self._links = Links()
+        self.railway = self._links.join(self.railway, self.trains)
 
     def events(self, train: int) -> slice:
         return slice(int(self.railway.trains["first"][train]), int(self.railway.trains["last"][train]) + 1)

@@ -1,6 +1,7 @@
 """The forward pass of threading: from the origin on, the least cost of each event at each time."""
 
 from nytka.paths.compiled import inlined, inner
+from nytka.paths.connections import keep_connections
 from nytka.paths.fronts import Line, add_kink, add_piece, cut, sweep_up, where_at_most
 from nytka.paths.gaps import find_gaps
 from nytka.paths.occupancy import gather
@@ -152,6 +153,9 @@ def _apply_event(railway: Railway, plan: Plan, desk: Desk, event: int, begin: in
         return end
     if leg.approach != NONE:
         end = _keep_arrivals_apart(railway, plan, desk, leg, begin, end)
+    if leg.link and begin < end:
+        since, until = _extent(desk.pieces, begin, end)
+        end = keep_connections(railway, plan, desk, leg, (begin, end, since, until))
     if event == train.anchor and (ask.shift_early or ask.shift_late):
         end = add_kink(desk.pieces, ask, begin, end, train.wish, (ask.shift_early, ask.shift_late), step)
     if ask.priced and leg.move:

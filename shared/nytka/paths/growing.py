@@ -50,6 +50,7 @@ class GrowingEncoding(Encoding):
         railway.trains["replaces"][self._replacing.get(train.id, [])] = number
         self.trains[number], self.number[train.id], self._events = train, number, first + len(legs)
         self._note_replacement(number, train)
+        self.railway = self._links.join(railway, {number: train})
         return number
 
     def _note_replacement(self, number: int, train: Train) -> None:

@@ -98,7 +98,7 @@ def _share_a_day(calendars: Records, first: int, second: int, shift: int) -> boo
 
 
 @inlined
-def _meet(railway: Railway, train: int, other: int, shift: int) -> bool:
+def meet(railway: Railway, train: int, other: int, shift: int) -> bool:
     own, theirs = railway.trains[train], railway.trains[other]
     if own.replaces == other or theirs.replaces == train:
         return False
@@ -135,7 +135,7 @@ def gather(railway: Railway, plan: Plan, desk: Desk, number: int, since: int, un
         soft = ask.horizon != NEVER and since_dawn(railway, ask, slot.enter) > ask.horizon
         if (soft and plan.fates[slot.owner].loose) or (excused and not railway.trains[slot.owner].movable):
             continue
-        if railway.everyone_meets or _meet(railway, ask.train, slot.owner, lap - slot.lap):
+        if railway.everyone_meets or meet(railway, ask.train, slot.owner, lap - slot.lap):
             if found == len(desk.near):
                 ask.overflowed = True
                 break

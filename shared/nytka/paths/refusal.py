@@ -2,6 +2,8 @@
 
 from functools import cached_property
 
+import numpy as np
+
 from nytka.model import Rejection, Train, limits
 from nytka.model.clock import DAY, clock, duration, round_up
 from nytka.paths.board import Board
@@ -20,6 +22,10 @@ class Refusals:
 
     @cached_property
     def _open_line(self) -> Plan:
+        return self._connected_line._replace(fates=np.zeros_like(self.board.plan.fates))
+
+    @cached_property
+    def _connected_line(self) -> Plan:
         lanes = self.board.plan.lanes.copy()
         lanes["count"] = 0
         return self.board.plan._replace(lanes=lanes)
@@ -34,7 +40,7 @@ class Refusals:
                 f"Its cheapest path costs {cost * board.encoding.unit:,.2f}, against a reject_cost of {worth:,.2f}."
             )
             return Rejection(train=train.id, reason=f"{reason} {self._first_obstacle(number)}".strip())
-        reason = self._obstacle(number)
+        reason = self._missed_connection(number) or self._obstacle(number)
         nearest = [time for side in (-1, 1) if (time := self._nearest(number, side)) is not None]
         assert train.anchor is not None
         event = "leave" if train.anchor.event == "departure" else "reach"
@@ -91,6 +97,19 @@ class Refusals:
         place = self._place(self.trains[number], event - self.board.encoding.events(number).start)
         time = clock(int(self.board.draft["time"][event]))
         return f"As wished, it is blocked {place} at {time} by {self._name(owners)}."
+
+    def _missed_connection(self, number: int) -> str:
+        """If its connections alone, on an empty line, leave it no path."""
+        links, heads = self.board.railway.links, self.board.railway.legs["link"][self.board.encoding.events(number)]
+        if not heads.any() or self.board.least_loss(number, self._connected_line) is not None:
+            return ""
+        owners = []
+        for link in heads.tolist():
+            while link:
+                owners.append(int(links["owner"][link]))
+                link = links["next"][link]
+        placed = [owner for owner in owners if self.board.plan.fates["placed"][owner]]
+        return f"Within its own limits it cannot keep its connections with {self._name(placed)}."
 
     def _obstacle(self, number: int) -> str:
         board, train = self.board, self.trains[number]

@@ -63,6 +63,7 @@ LEG = record(
     approach="i4",  # the lane of arrivals here, if they must be kept apart
     approach_table="i4",
     side="i4",  # the station that it arrives from
+    link="i4",  # the first of its connections, or 0
     # Of the leg itself:
     fee="i8",  # for an unplanned stop
     least="i4",  # pure running time, or least dwell
@@ -85,6 +86,10 @@ LEG = record(
 
 # A lane that a leg may take; NONE where a station holds any number of trains.
 CHOICE = record(lane="i4", holds="?")
+
+# An event comes from `least` to `most` after another train's. Of that train's daily runs, it goes with the one that
+# is from `opens` to a day more before it.
+LINK = record(event="i4", owner="i4", least="i4", most="i4", opens="i4", next="i4")
 
 LANE = record(
     first="i4",  # slots
@@ -148,6 +153,7 @@ class Railway(NamedTuple):
     trains: Records
     legs: Records
     choices: Records
+    links: Records
     intervals: Records
     """[table, kind of the first train, kind of the second]"""
     calendars: Records

@@ -64,7 +64,9 @@ def _lay(graph: Graph, wish: Wish, effort: int) -> Entry:
     if mistakes := register.mistakes(entry.train):
         raise InputError(mistakes)
     replaced = [own for own in register.held_by(wish.alters) if own.path] if wish.alters else []
-    entry = _replacing(graph, entry.with_terms(id=register.free_id(entry.train.id)), replaced)
+    name = entry.train.id
+    name = name if wish.expected and name not in register.entries else register.free_id(name)
+    entry = _replacing(graph, entry.with_terms(id=name), replaced)
     if exceptions := _exceptions(graph, entry.train, replaced):
         with graph.trial() as trial:
             trial.kept = _lay_with_variants(graph, entry, exceptions, replaced, effort)

@@ -9,6 +9,7 @@ from nytka.revisions.entry import Changes, Entry
 from nytka.revisions.register import Register
 from nytka.rules import check
 from nytka.rules.checker import follows
+from nytka.rules.connections import connection_faults
 from nytka.rules.occupants import Occupants
 from nytka.rules.own import own_faults
 
@@ -63,6 +64,10 @@ class GuardedRegister(Register):
                 faults += map(str, own_faults(self._checked, entry.train, entry.path))
                 faults += map(str, self._occupants.conflicts(self._checked, entry.train, entry.path))
             self._enter(entry)
+        for entry in () if at_once else new:
+            pairs = list(self.connected(entry.train))
+            paths = {own.id: path for pair in pairs for own in pair[:2] if (path := self.entries[own.id].path)}
+            faults += map(str, connection_faults(self._checked, pairs, paths))
         if faults:
             self.absorb(undo)
         return faults[:MOST_MISTAKES]

@@ -17,6 +17,8 @@ class Wish(Value):
     """The request whose path it would replace."""
     again: bool = False
     """It is in the timetable already, and is threaded anew."""
+    expected: bool = False
+    """It may take an id that other trains' connections wait for."""
     by: str | None = None
     """The planner who asked for that."""
 

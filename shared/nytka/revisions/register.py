@@ -9,6 +9,7 @@ from nytka.errors import Mistake
 from nytka.joining.territory import Territory
 from nytka.model import Rejection, Scenario, Timetable, Train, limits
 from nytka.model.calendar import Calendar
+from nytka.model.connections import Connected, connected_to
 from nytka.model.values import Dated
 from nytka.revisions.days import names_for
 from nytka.revisions.entry import Changes, Entry
@@ -20,6 +21,7 @@ class Register:
         self.entries: dict[str, Entry] = {}
         self._by_request: dict[str, dict[str, None]] = defaultdict(dict)
         self._naming: dict[str, dict[str, None]] = defaultdict(dict)
+        self._awaiting: dict[str, dict[str, None]] = defaultdict(dict)
         self._dates: tuple[date, ...] = ()
         """The first and the last that were ever named here."""
         self._widen([*(network.period or ()), *(day for shut in network.closures for day in shut.named_dates)])
@@ -47,6 +49,7 @@ class Register:
     def _indexes(self, entry: Entry | None) -> Iterator[dict[str, None]]:
         if entry is not None:
             yield from (self._naming[other] for other in (entry.train.variant_of, entry.train.replaces) if other)
+            yield from (self._awaiting[terms.from_] for terms in entry.train.connections)
             if entry.request:
                 yield self._by_request[entry.request]
 
@@ -61,6 +64,14 @@ class Register:
             naming = self._naming.get(member, ())
             members += [name for name in naming if self.entries[name].train.variant_of == member and name != root]
         return [self.entries[name] for name in members]
+
+    def connected(self, train: Train) -> Iterator[Connected]:
+        """Its connections, both those that it waits for and those that wait for it."""
+        for name in dict.fromkeys(terms.from_ for terms in train.connections):
+            for entry in self.family(name):
+                yield from connected_to(train, entry.train)
+        for name in {**self._awaiting.get(train.id, {}), **self._awaiting.get(train.variant_of or "", {})}:
+            yield from connected_to(self.entries[name].train, train)
 
     def held_by(self, request: str) -> list[Entry]:
         """The request's train, then its variants."""
@@ -82,8 +93,12 @@ class Register:
                 changes[new] = self.entries[name].with_terms(id=new, **fields)
         return changes
 
+    def is_free(self, name: str) -> bool:
+        """The id of a train that another waits for stays reserved while that train is away."""
+        return name not in self.entries and not self._awaiting.get(name)
+
     def free_id(self, stem: str, days: Dated | None = None) -> str:
-        return next(name for name in names_for(stem, days) if name not in self.entries)
+        return next(filter(self.is_free, names_for(stem, days)))
 
     def mistakes(self, train: Train) -> list[Mistake]:
         """Why the train could not be in this timetable's scenario."""
@@ -104,10 +119,14 @@ class Register:
 
     def scenario(self, calendar: Calendar | None = None) -> Scenario:
         entries = self.running()
-        present = {None, *(entry.train.id for entry in entries)}
+        routes = {entry.train.id: entry.train.route for entry in entries}
         trains = []
         for train in (entry.train for entry in entries):
-            absent = {field: None for field in ("replaces", "variant_of") if getattr(train, field) not in present}
+            named = {"replaces": train.replaces, "variant_of": train.variant_of}
+            absent: dict[str, object] = {field: None for field, name in named.items() if name and name not in routes}
+            if train.connections:
+                arriving = (own for own in train.connections if own.station in routes.get(own.from_, ())[1:])
+                absent["connections"] = tuple(arriving)
             trains.append(train.model_copy(update=absent) if absent else train)
         return self.network.with_trains(trains, calendar)
 

@@ -7,7 +7,9 @@ from itertools import chain
 from typing import Any
 
 from nytka.model import Path, Scenario, Timetable, Train
+from nytka.model.connections import connected_among
 from nytka.rules.conflicts import conflicts
+from nytka.rules.connections import connection_faults
 from nytka.rules.cost import Cost, add_up, path_cost
 from nytka.rules.faults import Fault
 from nytka.rules.own import own_faults
@@ -46,7 +48,8 @@ def check(scenario: Scenario, timetable: Timetable) -> Verdict:
     own = (fault for train, path in paths for fault in own_faults(scenario, train, path))
     violations: list[Fault] = []
     inherited: list[Fault] = []
-    for fault in chain(_answer_faults(scenario, timetable), own, conflicts(scenario, paths)):
+    missed = connection_faults(scenario, connected_among(scenario.trains), {path.train: path for _, path in paths})
+    for fault in chain(_answer_faults(scenario, timetable), own, conflicts(scenario, paths), missed):
         (inherited if fault.inherited else violations).append(fault)
         if len(violations) == MOST_VIOLATIONS:
             break

@@ -6,12 +6,16 @@ from nytka.paths.board import Board
 
 
 def in_priority_order(board: Board) -> list[int]:
-    """By class, then by wished time. Trains of a baseline come before newcomers."""
+    """By class, then by wished time. Trains of a baseline come before newcomers, and feeders before
+    the trains that wait for them."""
     trains, baseline = board.encoding.scenario.trains, board.encoding.baseline
     former = baseline.paths if baseline else {}
     priority, wish = board.railway.trains["priority"].tolist(), board.railway.trains["wish"].tolist()
+    waits = [bool(train.connections) for train in trains]
     movable = [number for number, train in enumerate(trains) if train.fixed is None]
-    return sorted(movable, key=lambda number: (trains[number].id not in former, priority[number], wish[number]))
+    return sorted(
+        movable, key=lambda number: (trains[number].id not in former, priority[number], waits[number], wish[number])
+    )
 
 
 def thread_by_priority(board: Board, give_up: Callable[[], bool]) -> None:

@@ -75,6 +75,20 @@ def _left_out(railway: Railway, plan: Plan, shop: Workshop, train: int) -> int:
 
 
 @inlined
+def _connected(railway: Railway, shop: Workshop, train: int) -> int:
+    """An untouched train that waits for this one, or that this one waits for."""
+    chosen, seen = NONE, 0
+    for event in range(railway.trains[train].first, railway.trains[train].last):
+        number = railway.legs[event].link + 0
+        while number:
+            owner, number = railway.links[number].owner + ZERO, railway.links[number].next + 0
+            if railway.trains[owner].movable and shop.rank[owner] == 0:
+                seen += 1
+                chosen = owner if below(shop.states[0], seen) == 0 else chosen
+    return chosen
+
+
+@inlined
 def touch_related(railway: Railway, plan: Plan, desk: Desk, shop: Workshop, size: int, fixed_too: bool) -> None:
     """Begin a move on at most `size` trains, the seed first."""
     state = shop.states[0]
@@ -82,6 +96,8 @@ def touch_related(railway: Railway, plan: Plan, desk: Desk, shop: Workshop, size
     for _ in range(size - 1):
         member = shop.touched[below(state, state.touched) if uniform(state) < 0.5 else 0]
         train = _left_out(railway, plan, shop, member) if uniform(state) < 0.25 else NONE
+        if train == NONE and len(railway.links) > 1 and uniform(state) < 0.4:
+            train = _connected(railway, shop, member)
         if train == NONE:
             train = _neighbour(railway, plan, desk, shop, member, fixed_too)
         if train != NONE:

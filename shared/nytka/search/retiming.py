@@ -6,8 +6,10 @@ others. The best set to move is a closure. Repeating that, earlier and later, en
 
 import numpy as np
 
+from nytka.model.clock import DAY
 from nytka.paths.cheapest import ask_for
 from nytka.paths.compiled import inlined, kernel
+from nytka.paths.connections import binds, shift_at
 from nytka.paths.gaps import after, before
 from nytka.paths.occupancy import gather, occupy, vacate
 from nytka.paths.pricing import event_cost, passage_taken, price
@@ -97,6 +99,18 @@ def _approach_ties(railway: Railway, plan: Plan, desk: Desk, event: int, by: int
     return found
 
 
+@inlined
+def _link_ties(railway: Railway, plan: Plan, train: int, event: int, by: int, forces: Records, found: int) -> int:
+    number, time = railway.legs[event].link + 0, plan.steps[event].time
+    while number:
+        link = railway.links[number]
+        number, shift = link.next + 0, shift_at(railway, plan, link, time + by)
+        kept = link.least <= time + by - plan.steps[link.event].time - shift * DAY <= link.most
+        if not kept and binds(railway, plan, train, link, shift):
+            found = _force(forces, found, event, link.event)
+    return found
+
+
 @kernel
 def weigh(railway: Railway, plan: Plan, desk: Desk, by: int, gains: Records, forces: Records) -> int:
     """What each event gains if it moves, and which others it forces. Returns how many rows `forces` needs."""
@@ -119,6 +133,7 @@ def weigh(railway: Railway, plan: Plan, desk: Desk, by: int, gains: Records, for
                 found = _lane_ties(railway, plan, desk, event, by, forces, found)
             if leg.approach != NONE:
                 found = _approach_ties(railway, plan, desk, event, by, forces, found)
+            found = _link_ties(railway, plan, train, event, by, forces, found)
     return found
 
 

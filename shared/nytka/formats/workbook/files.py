@@ -34,13 +34,19 @@ def _csv_grids(files: Iterable[tuple[str, bytes]]) -> list[Grid]:
 
 
 def read_folder(folder: Path) -> Scenario:
-    return scenario_of(
-        _csv_grids((file.name, read_bytes(file)) for file in sorted(folder.iterdir()) if _is_table(file))
-    )
+    return scenario_of(folder_grids(folder))
 
 
 def read_book(data: bytes) -> Scenario:
     """A workbook, or a zip archive of CSV files."""
+    return scenario_of(book_grids(data, "The workbook"))
+
+
+def folder_grids(folder: Path) -> list[Grid]:
+    return _csv_grids((file.name, read_bytes(file)) for file in sorted(folder.iterdir()) if _is_table(file))
+
+
+def book_grids(data: bytes, source: str) -> list[Grid]:
     if data.startswith(b"PK"):
         archive = open_archive(data, WORKBOOK_BYTES)
         names = [name for name in archive.namelist() if _is_table(PurePosixPath(name))]
@@ -48,10 +54,10 @@ def read_book(data: bytes) -> Scenario:
             raise InputError("this is a GTFS feed. Take a line from it with `nytka import gtfs`.")
         if names and "xl/workbook.xml" not in archive.namelist():
             try:
-                return scenario_of(_csv_grids((name, archive.read(name)) for name in names))
+                return _csv_grids((name, archive.read(name)) for name in names)
             except DAMAGE:
                 raise InputError("this archive is damaged. Make it again.") from None
-    return scenario_of(read_grids(data, "The workbook"))
+    return read_grids(data, source)
 
 
 def workbook_of(scenario: Scenario, language: str = "en") -> bytes:

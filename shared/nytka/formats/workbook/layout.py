@@ -19,6 +19,11 @@ Kind = Literal[
     "way",
     "event",
     "stretch",
+    "flow",
+    "month",
+    "months",
+    "share",
+    "names",
 ]
 
 
@@ -55,6 +60,7 @@ KEYWORDS = {
     "way": {"forward": "непарний", "backward": "парний"},
     "event": {"departure": "відправлення", "arrival": "прибуття"},
     "truth": {"yes": "так", "no": "ні"},
+    "flow": {"through": "наскрізний", "section": "дільничний"},
     "stretch": {"no limit": "без обмежень"},
 }
 
@@ -183,6 +189,26 @@ CLOSURES = Layout("Closures", "Вікна", 4, (
     Column("line", "Line", "Колія", "whole", "1 or 2. Empty is all."),
     *_CALENDAR,
 ))  # fmt: skip
+CONNECTIONS = Layout("Connections", "Обміни груп", 4, (
+    Column("train", "Train", "Поїзд", "train", "The one that waits."),
+    Column("from", "Waits for", "Чекає на", "train"),
+    _STATION,
+    Column("max", "Most time", "Найбільший час", "duration", "From the other's arrival to its departure."),
+    Column("min", "Least time", "Найменший час", "duration"),
+))  # fmt: skip
 NOTES = Layout("Notes", "Примітки", 1, (Column("text", "Text", "Текст"),))
 
-LAYOUTS = (SCENARIO, STATIONS, TRACKS, SEGMENTS, RUNNING_TIMES, SECTIONS, CLASSES, TRAINS, STOPS, CLOSURES, NOTES)
+LAYOUTS = (
+    SCENARIO,
+    STATIONS,
+    TRACKS,
+    SEGMENTS,
+    RUNNING_TIMES,
+    SECTIONS,
+    CLASSES,
+    TRAINS,
+    STOPS,
+    CONNECTIONS,
+    CLOSURES,
+    NOTES,
+)

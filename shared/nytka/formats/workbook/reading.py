@@ -31,8 +31,8 @@ def scenario_of(grids: Sequence[Grid]) -> Scenario:
     raise InputError(dict.fromkeys(reading.mistakes))
 
 
-def _sheets(grids: Sequence[Grid]) -> dict[Layout, Grid]:
-    named, found = {folded(name): sheet for sheet in LAYOUTS for name in (sheet.english, sheet.ukrainian)}, {}
+def sheets_among(grids: Sequence[Grid], layouts: Sequence[Layout]) -> dict[Layout, Grid]:
+    named, found = {folded(name): sheet for sheet in layouts for name in (sheet.english, sheet.ukrainian)}, {}
     for grid in grids:
         if not any(cell is not None for row in grid.rows for cell in row):
             if folded(grid.name) in named:
@@ -42,10 +42,15 @@ def _sheets(grids: Sequence[Grid]) -> dict[Layout, Grid]:
             raise InputError(f"there are two sheets for {sheet.english}. Keep one.")
         if sheet:
             found[sheet] = grid
-        elif meant := nearest_name(grid.name, [own.english for own in LAYOUTS]):
+        elif meant := nearest_name(grid.name, [own.english for own in layouts]):
             give_notice(f"The sheet {grid.name!r} is not read. If it is meant to be, call it {meant!r}.")
         else:
             give_notice(f"The sheet {grid.name!r} is not read.")
+    return found
+
+
+def _sheets(grids: Sequence[Grid]) -> dict[Layout, Grid]:
+    found = sheets_among(grids, LAYOUTS)
     if missing := [sheet.english for sheet in _NEEDED if sheet not in found]:
         raise InputError(
             f"there is no sheet {' or '.join(missing)}. `nytka export template -o BOOK` writes one to start from."
@@ -189,7 +194,12 @@ class _Reading:
 
     def _trains(self, ways: Ways) -> list[Item]:
         trains, stops = self._items("trains", layout.TRAINS), self._grouped(layout.STOPS, "train")
+        connections = self._grouped(layout.CONNECTIONS, "train")
         for index, train in enumerate(trains):
+            for number, record in enumerate(connections.get(train["id"], ())):
+                terms = self._from(("trains", index, "connections", number), record)
+                del terms["train"]
+                train.setdefault("connections", []).append(terms)
             records = stops.get(train["id"], [])
             route = train["route"] = ways.through(
                 [train.pop("from"), *(own.values["station"] for own in records), train.pop("to")]

@@ -16,6 +16,8 @@ _OTHER_WORDS = {
     "аб": "automatic",
     "автоблокування": "automatic",
     "паб": "semi-automatic",
+    "сквозной": "through",
+    "участковый": "section",
     "odd": "forward",
     "even": "backward",
 }
@@ -69,7 +71,7 @@ def _stretch(value: object) -> float | None:
 
 def _reader(column: Column, heading: object) -> Callable[[object], Any]:
     unit = _UNITS.get(next(reversed(re.findall(r"[^\W\d]+", str(heading).lower())), ""))
-    if column.kind in ("block", "way", "event"):
+    if column.kind in ("block", "way", "event", "flow"):
         return lambda value: _keyword(column.kind, value)
     readers: dict[str, Callable[[object], Any]] = {
         "number": as_number,
@@ -81,6 +83,10 @@ def _reader(column: Column, heading: object) -> Callable[[object], Any]:
         "date": cells.as_date,
         "dates": cells.as_dates,
         "days": cells.as_weekdays,
+        "month": lambda value: cells.as_months(value)[0] if len(cells.as_months(value)) == 1 else _whole(value),
+        "months": cells.as_months,
+        "share": lambda value: as_number(str(value)[:-1].strip()) / 100 if str(value)[-1] == "%" else as_number(value),
+        "names": lambda value: re.split(r"\s*[,;\n]\s*", cells.as_text(value).strip(" ,;")),
     }
     return readers.get(column.kind, cells.as_text)
 

@@ -14,7 +14,7 @@ from nytka.model.corridors import Ways
 
 Item = dict[str, Any]
 
-_TEXT = ("text", "station", "class", "train", "time", "days", "dates")
+_TEXT = ("text", "station", "class", "train", "time", "days", "dates", "months", "names")
 
 
 def tables_of(scenario: Scenario, language: str = "en") -> list[Table]:
@@ -39,10 +39,13 @@ def tables_of(scenario: Scenario, language: str = "en") -> list[Table]:
         layout.STOPS: [
             row for pair in zip(scenario.trains, plain["trains"], strict=True) for row in _stops(*pair, ways)
         ],
+        layout.CONNECTIONS: [
+            terms | {"train": own["id"]} for own in plain["trains"] for terms in own.get("connections", ())
+        ],
         layout.CLOSURES: list(plain.get("closures", ())),
         layout.NOTES: [{"text": text} for text in scenario.notes],
     }
-    return [_table(sheet, own, language) for sheet, own in items.items()]
+    return [table_of(sheet, own, language) for sheet, own in items.items()]
 
 
 def _stretch(rates: Item) -> Item:
@@ -87,6 +90,8 @@ def _value(item: Any, column: Column, language: str) -> Any:
             return duration(item) if item % 60 else item // 60
         case "dates":
             return cells.dates_text(item)
+        case "months" | "names":
+            return ", ".join(map(str, item))
     return str(item) if isinstance(item, date) else int(item) if isinstance(item, float) and item.is_integer() else item
 
 
@@ -100,7 +105,7 @@ def _choices(column: Column, language: str) -> str | None:
     return None
 
 
-def _table(sheet: Layout, items: list[Item], language: str) -> Table:
+def table_of(sheet: Layout, items: list[Item], language: str) -> Table:
     columns = sheet.columns
     return Table(
         sheet.name(language),

@@ -3,7 +3,10 @@
 from collections.abc import Callable, Iterator
 from itertools import combinations
 
+from ortools.sat.python.cp_model import Domain
+
 from nytka.model.clock import DAY
+from nytka.model.connections import Connected, connected_among
 from nytka.paths.tables import CLOSED
 from nytka.search.exact.trains import Event, TooLargeError, TrainModel, Use
 
@@ -30,6 +33,28 @@ class Conflicts:
                 self._keep_apart(lane, uses, self._lane_gaps)
         for lane, uses in self.trains.arrivals.items():
             self._keep_apart(lane, uses, self._arrival_gaps)
+        for pair in connected_among(self.scenario.trains):
+            self._connect(pair)
+
+    def _connect(self, pair: Connected) -> None:
+        trains = self.trains
+        numbers = [trains.board.encoding.number[train.id] for train in pair[:2]]
+        if not all(own in trains.runs for own in numbers) or not any(trains.rows[own].movable for own in numbers):
+            return
+        arrival, departure = (
+            trains.events[trains.rows[a].first + b] for a, b in zip(numbers, pair.events, strict=True)
+        )
+        first = pair.shift(arrival.latest, departure.earliest, self.railway.daily)
+        last = pair.shift(arrival.earliest, departure.latest, self.railway.daily)
+        waits = []
+        for shift in range(first, last + 1):
+            bound = self.scenario.calendar.shared(pair.onward, pair.feeder, shift)
+            limits = (pair.terms.min, pair.terms.max) if bound else (pair.opens, pair.opens + DAY - 1)
+            waits.append([limit + shift * DAY for limit in limits])
+        kept = self.model.add_linear_expression_in_domain(
+            departure.seconds - arrival.seconds, Domain.from_intervals(waits)
+        )
+        kept.only_enforce_if([trains.runs[own] for own in numbers])
 
     def _has_line_alone(self, use: Use) -> bool:
         return bool(self.trains.rows[use.owner].movable and use.is_run and use.leg.least and not use.leg.automatic)

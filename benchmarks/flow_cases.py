@@ -1,0 +1,40 @@
+"""Seeded, illustrative cases for the flow plan."""
+
+import random
+
+from nytka.flows.plan import Element, FlowPlan
+
+
+def group_case(seed: int, routes: int) -> FlowPlan:
+    """Routes of one to three trains a day through six exchange stations, with exchanges that form rings."""
+    chance, plan = random.Random(seed), {"group_routes": [], "group_stops": [], "exchanges": []}
+    hubs = {
+        name: chance.sample("UVWXYZ"[: max(3, routes - 2)], chance.randint(2, 3)) for name in map(str, range(routes))
+    }
+    for name, stations in hubs.items():
+        trains = chance.choice([1, 1, 1, 2, 2, 3])
+        gaps = {"least_interval": 86_400 * 2 // 3 // trains, "most_interval": min(86_400, 86_400 * 4 // 3 // trains)}
+        plan["group_routes"].append({"route": name, "trains": trains} | gaps)
+        for station in (f"from {name}", *stations, f"to {name}"):
+            dwell = {"least_dwell": 60 * chance.randint(30, 45), "most_dwell": 60 * chance.randint(60, 150)}
+            plan["group_stops"].append(
+                {"route": name, "station": station, "running": 60 * chance.randint(90, 400)} | dwell
+            )
+    possible = [(a, b, hub) for a in hubs for b in hubs if a != b for hub in hubs[a] if hub in hubs[b]]
+    for a, b, hub in chance.sample(possible, min(len(possible), routes + 2)):
+        terms = {"wagons": chance.randint(8, 30), "least": 60 * chance.randint(30, 60)}
+        plan["exchanges"].append({"from": a, "to": b, "station": hub} | terms)
+    return FlowPlan.model_validate(plan)
+
+
+def matrix_case(elements: int, seed: int = 0) -> FlowPlan:
+    """A lattice with rings and forks, in which most trains at a node go straight on."""
+    chance, side, rows = random.Random(seed), int((elements / 6) ** 0.5) + 3, []
+    steps = [(0, 1), (1, 0), (0, -1), (-1, 0)]
+    names = {(x, y): f"{x:03}{y:03}" for x in range(side + 2) for y in range(side + 2)}
+    for x, y in ((x, y) for x in range(1, side + 1) for y in range(1, side + 1)):
+        turns = [(a, b) for a in steps for b in steps if a[0] * b[0] + a[1] * b[1] == 0]
+        for a, b in [(step, step) for step in steps] + chance.sample(turns, 2):
+            ends = {"from_": names[x - a[0], y - a[1]], "via": names[x, y], "to": names[x + b[0], y + b[1]]}
+            rows.append(Element(**ends, kind="through", trains=chance.randint(1, 20 if a == b else 5)))
+    return FlowPlan(matrix=rows[:elements])

@@ -1,0 +1,36 @@
+"""Chaining matrices, and the genetic algorithm against the proven optimum."""
+
+import time
+
+from benchmarks.flow_cases import group_case, matrix_case
+from nytka.flows.assigning import assign
+from nytka.flows.auditing import audited
+from nytka.groups.scheduling import schedule_groups
+
+ROUTES = (3, 3, 4, 4, 5, 5, 6, 7, 8, 8)
+
+
+def timed(work):
+    began = time.perf_counter()
+    return work(), time.perf_counter() - began
+
+
+def main() -> None:
+    print("| Elements | Assignments | Seconds, best of 3 |\n|--:|--:|--:|")
+    for size in (50_000, 500_000):
+        plan = matrix_case(size)
+        runs = [timed(lambda plan=plan: len(assign(audited(plan)).assignments)) for _ in range(3)]
+        print(f"| {len(plan.matrix):,} | {runs[0][0]:,} | {min(seconds for _, seconds in runs):.2f} |")
+    schedule_groups(group_case(0, 3))
+    print("\n| Routes | Groups | Optimum, wagon-hours | Proven in, s | Genetic | In, s |\n|--:|--:|--:|--:|--:|--:|")
+    for seed, routes in enumerate(ROUTES):
+        plan = group_case(seed, routes)
+        exact, proving = timed(lambda plan=plan: schedule_groups(plan, method="exact", time_limit=120))
+        found, evolving = timed(lambda plan=plan: schedule_groups(plan))
+        optimum = f"{exact.wagon_hours:,.1f}" + " (not proven)" * (not exact.optimal)
+        gap = f"{found.wagon_hours / exact.wagon_hours - 1:+.2%}"
+        print(f"| {routes} | {len(found.swaps)} | {optimum} | {proving:.1f} | {gap} | {evolving:.1f} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,1 @@
+"""Calculation variants of the freight flow plan, and issuing one as path requests."""

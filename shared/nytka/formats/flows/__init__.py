@@ -1,0 +1,1 @@
+"""A flow plan's sheets, and the tables of its results."""

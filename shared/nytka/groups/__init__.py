@@ -1,0 +1,1 @@
+"""Group trains, which swap groups of wagons at exchange stations."""
