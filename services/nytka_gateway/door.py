@@ -2,16 +2,13 @@
 
 from urllib.parse import unquote
 
-from starlette.datastructures import MutableHeaders
+from starlette.datastructures import Headers, MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from nytka_gateway import audit
 from nytka_gateway.limits import RateLimit, read_body
 from nytka_gateway.lodge import Lodge
-from nytka_gateway.tables import audit
-from nytka_platform.envelope import correlation, now
-from nytka_platform.identity import Principal, new_id
-from nytka_platform.logs import log
-from nytka_platform.problems import ProblemError, UnavailableError
+from nytka_platform.problems import ProblemError
 
 
 def target_of(scope: Scope) -> str:
@@ -43,6 +40,10 @@ class Door:
         # All bodies are JSON, and `curl -d` does not say so.
         MutableHeaders(scope=scope)["content-type"] = "application/json"
 
+        # A browser logs each 4xx as an error of the page, though a mistake in a form is none. So the pages ask to have
+        # such a problem with status 200. Its type and its body still say what it is.
+        quiet = Headers(scope=scope).get("prefer") == "problems-as-200"
+
         async def receiving() -> Message:
             return {"type": "http.request", "body": pending.pop()} if pending else await receive()
 
@@ -50,18 +51,9 @@ class Door:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message)["Cache-Control"] = "no-store"
                 if scope["method"] not in ("GET", "HEAD", "OPTIONS") or message["status"] == 403:
-                    await self._audit(principal, scope["method"], target, message["status"])
+                    await audit.record(self._lodge, principal, scope["method"], target, message["status"])
+                if quiet and 400 <= message["status"] < 500:
+                    message["status"] = 200
             await send(message)
 
         await self._app(scope, receiving, sending)
-
-    async def _audit(self, principal: Principal, method: str, target: str, status: int) -> None:
-        who = {"caller": principal.id, "name": principal.name, "role": principal.role, "carrier": principal.carrier}
-        what = {"method": method, "target": target[:2000], "status": status, "correlation_id": correlation.get()}
-        try:
-            async with self._lodge.transaction() as transaction:
-                await transaction.insert(audit, [{"id": new_id(), "at": now()} | who | what])
-            await self._lodge.database.make_durable()
-        except UnavailableError:
-            # The call has had its effect, so its answer must still go out.
-            log.error("A call could not be entered in the audit log.", **who, **what)

@@ -1,11 +1,13 @@
 """What the gateway's routes and handlers work with."""
 
+from starlette.requests import HTTPConnection
 from starlette.types import Scope
 
-from nytka_gateway import keys
+from nytka_gateway import keys, sessions
 from nytka_gateway.feed import Bell
 from nytka_gateway.oidc import Provider
 from nytka_platform.identity import Principal, unauthorised
+from nytka_platform.problems import ProblemError
 from nytka_platform.service import Platform, StoringService
 from nytka_platform.web import bearer_token
 
@@ -22,12 +24,22 @@ class Lodge(StoringService):
 
     async def identify(self, scope: Scope) -> Principal:
         if (token := bearer_token(scope)) is None:
-            raise unauthorised()
+            return await self._signed_in(HTTPConnection(scope))
         if principal := await keys.holder(self.database, token):
             return principal
         if self._provider and token.count(".") == 2:
             return await self._provider.principal(self.database, token)
         raise unauthorised("This key is not known, or has been revoked. Ask an admin for another.")
+
+    async def _signed_in(self, call: HTTPConnection) -> Principal:
+        if not (token := call.cookies.get(sessions.COOKIE)):
+            raise unauthorised()
+        if (principal := await sessions.holder(self.database, token)) is None:
+            raise unauthorised("You have been signed out. Sign in again.")
+        given = call.headers.get(sessions.PROOF_HEADER, "")
+        if call.scope["method"] not in ("GET", "HEAD") and not sessions.is_proven(call, token, given):
+            raise ProblemError(403, "This page is out of date, or the call came from another site. Load it again.")
+        return principal
 
     async def start(self) -> None:
         given = self.settings.admin_key and self.settings.admin_key.get_secret_value().strip()

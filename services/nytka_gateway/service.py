@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from fastapi import APIRouter
 from starlette.types import ASGIApp
@@ -7,8 +7,10 @@ from nytka_gateway import api, feed, handlers, tables
 from nytka_gateway.door import Door
 from nytka_gateway.forwarding import forwarding_router
 from nytka_gateway.lodge import Lodge
+from nytka_gateway.pages import frame, signing_in
 from nytka_platform import events
 from nytka_platform.consuming import Subscription
+from nytka_platform.envelope import now
 from nytka_platform.service import Chore
 
 _FOR_USERS = (
@@ -27,7 +29,7 @@ _FOR_USERS = (
 
 class Gateway(Lodge):
     name = "gateway"
-    routers = api.ROUTERS
+    routers = (*api.ROUTERS, frame.router, signing_in.router)
     metadata = tables.metadata
     subscriptions = (
         Subscription(name, handlers.feeding, dict.fromkeys(_FOR_USERS, feed.add), batch=200),
@@ -47,3 +49,5 @@ class Gateway(Lodge):
         await super().prune(before)
         async with self.transaction() as transaction:
             await transaction.execute(tables.feed.delete().where(tables.feed.c.at < before))
+            await transaction.execute(tables.sessions.delete().where(tables.sessions.c.expires_at < now()))
+            await transaction.execute(tables.attempts.delete().where(tables.attempts.c.next_at < now() - timedelta(1)))

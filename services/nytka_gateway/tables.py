@@ -68,3 +68,33 @@ dead_letters = sa.Table(
     sa.Column("body", sa.Text, nullable=False),
     sa.Column("replayed_at", Moment),
 )
+
+users = sa.Table(
+    "users",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("login", sa.Text, nullable=False, unique=True),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("role", sa.Text, nullable=False),
+    sa.Column("carrier", sa.Text),
+    sa.Column("password_hash", sa.Text, nullable=False),
+    sa.Column("disabled", sa.Boolean, nullable=False),
+    sa.Column("created_at", Moment, nullable=False),
+)
+
+sessions = sa.Table(
+    "sessions",
+    metadata,
+    sa.Column("digest", sa.Text, primary_key=True),
+    sa.Column("holder", sa.Text, nullable=False),
+    sa.Column("expires_at", Moment, nullable=False),
+)
+
+# By a digest of the login as it was typed, whether or not anyone has it.
+attempts = sa.Table(
+    "sign_in_attempts",
+    metadata,
+    sa.Column("digest", sa.Text, primary_key=True),
+    sa.Column("failures", sa.Integer, nullable=False),
+    sa.Column("next_at", Moment, nullable=False),
+)

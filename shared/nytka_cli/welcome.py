@@ -2,9 +2,11 @@
 
 import asyncio
 import json
+import secrets
 import shlex
 import shutil
 import sys
+from collections.abc import Awaitable, Callable
 from typing import Any
 
 import httpx
@@ -32,8 +34,15 @@ async def welcome(host: Host, address: str, *, with_example: bool) -> None:
     _say(f"Nytka is at {address}")
     if lodge.first_key:
         _say(f"The first admin key, shown only now: {lodge.first_key}")
+        if not with_example:
+            _say(f"To sign in to the pages, make the first user with it:\n\n{_first_user(address)}\n")
     if with_example:
         await _show_example(host, lodge, address)
+
+
+def _first_user(address: str) -> str:
+    terms = json.dumps({"login": "admin", "name": "Admin", "role": "admin", "password": "…"}, ensure_ascii=False)
+    return f"  curl {address}/v1/users -H 'Authorization: Bearer KEY' \\\n    -d '{terms}'"
 
 
 async def _show_example(host: Host, lodge: Lodge, address: str) -> None:
@@ -62,11 +71,21 @@ async def _show_example(host: Host, lodge: Lodge, address: str) -> None:
         if carrier := await named("carriers", _CARRIER):
             key = (await call("POST", "keys", {"name": _CARRIER, "role": "carrier", "carrier": carrier}))["key"]
         else:
-            key = (await call("POST", "carriers", {"name": _CARRIER}))["key"]
+            made = await call("POST", "carriers", {"name": _CARRIER})
+            carrier, key = made["id"], made["key"]
+        logins = {role: await _example_user(call, role, carrier) for role in ("planner", "carrier", "admin")}
         while (await call("GET", f"timetables/{timetable}"))["state"] != "ready":
             await asyncio.sleep(0.5)
     _say(f"""
 The example is planned: {len(scenario.trains)} illustrative trains from Kupiansk to Odesa.
+
+Open {address} in a browser, and sign in. Each start makes new passwords.
+
+  As a planner   {logins["planner"]}
+  As a carrier   {logins["carrier"]}
+  As an admin    {logins["admin"]}
+
+For programs:
 
   Address      {address}   (its routes: {address}/openapi.json)
   Timetable    {timetable}
@@ -85,6 +104,18 @@ or the same over HTTP, and then GET /v1/requests/ID:
     -d '{json.dumps(_REQUEST, ensure_ascii=False)}'
 
 Ctrl-C stops Nytka.""")
+
+
+async def _example_user(call: Callable[..., Awaitable[Any]], role: str, carrier: str | None) -> str:
+    """Its login and a new password. Its login is one that a real user is unlikely to have."""
+    login, password = f"example-{role}", secrets.token_hex(8)
+    known = {own["login"]: own["id"] for own in (await call("GET", "users?limit=1000"))["items"]}
+    if login in known:
+        await call("PATCH", f"users/{known[login]}", {"password": password})
+    else:
+        terms = {"login": login, "name": f"Example {role}", "role": role, "password": password}
+        await call("POST", "users", terms | ({"carrier": carrier} if role == "carrier" else {}))
+    return f"login {login:<16} password {password}"
 
 
 def _command() -> str:

@@ -1,5 +1,5 @@
 """The gateway's own routes, a file for each subject."""
 
-from nytka_gateway.api import accounts, events, front, operations
+from nytka_gateway.api import accounts, events, front, operations, users
 
-ROUTERS = (front.router, accounts.router, events.router, operations.router)
+ROUTERS = (front.router, accounts.router, users.router, events.router, operations.router)

@@ -17,8 +17,3 @@ async def get_openapi(here: Here) -> Response:
     if not here.document:
         here.document = json.dumps(await asyncio.to_thread(openapi, here.platform.kinds))
     return Response(here.document, media_type="application/json")
-
-
-@router.get("/")
-async def front_page() -> dict[str, str]:
-    return {"name": "Nytka", "api": "/openapi.json"}

@@ -58,13 +58,23 @@ async def compare_revisions(
 
 
 @router.post("/revisions/{revision}/restore")
-async def restore_revision(planner: Planner, here: Here, timetable: TimetableId, revision: Number) -> Revised:
+async def restore_revision(
+    planner: Planner,
+    here: Here,
+    timetable: TimetableId,
+    revision: Number,
+    base: Annotated[
+        int | None, Query(ge=0, le=MOST_REVISIONS, description="Refuse if this is not the newest revision.")
+    ] = None,
+) -> Revised:
     """Make a new revision with an earlier one's trains and paths, on today's network.
 
     It is refused if a carrier would lose a booking or an offer. What carriers have given back does not return.
     """
     then = (await here.archive.register(timetable, revision))[1]
     async with here.desk(timetable) as desk:
+        if base not in (None, desk.revision):
+            raise ProblemError(409, f"The timetable is now at revision {desk.revision}. Look at it again first.")
         try:
             changes = await asyncio.to_thread(going_back, await desk.register(), then)
         except InputError as error:

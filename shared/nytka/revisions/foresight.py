@@ -1,0 +1,44 @@
+"""What a change would do to a revision's paths, as a planner is shown it beforehand."""
+
+from nytka.formats import parse_scenario
+from nytka.model import Closure, Path, Scenario
+from nytka.model.editing import NetworkEdit, parts_of
+from nytka.model.values import Value
+from nytka.revisions.entry import Changes
+from nytka.revisions.history import Shift, greatest_shift
+from nytka.revisions.register import Register
+
+
+class Effect(Value):
+    """A train that would be moved, or lose its path, on all its days or on some."""
+
+    train: str
+    request: str | None
+    path: Path | None
+    shift: Shift | None
+    """Absent if it is lost, or if only its tracks change."""
+    reason: str
+
+
+class Foresight(Value):
+    """Who would be moved."""
+
+    revision: int
+    effects: list[Effect]
+
+
+def with_closure(network: Scenario, closure: Closure) -> Scenario:
+    return parse_scenario(NetworkEdit(closures=(closure,)).applied_to(parts_of(network)))
+
+
+def effects_of(register: Register, changes: Changes) -> list[Effect]:
+    """A new variant is held against the train that it comes from."""
+    effects = []
+    for entry in filter(None, changes.values()):
+        old = register.entries.get(entry.train.id) or register.entries[entry.root]
+        if old.path and (entry.path is None or entry.path.calls != old.path.calls):
+            shift = entry.path and greatest_shift(old.path, entry.path)
+            effects.append(
+                Effect(train=old.train.id, request=old.request, path=entry.path, shift=shift, reason=entry.reason)
+            )
+    return effects
