@@ -32,7 +32,9 @@ def upload(name, content):
 
 def two_trains():
     """Single track. 1 leaves A at 08:00 and is at D by 08:30; 2 comes back at 09:00."""
-    return plain_line("ABCD", train("1", "ABCD", "08:00", "07:00", "10:00"), train("2", "DCBA", "09:00", "08:50", "11:00"))
+    return plain_line(
+        "ABCD", train("1", "ABCD", "08:00", "07:00", "10:00"), train("2", "DCBA", "09:00", "08:50", "11:00")
+    )
 
 
 @pytest.fixture(scope="module")
