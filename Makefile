@@ -35,6 +35,8 @@ bench: $(READY)  ## Speed and memory, then the cost of plans; BENCH passes optio
 	$(BIN)/python -m benchmarks.importing
 	$(BIN)/python -m benchmarks.sections
 	$(BIN)/python -m benchmarks.delays
+	$(BIN)/python -m benchmarks.flows
+	$(BIN)/python -m benchmarks.traction
 	$(BIN)/python -m benchmarks.records $(BENCH)
 
 bench-services: $(READY) $(KAFKA)  ## From request to offer, embedded and distributed

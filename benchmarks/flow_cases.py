@@ -4,6 +4,8 @@ import random
 
 from nytka.flows.plan import Element, FlowPlan
 
+ROUTES = (3, 3, 4, 4, 5, 5, 6, 7, 8, 8)
+
 
 def group_case(seed: int, routes: int) -> FlowPlan:
     """Routes of one to three trains a day through six exchange stations, with exchanges that form rings."""

@@ -2,12 +2,10 @@
 
 import time
 
-from benchmarks.flow_cases import group_case, matrix_case
+from benchmarks.flow_cases import ROUTES, group_case, matrix_case
 from nytka.flows.assigning import assign
 from nytka.flows.auditing import audited
 from nytka.groups.scheduling import schedule_groups
-
-ROUTES = (3, 3, 4, 4, 5, 5, 6, 7, 8, 8)
 
 
 def timed(work):

@@ -4,6 +4,7 @@ import hashlib
 import time
 from collections.abc import Awaitable, Callable
 from datetime import timedelta
+from functools import partial
 from zoneinfo import ZoneInfo
 
 import sqlalchemy as sa
@@ -20,6 +21,7 @@ from nytka_platform.identity import Principal
 from nytka_platform.outbox import Transaction
 from nytka_platform.problems import ProblemError, UnavailableError
 from nytka_platform.service import Platform, StoringService
+from nytka_platform.threads import in_thread
 from nytka_requests import store
 from nytka_requests.lifecycle import Record
 from nytka_requests.tables import idempotency_keys as keys
@@ -58,6 +60,10 @@ class Office(StoringService):
             except InputError:
                 version, network = await self.network(timetable, afresh=True)
                 train = asked.train(network)
+        if train.consist:
+            from nytka.traction.deriving import timed
+
+            train = await in_thread(partial(timed, train, network))
         self.vet(carrier, train, network, ("dates",))
         return version, train, tuple(notices)
 

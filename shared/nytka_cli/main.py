@@ -21,7 +21,9 @@ from nytka_cli import (
     plan,
     report,
     request,
+    roster,
     simulate,
+    traction,
 )
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -34,6 +36,11 @@ for verb in (
     simulate.simulate,
     capacity.capacity,
     flows.flows,
+    traction.runtime,
+    traction.loads,
+    traction.intervals,
+    traction.energy,
+    roster.roster,
     request.request,
 ):
     app.command()(verb)

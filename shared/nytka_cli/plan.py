@@ -2,12 +2,15 @@ import sys
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
 from nytka.errors import InputError
 from nytka_cli.arguments import AsJson, BaselineFile, DelaysFile, MoveCost, RunningShare, ScenarioFile, StruckShare
+
+if TYPE_CHECKING:
+    from nytka.model import Scenario, Timetable
 
 
 def plan(
@@ -46,6 +49,9 @@ def plan(
         float | None, typer.Option(help="Value each further path that still fits at so much.")
     ] = None,
     spare_class: Annotated[str | None, typer.Option(metavar="CLASS", help="Of those paths.")] = None,
+    save_energy: Annotated[
+        bool, typer.Option("--save-energy", help="Turn spare dwell into slower running, where that saves energy.")
+    ] = False,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw the cost against iterations.")] = None,
     baseline: BaselineFile = None,
     move_cost: MoveCost = None,
@@ -98,11 +104,23 @@ def plan(
             on_progress=on_progress,
             stop=stop,
         )
+        if save_energy:
+            timetable = _eased(railway, timetable)
         nytka.save(timetable, output)
     if plot:
         charts.save_costs({method: costs or [(0, 0)]}, "simulated plans" if robust else "iterations", plot)
     summary.show(railway, timetable, earlier, as_json, most=20)
     print(f"Wrote {output}.", file=sys.stderr if as_json else sys.stdout)
+
+
+def _eased(scenario: "Scenario", timetable: "Timetable") -> "Timetable":
+    from nytka.traction.easing import save_energy
+    from nytka.traction.energy import energy
+
+    eased = save_energy(scenario, timetable)
+    before, after = (sum(own.energy_kwh for own in energy(scenario, paths).paths) for paths in (timetable, eased))
+    print(f"Slower running saves {before - after:,.0f} of {before:,.0f} kWh.", file=sys.stderr)
+    return eased
 
 
 def _modes(choices: list[str]) -> dict[str, str]:

@@ -30,6 +30,8 @@ def request(
     arrive: Annotated[str | None, _text("TIME", "or arrive.")] = None,
     within: Annotated[str, typer.Option(metavar="DURATION", help="How much earlier or later will do.")] = "1h",
     date: Annotated[list[str] | None, _text("YYYY-MM-DD", "A date on which it runs. By default, every day.")] = None,
+    locomotive: Annotated[str | None, _text("ID", "For running times of its own: its locomotive,")] = None,
+    load: Annotated[str | None, _text("TONNES", "and its load.")] = None,
     timetable: Annotated[str | None, _text("ID", "Needed if the server has several.")] = None,
     annual: Annotated[bool, typer.Option("--annual", help="File it for the annual round.")] = False,
     what_if: Annotated[bool, typer.Option("--what-if", help="Only ask, and hold nothing.")] = False,
@@ -50,7 +52,8 @@ def request(
     from nytka_cli.client import Client
 
     client = Client(url, key)
-    given = {"id": number, "class": class_, "from": origin, "to": to, "via": via, "dates": date}
+    given: dict[str, Any] = {"id": number, "class": class_, "from": origin, "to": to, "via": via, "dates": date}
+    given["consist"] = {"locomotive": locomotive, "load_t": load} if locomotive or load else None
     if (follow or withdraw) and (train or alter or what_if or any(given.values()) or (follow and withdraw)):
         raise InputError("--follow and --withdraw name a request that is already filed. Give one, and no train.")
     if what_if and (accept or alter or annual):

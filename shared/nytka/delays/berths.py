@@ -14,7 +14,7 @@ _MOST_STAYS = 1500
 
 
 def spread_over_tracks(scenario: Scenario, timetable: Timetable) -> Timetable:
-    """Trains that pass keep their tracks, and so do fixed ones."""
+    """Trains that pass keep their tracks, and so do fixed ones, and all at a station with a layout."""
     paths, at = paths_on_route(scenario, timetable), defaultdict(list)
     for train, path in paths:
         for index, call in enumerate(path.calls):
@@ -24,7 +24,7 @@ def spread_over_tracks(scenario: Scenario, timetable: Timetable) -> Timetable:
                     stay.choices = allowed_tracks(scenario, train, index, call.departure > call.arrival)
                 at[call.station].append(stay)
     for name, stays in at.items():
-        if len(stays) <= _MOST_STAYS:
+        if len(stays) <= _MOST_STAYS and not scenario.station[name].layout:
             _spread(stays, rivals_among(scenario, scenario.station[name], stays), scenario.repeats_daily)
     tracks = {(stay.train.id, stay.index): stay.track for stays in at.values() for stay in stays}
     changed = []

@@ -104,12 +104,13 @@ class Network(Events):
                 yield Tie(source, target, shift, min(wait, pair.terms.min), "connection", Spot(pair.terms.station))
 
     def _no_room_to_stand(self) -> Iterator[Tie]:
-        """A train that passes on a track too short for it must do its waiting before the station."""
+        """A train that passes on a track too short for it, or where it could not start again, must wait before."""
         for (train, path), first in zip(self.paths, self.firsts, strict=False):
-            for index, call in enumerate(path.calls if train.length_m else ()):
+            for index, call in enumerate(path.calls):
                 track = self.scenario.station[call.station].track_by_id.get(call.track or "")
                 short = track and track.length_m is not None and track.length_m < (train.length_m or 0)
-                if short and call.arrival == call.departure and self.scenario.takes_track(train, index):
+                short = short and self.scenario.takes_track(train, index)
+                if call.arrival == call.departure and (short or not self.scenario.can_start(train, index)):
                     yield Tie(first + 2 * index + 1, first + 2 * index, 0, 0, "track fit", Spot(call.station))
 
     def _order(self, events: Array, simultaneous: Array) -> Array:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from nytka.model import Path, Scenario, Train
 from nytka.model.calendar import Calendar
 from nytka.model.clock import DAY
+from nytka.model.values import Way
 from nytka.rules.conflicts import Spot, uses_of
 from nytka.rules.sweep import Use
 
@@ -44,6 +45,10 @@ def ties_among(scenario: Scenario, paths: Sequence[tuple[Train, Path]], cycle: i
     for train, path in paths:
         position = {name: first + 2 * index for index, name in enumerate(train.route)}
         for spot, use in uses_of(scenario, train, path):
+            if spot.switch:
+                event = position[spot.station] + (use.side == "departure")
+                visits[spot].append(_Visit(use, train, (use.time, use.time), (event, event)))
+                continue
             begins = position[use.side] + 1 if spot.far_end else position[spot.station]
             visits[spot].append(
                 _Visit(use, train, (use.start, use.end), (begins, begins + bool(spot.far_end or spot.track)))
@@ -64,7 +69,7 @@ def _ties_at(scenario: Scenario, spot: Spot, visits: list[_Visit], calendar: Cal
     muddled: set[int] = set()
 
     def ties_of(position: int, later: _Visit) -> Iterator[Tie]:
-        wanted = sides if spot.far_end or spot.track else sides - {later.use.side}
+        wanted = sides if spot.far_end or spot.track or spot.switch else sides - {later.use.side}
         open_days = dict.fromkeys(wanted, calendar.inner(calendar.days(later.train)))
         for back in range(position - 1, position - 1 - _DAYS_BACK * len(visits) if cycle else -1, -1):
             if not any(open_days.values()):
@@ -72,6 +77,8 @@ def _ties_at(scenario: Scenario, spot: Spot, visits: list[_Visit], calendar: Cal
             earlier = visits[back % len(visits)]
             shift = back // len(visits) + lap(later) - lap(earlier)
             if not (days := calendar.shared(later.train, earlier.train, shift) & open_days.get(earlier.use.side, 0)):
+                continue
+            if spot.switch and later.train is earlier.train and not shift:
                 continue
             if later.train.replaces == earlier.train.id or earlier.train.replaces == later.train.id:
                 muddled.add(later.events[0])
@@ -96,6 +103,8 @@ def _ties_at(scenario: Scenario, spot: Spot, visits: list[_Visit], calendar: Cal
 def _separations(scenario: Scenario, spot: Spot, first: Use, second: Use) -> list[tuple[tuple[int, int], str, int]]:
     """Which end of each use is tied, 0 for its beginning and 1 for its end; by which rule; and by how long."""
     station = scenario.station[spot.station]
+    if spot.switch:
+        return [((0, 0), "throat", first.end - first.time + second.time - second.start)]
     if spot.track:
         return [((1, 0), "station track", scenario.track_reuse(station))]
     if not spot.far_end:
@@ -103,7 +112,10 @@ def _separations(scenario: Scenario, spot: Spot, first: Use, second: Use) -> lis
     if first.side != second.side:
         return [((1, 0), "crossing", scenario.station[second.side].crossing)]
     segment = scenario.link[spot.station, spot.far_end][0]
+    assert isinstance(first.owner, Train)
+    assert isinstance(second.owner, Train)
+    way: Way = "forward" if first.side == spot.station else "backward"
     return [
-        (ends, "following", segment.headway)
+        (ends, "following", segment.headway_between(first.owner.class_, second.owner.class_, way))
         for ends in ([(0, 0), (1, 1)] if segment.block == "automatic" else [(1, 0)])
     ]

@@ -6,13 +6,15 @@ from importlib.resources import files
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from nytka.examples.survey import survey
 from nytka.model.clock import DAY, HOUR, round_up
 
 Plain = dict[str, Any]
 
 DESCRIPTION = (
     "Station codes and kilometres are from Tariff Guide No. 4. The Ukrainian spellings are model-translated, and the "
-    "section ends are our choice. Tracks, signalling, running times, costs, closures and traffic are illustrative."
+    "section ends are our choice. Tracks, profiles, signalling, running times, costs, closures and traffic "
+    "are illustrative."
 )
 
 
@@ -48,6 +50,13 @@ CLASSES = {
     "suburban": (2, 2500, 60, 2500, 1500, 250_000, 15, 2 * HOUR),
     "freight": (3, 1200, 200, 1200, 300, 150_000, 20, 12 * HOUR),
 }
+CONSISTS = {
+    "passenger": {"locomotive": "electric-passenger", "load_t": 900, "wagons": "coaches"},
+    "suburban": {"locomotive": "electric-passenger", "load_t": 360, "wagons": "coaches", "max_kmh": 90},
+    "freight": {"locomotive": "electric-freight", "load_t": 4000, "max_kmh": 80},
+}
+SURVEYED = "pomichna-kolosivka"
+"""The section whose running times and intervals are worked out, from an invented profile and layouts."""
 LEEWAY = {"passenger": HOUR, "suburban": HOUR, "freight": 3 * HOUR}
 
 
@@ -57,7 +66,7 @@ def build() -> Plain:
     ends = [index for index, row in enumerate(rows) if row["ends_section"]]
     parts = [part for part, (first, last) in zip(SECTIONS, pairwise(ends), strict=True) for _ in range(first, last)]
     ids = [row["esr"] for row in rows]
-    return {
+    plain: Plain = {
         "format": "nytka-scenario/1",
         "name": "Куп'янськ – Одеса (illustrative tracks, running times and traffic)",
         "description": DESCRIPTION,
@@ -67,13 +76,19 @@ def build() -> Plain:
             {"id": part.id, "stations": ids[first : last + 1]}
             for part, (first, last) in zip(SECTIONS, pairwise(ends), strict=True)
         ],
-        "classes": {name: dict(zip(COSTS, figures, strict=True)) for name, figures in CLASSES.items()},
+        "classes": {
+            name: dict(zip(COSTS, figures, strict=True)) | {"consist": CONSISTS[name]}
+            for name, figures in CLASSES.items()
+        },
         "trains": _Traffic(ids, ends).trains(),
         "closures": [
             {"segment": list(SINGLE_LINE_WORKING), "from": "10:00", "to": "13:00", "line": 1},
             {"segment": ids[56:58], "from": "11:30", "to": "13:00", "days": "24"},
         ],
     }
+    first, last = ends[(surveyed := [part.id for part in SECTIONS].index(SURVEYED)) : surveyed + 2]
+    survey(plain["stations"][first : last + 1], plain["segments"][first:last])
+    return plain
 
 
 def _station(row: dict[str, str], index: int, part: Part) -> Plain:

@@ -40,6 +40,11 @@ def _parse_either(data: object) -> Scenario | Timetable:
     return parse_timetable(data) if is_timetable else parse_scenario(data)
 
 
+def load_document(file: FileName, parse: Callable[[object], T]) -> T:
+    """Any JSON or YAML, with each mistake on its line."""
+    return _load(Path(file), parse)
+
+
 def load_request(file: FileName) -> PathRequest:
     return _load(Path(file), partial(parse_value, PathRequest))
 

@@ -25,6 +25,8 @@ _MOST = {
     "rejected": limits.TRAINS,
 }
 _OWNERS = {"stations": "station", "sections": "section", "trains": "train", "paths": "train", "rejected": "train"}
+_PHYSICAL = {"profile", "restrictions", "signals", "layout", "consist", "computed"}
+_UNKNOWN = {"basis": "", "headway": 0}
 _ID: TypeAdapter[str] = TypeAdapter(Id)
 
 
@@ -32,7 +34,7 @@ def parse_scenario(data: object) -> Scenario:
     """Raises InputError with every mistake in `data`."""
     fields = _screen(data, "scenario")
     try:
-        return Scenario.model_validate(fields)
+        return _with_physics(fields) if _has_physics(fields) else Scenario.model_validate(fields)
     except InputError as error:
         mistakes = error.mistakes
     except ValidationError as error:
@@ -40,6 +42,44 @@ def parse_scenario(data: object) -> Scenario:
         if len(mistakes) <= MOST_MISTAKES and (parts := _salvage(fields)):
             mistakes += islice(inconsistencies(parts), MOST_MISTAKES)
     raise InputError(_with_owner(mistake, fields) for mistake in mistakes)
+
+
+def _has_physics(data: dict[str, Any]) -> bool:
+    classes = list(data["classes"].values()) if isinstance(data.get("classes"), dict) else []
+    parts = (part for name in ("stations", "segments", "trains") for part in _items(data, name))
+    return bool(data.get("locomotives")) or any(
+        isinstance(part, dict) and not _PHYSICAL.isdisjoint(part) for part in (*classes, *parts)
+    )
+
+
+def _with_physics(data: dict[str, Any]) -> Scenario:
+    """The network comes first, since its trains may need running times that are yet to be worked out."""
+    from nytka.traction.deriving import derived, timed
+
+    def open_ended(segment: dict[str, Any]) -> dict[str, Any]:
+        wanted = segment.get("headway") is None and (segment.get("signals") or segment.get("profile"))
+        return (
+            segment | {"headway": 0, "computed": {**_mapping(segment.get("computed")), **_UNKNOWN}}
+            if wanted
+            else segment
+        )
+
+    segments = {"segments": list(map(open_ended, _items(data, "segments")))} if _items(data, "segments") else {}
+    network = derived(Scenario.model_validate(data | segments | {"trains": []}))
+    scenario = Scenario.model_validate(dict(network) | {"trains": data.get("trains")})
+    trains, mistakes = [], list[Mistake]()
+    for index, train in enumerate(scenario.trains):
+        try:
+            trains.append(timed(train, scenario))
+        except InputError as error:
+            mistakes += (replace(own, place=("trains", index, *own.place)) for own in error.mistakes)
+    if mistakes:
+        raise InputError(mistakes)
+    return scenario.with_trains(trains)
+
+
+def _mapping(value: object) -> dict[str, Any]:
+    return value if isinstance(value, dict) else {}
 
 
 def parse_timetable(data: object) -> Timetable:

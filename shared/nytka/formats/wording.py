@@ -27,6 +27,7 @@ _SHAPES = {
     "fixed": "[arrival, departure]",
     "arrival": "[earliest, latest], with null for no limit",
     "departure": "[earliest, latest], with null for no limit",
+    "effort": "[km/h, kN]",
     "period": "[first date, last date]",
     "segment": "[station, station]",
 }

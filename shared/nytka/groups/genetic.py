@@ -12,7 +12,7 @@ from nytka.search.chance import below, uniform
 _STATE = record(random="u8")
 _POPULATION = 30
 _GENERATIONS = 25
-_ISLANDS = 8
+_ISLANDS = 5
 _MOST_WORK = 6e8
 """Pairs of trains looked at. It keeps a large problem to some seconds, and a seed's result the same everywhere."""
 

@@ -172,14 +172,20 @@ class _Audit:
                 counts = f"{len(train.run)} running times for {len(train.route) - 1} segments"
                 yield Mistake((*place, "run"), f"there are {counts}. Give one for each segment of the route.")
             return
-        for ends in pairwise(train.route):
+        for ends in () if train.consist else pairwise(train.route):
             segment, way = self.links.get(ends, _NO_LINK)
             if isinstance(segment, Segment) and train.class_ in self.parts.classes:
                 times = segment.run.get(train.class_)
                 if not (times and times.going(way)) and (train.class_, *ends) not in self.untimed:
                     self.untimed.add((train.class_, *ends))
                     cause = f"class {train.class_!r} has no {way} running time on segment {segment.label}"
+                    if why := segment.computed and segment.computed.impassable.get(train.class_, {}).get(way):
+                        cause += f", since it {why}"
                     yield Mistake(place, f"{cause}. Add it to the segment's run, or give the train a run of its own.")
+                stuck = segment.computed and way in segment.computed.no_start.get(train.class_, ())
+                if stuck and train.must_stand(train.route.index(ends[0])):
+                    cause = f"class {train.class_!r} could not start again from {ends[0]}"
+                    yield Mistake(place, f"{cause}. Give the train less load, or no stop there.")
 
     def connections(self, place: Place, train: Train) -> Mistakes:
         for index, terms in enumerate(train.connections):

@@ -11,7 +11,9 @@ from pydantic import Field
 from nytka.errors import InputError, Mistake, unknown
 from nytka.model import limits
 from nytka.model.network import Closure, RunTimes, Section, Segment, Station
+from nytka.model.permanent_way import Restriction
 from nytka.model.scenario import Scenario
+from nytka.model.stock import Locomotive
 from nytka.model.trains import TrainClass
 from nytka.model.values import Id, Run, Value
 
@@ -31,6 +33,12 @@ class RunningTime(Value):
     """[pure running time, start supplement, stop supplement]"""
 
 
+class SpeedRestriction(Restriction):
+    """On the segment between two stations. Its metres count from the segment's `from`, as its profile's do."""
+
+    segment: tuple[Id, Id]
+
+
 class Removals(Value):
     """What an edit takes out of the network."""
 
@@ -38,6 +46,7 @@ class Removals(Value):
     segments: tuple[tuple[Id, Id], ...] = Field(default=(), max_length=limits.SEGMENTS)
     sections: tuple[Id, ...] = Field(default=(), max_length=limits.SECTIONS)
     closures: tuple[Id, ...] = Field(default=(), max_length=limits.CLOSURES)
+    restrictions: tuple[SpeedRestriction, ...] = Field(default=(), max_length=limits.SEGMENTS)
 
 
 class NetworkEdit(Value):
@@ -49,17 +58,19 @@ class NetworkEdit(Value):
     classes: dict[Id, TrainClass] = Field(default_factory=dict, max_length=limits.CLASSES)
     closures: tuple[Closure, ...] = Field(default=(), max_length=limits.CLOSURES)
     running_times: tuple[RunningTime, ...] = Field(default=(), max_length=limits.SEGMENTS)
+    restrictions: tuple[SpeedRestriction, ...] = Field(default=(), max_length=limits.SEGMENTS)
+    locomotives: dict[Id, Locomotive] = Field(default_factory=dict, max_length=limits.CLASSES)
     remove: Removals = Removals()
 
     def applied_to(self, network: Parts) -> dict[str, Any]:
         """The edited network, as plain values that are yet to be validated."""
         parts = deepcopy(network)
-        if mistakes := [*self._remove(parts), *self._put(parts)]:
+        if mistakes := [*self._remove(parts), *self._put(parts), *self._restrict(parts)]:
             raise InputError(mistakes)
         return assemble(parts)
 
     def _remove(self, parts: Parts) -> Iterator[Mistake]:
-        for kind, names in self.remove:
+        for kind, names in ((kind, getattr(self.remove, kind)) for kind in LISTS):
             for index, name in enumerate(names):
                 if parts.pop((kind, _ends(*name) if kind == "segments" else name), None) is None:
                     known = [key for other, key in parts if other == kind]
@@ -75,6 +86,7 @@ class NetworkEdit(Value):
                 parts[kind, key] = _plain(item)
                 given.add(key)
         parts.update((("classes", name), _plain(rates)) for name, rates in self.classes.items())
+        parts.update((("locomotives", name), _plain(own)) for name, own in self.locomotives.items())
         for index, times in enumerate(self.running_times):
             if (segment := parts.get(("segments", _ends(times.from_, times.to)))) is None:
                 yield Mistake(("running_times", index), _no_segment(times.from_, times.to))
@@ -84,6 +96,22 @@ class NetworkEdit(Value):
             else:
                 way = "forward" if segment["from"] == times.from_ else "backward"
                 segment.setdefault("run", {}).setdefault(times.class_, {}).update(_plain(RunTimes(**{way: times.run})))
+
+    def _restrict(self, parts: Parts) -> Iterator[Mistake]:
+        for place, given in (
+            (("remove", "restrictions"), self.remove.restrictions),
+            (("restrictions",), self.restrictions),
+        ):
+            for index, own in enumerate(given):
+                plain = {field: value for field, value in _plain(own).items() if field != "segment"}
+                if (segment := parts.get(("segments", _ends(*own.segment)))) is None:
+                    yield Mistake((*place, index), _no_segment(*own.segment))
+                elif "remove" not in place:
+                    segment["restrictions"] = [*(a for a in segment.get("restrictions", ()) if a != plain), plain]
+                elif plain in segment.get("restrictions", ()):
+                    segment["restrictions"].remove(plain)
+                else:
+                    yield Mistake((*place, index), "the segment has no such restriction. Give it as it was entered.")
 
 
 def _no_segment(origin: str, target: str) -> str:
@@ -107,14 +135,19 @@ def key_of(item: Station | Segment | Section | Closure) -> str:
 
 def parts_of(network: Scenario) -> Parts:
     """All but its trains."""
-    top = network.model_dump(mode="json", exclude_defaults=True, exclude={*LISTS, "classes", "trains"})
+    top = network.model_dump(mode="json", exclude_defaults=True, exclude={*LISTS, "classes", "locomotives", "trains"})
     parts: Parts = {("top", ""): top}
     parts.update(((kind, key_of(item)), _plain(item)) for kind in LISTS for item in getattr(network, kind))
     parts.update((("classes", name), _plain(rates)) for name, rates in network.classes.items())
+    parts.update((("locomotives", name), _plain(own)) for name, own in network.locomotives.items())
     return parts
 
 
 def assemble(parts: Parts) -> dict[str, Any]:
     lists = {kind: [part for (own, _), part in parts.items() if own == kind] for kind in LISTS}
     classes = {name: part for (kind, name), part in parts.items() if kind == "classes"}
+    if locomotives := {name: part for (kind, name), part in parts.items() if kind == "locomotives"}:
+        return assemble({key: part for key, part in parts.items() if key[0] != "locomotives"}) | {
+            "locomotives": locomotives
+        }
     return {"format": "nytka-scenario/1", **parts["top", ""], **lists, "classes": classes, "trains": []}

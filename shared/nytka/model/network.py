@@ -8,10 +8,13 @@ from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from nytka.errors import quoted
 from nytka.model import limits
+from nytka.model.computed import ComputedSegment, ComputedStation, Hold
+from nytka.model.permanent_way import Layout, ProfilePart, Restriction, Signal
 from nytka.model.values import (
     SKIP_NULLS,
     Amount,
     Dated,
+    Event,
     Factor,
     Id,
     Interval,
@@ -86,6 +89,13 @@ class Station(Value):
     lon: Annotated[Kilometre, Field(ge=-180, le=180)] | None = None
     location_code: Annotated[str, BeforeValidator(_location_code)] | None = None
     """For TAF TSI: the country and the primary code, as in "RO12345"."""
+    layout: Layout | None = None
+    computed: ComputedStation | None = None
+
+    def hold(self, neighbour: str, class_: str, event: Event) -> Hold | None:
+        """None where no throat is described."""
+        holds = self.computed.holds.get(neighbour, {}).get(class_) if self.computed and self.layout else None
+        return holds[event == "departure"] if holds else None
 
     @property
     def label(self) -> str:
@@ -125,9 +135,25 @@ class Segment(Value):
     """On two lines, either way may take the other's."""
     block: Annotated[Literal["automatic", "semi-automatic"], BeforeValidator(keyword)]
     headway: Interval
-    """Between following trains: at both ends under automatic block, else from arrival to the next departure."""
+    """Between following trains: at both ends under automatic block, else from arrival to the next departure.
+    A file may leave it out, to have it worked out from the signals."""
     run: Annotated[dict[Id, RunTimes], SKIP_NULLS] = Field(default_factory=dict)
     """Running times by class."""
+    electrified: bool = True
+    profile: tuple[ProfilePart, ...] = Field(default=(), max_length=limits.PROFILE)
+    restrictions: tuple[Restriction, ...] = Field(default=(), max_length=limits.TRACKS)
+    signals: tuple[Signal, ...] = Field(default=(), max_length=limits.TRACKS)
+    computed: ComputedSegment | None = None
+
+    def headway_between(self, first: str, second: str, way: Way) -> int:
+        """For trains of these two classes, in this order."""
+        table = self.computed.headways.get(way, {}) if self.computed else {}
+        return max(self.headway, table.get(first, {}).get(second, 0))
+
+    @property
+    def longest_headway(self) -> int:
+        tables = self.computed.headways.values() if self.computed else ()
+        return max([self.headway, *(seconds for table in tables for row in table.values() for seconds in row.values())])
 
     @property
     def label(self) -> str:

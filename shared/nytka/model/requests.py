@@ -11,6 +11,7 @@ from nytka.model.clock import duration
 from nytka.model.corridors import find_station, quickest_route
 from nytka.model.rounding import round_to_resolution
 from nytka.model.scenario import Scenario
+from nytka.model.stock import Consist
 from nytka.model.trains import Anchor, Stop, Train, Windows
 from nytka.model.values import SKIP_NULLS, Amount, Dated, Duration, Id, Time
 
@@ -37,6 +38,8 @@ class PathRequest(Dated):
     length_m: Amount | None = None
     max_wait: Duration | None = None
     """It may be less than its class's, and not more."""
+    consist: Consist | None = None
+    """Its locomotive and its load. Nytka works out its running times from them, where the line has a profile."""
 
     @model_validator(mode="before")
     @classmethod

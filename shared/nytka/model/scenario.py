@@ -1,5 +1,6 @@
 """A scenario: a railway and the trains that are wanted on it."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from itertools import islice
@@ -13,9 +14,11 @@ from nytka.model import limits
 from nytka.model.calendar import Calendar
 from nytka.model.consistency import Parts, TrainAudit, inconsistencies
 from nytka.model.network import Closure, Section, Segment, Station, Track
+from nytka.model.permanent_way import Movement, Signalling, locks_of
 from nytka.model.rounding import round_to_resolution
+from nytka.model.stock import BUNDLED, Consist, Locomotive
 from nytka.model.trains import Train, TrainClass
-from nytka.model.values import Date, Id, Name, Resolution, Run, Value, Way
+from nytka.model.values import Date, Factor, Id, Name, Resolution, Run, Value, Way
 
 
 def _known_zone(name: str) -> str:
@@ -49,6 +52,10 @@ class Scenario(Value):
     classes: dict[Id, TrainClass] = Field(max_length=limits.CLASSES)
     trains: tuple[Train, ...] = Field(max_length=limits.TRAINS)
     closures: tuple[Closure, ...] = Field(default=(), max_length=limits.CLOSURES)
+    locomotives: dict[Id, Locomotive] = Field(default_factory=dict, max_length=limits.CLASSES)
+    running_margin_pct: Annotated[Factor, Field(le=100)] = 5
+    """Added to each pure running time that is worked out."""
+    signalling: Signalling = Signalling()
 
     def _parts(self) -> Parts:
         return Parts(
@@ -116,6 +123,42 @@ class Scenario(Value):
     @cached_property
     def calendar(self) -> Calendar:
         return Calendar(self.period, (*self.trains, *self.closures))
+
+    @cached_property
+    def stock(self) -> dict[str, Locomotive]:
+        return BUNDLED | self.locomotives
+
+    @cached_property
+    def neighbours(self) -> dict[str, list[str]]:
+        neighbours = defaultdict(list)
+        for origin, target in self.link:
+            neighbours[origin].append(target)
+        return neighbours
+
+    @cached_property
+    def locks(self) -> dict[str, dict[Movement, tuple[str, ...]]]:
+        """For each station, what each movement through its throats locks."""
+        locks: dict[str, dict[Movement, tuple[str, ...]]] = defaultdict(dict)
+        for station in (own for own in self.stations if own.layout):
+            single = {name for name in self.neighbours[station.id] if self.link[station.id, name][0].tracks == 1}
+            locks[station.id] = locks_of(station.layout, list(station.track_by_id), single) if station.layout else {}
+        return locks
+
+    def length_m(self, segment: Segment) -> float | None:
+        here, there = self.station[segment.from_].km, self.station[segment.to].km
+        if segment.profile or here is None or there is None:
+            return segment.profile[-1].to_m if segment.profile else None
+        return round(1000 * abs(there - here), 3)
+
+    def consist_of(self, train: Train) -> Consist | None:
+        return train.consist or self.classes[train.class_].consist
+
+    def can_start(self, train: Train, index: int) -> bool:
+        """From a standstill at this call."""
+        if train.computed or index == len(train.route) - 1:
+            return not (train.computed and train.route[index] in train.computed.no_start)
+        segment, way = self.onward(train, index)
+        return not (segment.computed and way in segment.computed.no_start.get(train.class_, ()))
 
     def onward(self, train: Train, index: int) -> tuple[Segment, Way]:
         return self.link[train.route[index], train.route[index + 1]]

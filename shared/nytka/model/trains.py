@@ -5,6 +5,8 @@ from typing import Annotated
 from pydantic import BeforeValidator, Field
 
 from nytka.model import limits
+from nytka.model.computed import ComputedTrain
+from nytka.model.stock import Consist
 from nytka.model.values import (
     SKIP_NULLS,
     Amount,
@@ -43,6 +45,10 @@ class TrainClass(Value):
     """How much slower than its pure running time a train may run; null is no limit."""
     max_wait: Duration = 43_200
     """The most time that one path may lose."""
+    consist: Consist | None = None
+    """Its running times come from this, on segments that have a profile."""
+    length_m: Amount | None = None
+    """For its intervals. By default its consist's, or else 850."""
 
     def stretch(self, pure_run: int) -> int | None:
         """The most seconds that may be added to this pure running time; None is no limit."""
@@ -125,6 +131,9 @@ class Train(Dated):
     variant_of: Id | None = None
     """The train that this one stands in for on its own dates."""
     connections: tuple[Connection, ...] = Field(default=(), max_length=limits.CONNECTIONS)
+    consist: Consist | None = None
+    """In place of its class's."""
+    computed: ComputedTrain | None = None
 
     @property
     def anchor_event(self) -> int:

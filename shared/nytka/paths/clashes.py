@@ -6,6 +6,7 @@ from nytka.paths.connections import binds, shift_at
 from nytka.paths.gaps import after, before, full_until
 from nytka.paths.occupancy import gather
 from nytka.paths.tables import NEVER, NONE, Desk, Plan, Railway, Records
+from nytka.paths.throats import barred, locked
 
 
 @inlined
@@ -65,6 +66,18 @@ def _on_links(railway: Railway, plan: Plan, desk: Desk, time: int, event: int, f
     return found
 
 
+@inlined
+def _in_throat(railway: Railway, plan: Plan, desk: Desk, steps: Records, event: int, found: int) -> int:
+    """A clash on the way out counts against the stay too, since another track may avoid it."""
+    time, switches = steps[event].time, locked(railway, event, steps[event & ~1].lane)
+    for index in range(gather(railway, plan, desk, railway.gates[railway.legs[event].gate].lane, time, time)):
+        other = desk.near[index]
+        first, last = barred(railway, plan, event, switches, other)
+        if first < time < last:
+            found = _note(desk, found, event & ~1, other.owner, other.enter, NONE)
+    return found
+
+
 @kernel
 def find_clashes(railway: Railway, plan: Plan, desk: Desk, steps: Records, train: int) -> int:
     """List in `desk.clashes`, along the route, what stands in the way of the train's path in `steps`."""
@@ -74,6 +87,8 @@ def find_clashes(railway: Railway, plan: Plan, desk: Desk, steps: Records, train
         if railway.legs[event].approach != NONE:
             found = _on_approach(railway, plan, desk, steps[event].time, event, found)
         found = _on_links(railway, plan, desk, steps[event].time, event, found)
+        if railway.legs[event].gate:
+            found = _in_throat(railway, plan, desk, steps, event, found)
         if steps[event].lane != NONE:
             found = _on_lane(railway, plan, desk, steps, event, found)
     return found

@@ -16,7 +16,7 @@ from nytka.paths.fixed import FixedTrains
 from nytka.paths.intervals import Intervals
 from nytka.paths.lanes import Lanes
 from nytka.paths.linking import Links
-from nytka.paths.tables import CHOICE, CLOSED, FATE, LANE, LEG, LINK, SLOT, STEP, TRAIN, Plan, Railway, Records
+from nytka.paths.tables import CHOICE, CLOSED, FATE, GATE, LANE, LEG, LINK, SLOT, STEP, TRAIN, Plan, Railway, Records
 
 Row = dict[str, Any]
 
@@ -58,6 +58,8 @@ class Encoding:
             legs=np.concatenate([np.zeros(0, LEG), *legs], dtype=LEG),
             choices=np.array(self._choices, CHOICE),
             links=np.zeros(1, LINK),
+            gates=np.array(self.lanes.gates, GATE),
+            switches=np.array(self.lanes.switches, np.int64),
             intervals=self.lanes.tables.array(),
             calendars=self._calendar_rows(self._calendars),
             step=scenario.resolution,
@@ -197,6 +199,7 @@ class Encoding:
         required = train.must_stand(index)
         return self._offer(choices) | {
             "approach": approach,
+            "gate": self.lanes.gate(station.id, train.route[index - 1], train.class_, "arrival") if index else 0,
             "approach_table": lanes.approach_table,
             "side": self.lanes.at[train.route[index - 1]].number,
             "fee": 0 if required else self._fee(scenario.classes[train.class_].stop_cost * station.stop_cost_factor),
@@ -207,7 +210,7 @@ class Encoding:
             "kind": kind,
             "same_table": lanes.reuse_table,
             "may_pass": not required,
-            "may_stand": required or most is None,
+            "may_stand": required or (most is None and scenario.can_start(train, index)),
             "must_stand": required,
         }
 
@@ -224,6 +227,7 @@ class Encoding:
         longest = _FAR if automatic else own_next_run - int(self.lanes.tables.matrices[headways][kind, kind])
         return self._offer(choices) | {
             "approach": -1,
+            "gate": self.lanes.gate(train.route[index], train.route[index + 1], train.class_, "departure"),
             "least": pure,
             "slack": _FAR if stretch is None else stretch // step * step,
             "longest": longest // step * step,

@@ -3,6 +3,7 @@
 from nytka.paths.compiled import inlined
 from nytka.paths.occupancy import gather
 from nytka.paths.tables import CLOSED, NEVER, NONE, Desk, Plan, Railway, Record, Records
+from nytka.paths.throats import keep_off_switches
 
 Bounds = tuple[int, int]
 """For the time at which a leg begins, and the time at which it ends."""
@@ -111,6 +112,7 @@ def _keep_usable(desk: Desk, leg: Record, choice: Record, step: int, first: int,
 def find_gaps(railway: Railway, plan: Plan, desk: Desk, event: int, span: Span, top: int) -> int:
     """Write the leg's gaps within `span` to `desk.gaps` from `top` on, and return where they end."""
     leg = railway.legs[event]
+    gated = event & 1 == 0 and (leg.gate != 0 or railway.legs[event + 1].gate != 0)
     for number in range(leg.first_choice, leg.end_choice):
         choice = railway.choices[number]
         near = 0 if choice.lane == NONE else gather(railway, plan, desk, choice.lane, span[0], span[3])
@@ -125,7 +127,10 @@ def find_gaps(railway: Railway, plan: Plan, desk: Desk, event: int, span: Span, 
             end = _between_occupants(railway, desk, event, near, span, top)
         else:
             end = _while_pool_has_room(desk, plan.lanes[choice.lane], near, span, top)
+        if gated:
+            end = _keep_usable(desk, leg, choice, desk.asks[0].step, top, end)
+            end = keep_off_switches(railway, plan, desk, event, choice.lane + 0, (top, end))
         top = _keep_usable(desk, leg, choice, desk.asks[0].step, top, end)
-        if free and choice.holds:
+        if free and choice.holds and not gated:
             break  # No other lane could offer more.
     return top

@@ -103,7 +103,7 @@ class GrowingBoard(Board):
         return best if best <= budget else None
 
     def place(self, train: int) -> None:
-        if (self.plan.lanes["count"] >= self._room).any():
+        if (self.plan.lanes["count"] + 2 > self._room).any():
             self._widen_lanes()
         super().place(train)
 

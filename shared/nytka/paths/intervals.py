@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from nytka.model import Scenario, Segment, Station
+from nytka.model.values import Way
 from nytka.paths.tables import Records
 
 StationRule = Literal["crossing", "non_simultaneous_arrival", "track_reuse"]
@@ -23,7 +24,11 @@ class Intervals:
         return self.scenario.track_reuse(station) if rule == "track_reuse" else int(getattr(station, rule))
 
     def headway(self, segment: Segment) -> int | Records:
-        return segment.headway
+        if not (segment.computed and segment.computed.headways):
+            return segment.headway
+        ways: tuple[Way, Way] = ("forward", "backward")
+        kinds = [(name, way) for name in self.scenario.classes for way in ways]
+        return np.array([[segment.headway_between(a, b, way) for b, _ in kinds] for a, way in kinds], np.int32)
 
 
 class IntervalTables:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from nytka.model import Scenario, Segment, Station, Track
 from nytka.model.clock import DAY
+from nytka.model.values import Event
 from nytka.paths.intervals import Intervals, IntervalTables
 
 
@@ -40,6 +41,11 @@ class Lanes:
             station.id: self._station(number, station, intervals, station.id in pooled, station.id in crowded)
             for number, station in enumerate(scenario.stations)
         }
+        self.gates: list[tuple[int, ...]] = [(0, 0, 0, 0, 0)]  # Number 0 stands for no gate.
+        self.switches = [0]
+        self._gates: dict[tuple[str, str, str, Event], int] = {}
+        for station in (own for own in scenario.stations if own.layout):
+            self._add_gates(scenario, station)
         self._lines: dict[tuple[str, str, int], int] = {}
         self._headways: dict[tuple[str, str], int] = {}
         for segment in scenario.segments:
@@ -48,6 +54,26 @@ class Lanes:
             for line in range(1, segment.tracks + 1):
                 lane = Lane(max(self.tables.most[table] for table in tables), line=line)
                 self._lines[segment.from_, segment.to, line] = self._add(lane)
+
+    def _add_gates(self, scenario: Scenario, station: Station) -> None:
+        locks, lane, tracks = scenario.locks[station.id], self._add(Lane(0)), self.at[station.id].tracks
+        bits = {name: 1 << bit for bit, name in enumerate({name: 0 for own in locks.values() for name in own})}
+        for neighbour, event in dict.fromkeys(move[:2] for move in locks):
+            first = len(self.switches)
+            self.switches += (
+                sum(map(bits.__getitem__, locks[neighbour, event, own])) for own in (None, *station.track_by_id)
+            )
+            for name in scenario.classes:
+                if hold := station.hold(neighbour, name, event):
+                    self._gates[station.id, neighbour, name, event] = len(self.gates)
+                    self.gates.append((lane, *hold, first, tracks[0] if tracks else 0))
+                    self.all[lane].reach = max(self.all[lane].reach, 2 * max(hold))
+
+    def gate(self, station: str, neighbour: str, class_: str, event: Event) -> int:
+        """Makes room for one more such movement."""
+        if gate := self._gates.get((station, neighbour, class_, event), 0):
+            self.all[self.gates[gate][0]].users += 1
+        return gate
 
     def line(self, segment: Segment, line: int) -> int:
         return self._lines[segment.from_, segment.to, line]
@@ -69,7 +95,7 @@ class Lanes:
         approach = self.tables.number(intervals.at_station("non_simultaneous_arrival", station))
         reuse = self.tables.number(intervals.at_station("track_reuse", station))
         # Counting trains is sound only if every stay holds its track for the same while after it ends.
-        pooled = pooled and not crowded and self.tables.least[reuse] == self.tables.most[reuse] > 0
+        pooled = pooled and not (crowded or station.layout) and self.tables.least[reuse] == self.tables.most[reuse] > 0
         alike: dict[object, list[Track]] = defaultdict(list)
         for track in station.track_by_id.values():
             alike[(track.length_m, track.platform, track.direction) if pooled else track.id].append(track)

@@ -55,6 +55,8 @@ def occupy(railway: Railway, plan: Plan, train: int) -> None:
             _insert(plan, railway.daily, step.lane, step.time, plan.steps[event + 1].time, train, leg.kind, event)
         if leg.approach != NONE:
             _insert(plan, railway.daily, leg.approach, step.time, step.time, train, leg.kind, event)
+        if leg.gate:
+            _insert(plan, railway.daily, railway.gates[leg.gate].lane, step.time, step.time, train, leg.kind, event)
     plan.fates[train].placed = True
 
 
@@ -70,6 +72,8 @@ def vacate(railway: Railway, plan: Plan, train: int) -> None:
             _delete(plan, railway.daily, step.lane, step.time, train)
         if leg.approach != NONE:
             _delete(plan, railway.daily, leg.approach, step.time, train)
+        if leg.gate:
+            _delete(plan, railway.daily, railway.gates[leg.gate].lane, step.time, train)
     plan.fates[train].placed = False
 
 

@@ -139,6 +139,7 @@ class Refusals:
         for lane, start in [
             *((lane, since) for lane in lanes),
             (int(legs["approach"][event + 1]), since + int(leg["least"])),
+            *((int(board.railway.gates["lane"][gate]), since) for gate in legs["gate"][event : event + 2] if gate),
         ]:
             if lane != NONE:
                 found = find_occupants(board.railway, board.plan, board.desk, lane, start, ends)

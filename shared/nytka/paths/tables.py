@@ -63,6 +63,7 @@ LEG = record(
     approach="i4",  # the lane of arrivals here, if they must be kept apart
     approach_table="i4",
     side="i4",  # the station that it arrives from
+    gate="i4",  # its movement through a throat, or 0
     link="i4",  # the first of its connections, or 0
     # Of the leg itself:
     fee="i8",  # for an unplanned stop
@@ -90,6 +91,10 @@ CHOICE = record(lane="i4", holds="?")
 # An event comes from `least` to `most` after another train's. Of that train's daily runs, it goes with the one that
 # is from `opens` to a day more before it.
 LINK = record(event="i4", owner="i4", least="i4", most="i4", opens="i4", next="i4")
+
+# One class's movement in or out by one throat. It locks switches from `before` its event until `after`. Which ones is
+# in `switches`: at `first` for the yard, and then for each track in turn.
+GATE = record(lane="i4", before="i4", after="i4", first="i4", first_track="i4")
 
 LANE = record(
     first="i4",  # slots
@@ -154,6 +159,8 @@ class Railway(NamedTuple):
     legs: Records
     choices: Records
     links: Records
+    gates: Records
+    switches: Records
     intervals: Records
     """[table, kind of the first train, kind of the second]"""
     calendars: Records

@@ -12,6 +12,7 @@ from nytka.revisions import Changes, Entry
 from nytka.revisions.days import calendar_of, divide, overlap
 from nytka.revisions.entry import fingerprint
 from nytka.revisions.outcome import Outcome, Wish
+from nytka.traction.deriving import timed
 
 _LEAST_EFFORT = 200
 
@@ -63,6 +64,8 @@ def _lay(graph: Graph, wish: Wish, effort: int) -> Entry:
         return _again(graph, entry.train.id, effort)
     if mistakes := register.mistakes(entry.train):
         raise InputError(mistakes)
+    # The network may have changed since it was filed.
+    entry = entry.model_copy(update={"train": timed(entry.train, register.network)})
     replaced = [own for own in register.held_by(wish.alters) if own.path] if wish.alters else []
     name = entry.train.id
     name = name if wish.expected and name not in register.entries else register.free_id(name)
@@ -80,7 +83,7 @@ def _again(graph: Graph, name: str, effort: int) -> Entry:
     entry = graph.register.entries.get(name)
     if entry is None or entry.stranded or entry.train.fixed:
         raise InputError(f"train {name} is not one that can be threaded.")
-    seat(graph, entry, None, effort)
+    seat(graph, entry.model_copy(update={"train": timed(entry.train, graph.register.network)}), None, effort)
     return graph.register.entries[name]
 
 

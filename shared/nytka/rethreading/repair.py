@@ -13,6 +13,7 @@ from nytka.rethreading.seating import refused, seat, split
 from nytka.revisions import Changes, Entry, Register
 from nytka.rules import check
 from nytka.rules.checker import is_sound
+from nytka.traction.deriving import timed
 
 
 def repair(before: Register, network: Scenario) -> Changes:
@@ -43,7 +44,12 @@ def _bare(entry: Entry) -> Entry:
 
 def _refitted(entry: Entry, old: Scenario, network: Scenario) -> Entry:
     train = _through_new_stations(entry.train, old, network)
-    if mistakes := network.audit.mistakes(train):
+    if not (mistakes := network.audit.mistakes(train)):
+        try:
+            train = timed(train, network)
+        except InputError as error:
+            mistakes = error.mistakes
+    if mistakes:
         reason = f"It no longer fits the network: {mistakes[0]}"
         return entry.without_path(reason).model_copy(update={"stranded": True, "lost": entry.lost or bool(entry.path)})
     train = round_to_resolution((), (train,), network.resolution)[1][0]
@@ -52,14 +58,14 @@ def _refitted(entry: Entry, old: Scenario, network: Scenario) -> Entry:
 
 def _through_new_stations(train: Train, old: Scenario, network: Scenario) -> Train:
     """Where a station has been opened between two of its route."""
-    if train.fixed or train.run or all(ends in network.link for ends in pairwise(train.route)):
+    if train.fixed or (train.run and not train.computed) or all(ends in network.link for ends in pairwise(train.route)):
         return train
     try:
         route = route_through(network, train.route)
     except InputError:
         return train
     diverted = any(name in old.station for name in set(route).difference(train.route))
-    return train if diverted else train.model_copy(update={"route": tuple(route)})
+    return train if diverted else train.model_copy(update={"route": tuple(route), "run": None})
 
 
 def _fixed_paths(network: Scenario, entries: list[Entry]) -> dict[str, Entry]:

@@ -10,6 +10,7 @@ from nytka.joining.territory import Territory
 from nytka.model import Rejection, Scenario, Timetable, Train, limits
 from nytka.model.calendar import Calendar
 from nytka.model.connections import Connected, connected_to
+from nytka.model.physical import timing_mistakes
 from nytka.model.values import Dated
 from nytka.revisions.days import names_for
 from nytka.revisions.entry import Changes, Entry
@@ -106,7 +107,7 @@ class Register:
         if train.named_dates and (max(named) - min(named)).days > limits.CALENDAR_DAYS:
             span = f"the timetable's dates would span over {limits.CALENDAR_DAYS} days"
             return [Mistake(("dates",), f"{span}. Check the years.")]
-        return self.network.audit.mistakes(train)
+        return self.network.audit.mistakes(train) or list(timing_mistakes(train, self.network))
 
     def roomy_calendar(self) -> Calendar:
         """One that will also cover most trains to come, so that it seldom has to be made again."""

@@ -11,22 +11,26 @@ from nytka.model.clock import DAY, clock, duration
 from nytka.rules.faults import Fault, fault
 from nytka.rules.sharing import allowed_tracks, keep_apart, rivals_of
 from nytka.rules.sweep import Encounter, Use, encounters, track_clashes
+from nytka.rules.throats import lockings
 
 
 class Spot(NamedTuple):
-    """A place that trains share: a line of a segment, a station's approaches, or one of its tracks."""
+    """A place that trains share: a line of a segment, a station's approaches, or one of its tracks or switches."""
 
     station: str
     far_end: str = ""
     line: int = 0
     track: str = ""
+    switch: str = ""
 
     def reach(self, scenario: Scenario) -> int:
         """The longest interval that applies here."""
         station = scenario.station[self.station]
+        if self.switch:
+            return 0
         if not self.far_end:
             return scenario.track_reuse(station) if self.track else station.non_simultaneous_arrival
-        headway = scenario.link[self.station, self.far_end][0].headway
+        headway = scenario.link[self.station, self.far_end][0].longest_headway
         return max(headway, station.crossing, scenario.station[self.far_end].crossing)
 
     def closures(self, scenario: Scenario) -> list[Closure]:
@@ -40,6 +44,8 @@ def uses_of(scenario: Scenario, train: Train, path: Path) -> Iterator[tuple[Spot
         station = scenario.station[call.station]
         if call.track in station.track_by_id and scenario.takes_track(train, index):
             yield Spot(call.station, track=str(call.track)), Use(train, call.arrival, call.departure)
+        for switch, use in lockings(scenario, train, path, index) if station.layout else ():
+            yield Spot(call.station, switch=switch), use
         if index:
             before, (segment, way) = path.calls[index - 1], scenario.onward(train, index - 1)
             line = segment.usual_line(way) if before.line is None else before.line
@@ -51,6 +57,8 @@ def uses_of(scenario: Scenario, train: Train, path: Path) -> Iterator[tuple[Spot
 def faults_at(scenario: Scenario, spot: Spot, uses: list[Use]) -> Iterator[Fault]:
     if spot.far_end:
         return _line_faults(scenario, spot, uses + [Use(own, own.from_, own.to) for own in spot.closures(scenario)])
+    if spot.switch:
+        return _throat_faults(scenario, spot, uses)
     if spot.track:
         return _track_faults(scenario, scenario.station[spot.station], {spot.track: uses})
     return _arrival_faults(scenario, scenario.station[spot.station], uses)
@@ -63,9 +71,15 @@ def conflicts(scenario: Scenario, paths: Iterable[tuple[Train, Path]]) -> Iterat
             uses[spot].append(use)
     # A station's tracks are judged together, since fixed trains might have been parted among them.
     on_track: dict[str, dict[str, list[Use]]] = defaultdict(dict)
+    # Two routes may share several switches.
+    told: set[object] = set()
     for spot in sorted(uses, key=lambda spot: not spot.far_end):
         if spot.track:
             on_track[spot.station][spot.track] = uses[spot]
+        elif spot.switch:
+            found = {(own.trains, own.place, own.time): own for own in faults_at(scenario, spot, uses[spot])}
+            yield from (own for key, own in found.items() if key not in told)
+            told.update(found)
         else:
             yield from faults_at(scenario, spot, uses[spot])
     for name, tracks in on_track.items():
@@ -87,21 +101,24 @@ def _line_faults(scenario: Scenario, spot: Spot, uses: list[Use]) -> Iterator[Fa
             if (missing := min(a.end - start, end - a.start)) > 0:
                 yield _closure_fault(scenario, place, uses, encounter, missing)
             continue
+        way = scenario.link[a.side, place[a.side == place[0]]][1]
+        headway = segment.headway_between(a.owner.class_, b.owner.class_, way)
+        reverse = segment.headway_between(b.owner.class_, a.owner.class_, way)
         if a.side != b.side:
             rule = "crossing"
             missing = min(a.end + crossing[b.side] - start, end + crossing[a.side] - a.start)
         elif segment.block == "automatic":
             rule = "following"
             apart = start - a.start, end - a.end
-            missing = segment.headway - max(min(apart), -max(apart))
+            missing = min(headway - min(apart), reverse + max(apart))
         else:
             rule = "following"
-            missing = segment.headway + min(a.end - start, end - a.start)
+            missing = min(headway + a.end - start, reverse + end - a.start)
         if missing > 0:
             if rule == "crossing":
                 detail = f"the second may leave only {duration(crossing[b.side])} after the first has arrived"
             else:
-                detail = f"{segment.block} block needs a headway of {duration(segment.headway)}"
+                detail = f"{segment.block} block needs a headway of {duration(headway)}"
             yield fault(scenario, rule, _trains(a, b), place, start, detail, missing=missing, days=encounter.days)
 
 
@@ -125,6 +142,16 @@ def _arrival_faults(scenario: Scenario, station: Station, uses: list[Use]) -> It
         if a.side != b.side and (missing := interval - abs(b.start + offset - a.start)) > 0:
             detail = f"arrivals from different sides must be {duration(interval)} apart"
             yield broken(_trains(a, b), (station.id,), b.start + offset, detail, missing=missing, days=days)
+
+
+def _throat_faults(scenario: Scenario, spot: Spot, uses: list[Use]) -> Iterator[Fault]:
+    for (first, second, offset, days), missing in track_clashes(scenario, uses, 0):
+        a, b = uses[first], uses[second]
+        if a.owner is not b.owner:
+            detail = f"the first's {a.side} and the second's {b.side} both need {spot.switch}"
+            yield fault(
+                scenario, "throat", _trains(a, b), (spot.station,), b.time + offset, detail, missing=missing, days=days
+            )
 
 
 def _track_faults(scenario: Scenario, station: Station, tracks: dict[str, list[Use]]) -> Iterator[Fault]:

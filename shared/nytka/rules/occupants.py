@@ -15,17 +15,17 @@ class Occupants:
 
     def __init__(self, network: Scenario) -> None:
         self._network = network
-        self._by_hour: dict[tuple[Spot, int], dict[str, Use]] = defaultdict(dict)
+        self._by_hour: dict[tuple[Spot, int], dict[tuple[str, str], Use]] = defaultdict(dict)
 
     def add(self, train: Train, path: Path) -> None:
         for spot, use in uses_of(self._network, train, path):
             for hour in self._hours(use.start, use.end):
-                self._by_hour[spot, hour][train.id] = use
+                self._by_hour[spot, hour][train.id, use.side] = use
 
     def remove(self, train: Train, path: Path) -> None:
         for spot, use in uses_of(self._network, train, path):
             for hour in self._hours(use.start, use.end):
-                del self._by_hour[spot, hour][train.id]
+                del self._by_hour[spot, hour][train.id, use.side]
 
     def conflicts(self, network: Scenario, train: Train, path: Path) -> Iterator[Fault]:
         """Of a path that has not been added: with those that have, with closures, and with its own other runs.
@@ -35,7 +35,7 @@ class Occupants:
         for spot, use in uses_of(network, train, path):
             reach = spot.reach(network)
             since, until = use.start - reach, use.end + reach
-            near: dict[str, Use] = {}
+            near: dict[tuple[str, str], Use] = {}
             for hour in self._hours(since, until):
                 near.update(self._by_hour.get((spot, hour), ()))
             others = [other for other in near.values() if self._overlaps(other, since, until)]

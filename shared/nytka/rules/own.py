@@ -43,6 +43,8 @@ def _timing(scenario: Scenario, train: Train, path: Path) -> Iterator[Fault]:
         if off := _outside(dwell, least, most):
             limit = f"at least {duration(least)}" if dwell < least else f"at most {duration(most or 0)}"
             yield broken("dwell", here, call.arrival, f"it stands for {duration(dwell)}, and must {limit}", off)
+        if dwell > 0 and not train.must_stand(index) and not scenario.can_start(train, index):
+            yield broken("dwell", here, call.arrival, "it stands where it could not start again", dwell)
         windows = train.windows.get(call.station, NO_WINDOWS)
         for event, time, window in (
             ("arrival", call.arrival, windows.arrival),

@@ -15,6 +15,8 @@ class Use(NamedTuple):
     end: int
     side: str = ""
     """The station that it comes from."""
+    time: int = 0
+    """On a switch: that of its arrival or departure."""
 
 
 class Encounter(NamedTuple):

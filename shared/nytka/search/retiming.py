@@ -14,6 +14,7 @@ from nytka.paths.gaps import after, before
 from nytka.paths.occupancy import gather, occupy, vacate
 from nytka.paths.pricing import event_cost, passage_taken, price
 from nytka.paths.tables import NONE, PRICELESS, Desk, Plan, Railway, Record, Records
+from nytka.paths.throats import barred, locked
 from nytka.search.closure import best_closure
 
 
@@ -111,6 +112,17 @@ def _link_ties(railway: Railway, plan: Plan, train: int, event: int, by: int, fo
     return found
 
 
+@inlined
+def _throat_ties(railway: Railway, plan: Plan, desk: Desk, event: int, by: int, forces: Records, found: int) -> int:
+    time, switches = plan.steps[event].time, locked(railway, event, plan.steps[event & ~1].lane)
+    lane = railway.gates[railway.legs[event].gate].lane
+    for other in desk.near[: gather(railway, plan, desk, lane, time - abs(by), time + abs(by))]:
+        first, last = barred(railway, plan, event, switches, other)
+        if first < last and 0 <= (first - time if by > 0 else time - last) < abs(by):
+            found = _force(forces, found, event, other.event)
+    return found
+
+
 @kernel
 def weigh(railway: Railway, plan: Plan, desk: Desk, by: int, gains: Records, forces: Records) -> int:
     """What each event gains if it moves, and which others it forces. Returns how many rows `forces` needs."""
@@ -133,6 +145,8 @@ def weigh(railway: Railway, plan: Plan, desk: Desk, by: int, gains: Records, for
                 found = _lane_ties(railway, plan, desk, event, by, forces, found)
             if leg.approach != NONE:
                 found = _approach_ties(railway, plan, desk, event, by, forces, found)
+            if leg.gate:
+                found = _throat_ties(railway, plan, desk, event, by, forces, found)
             found = _link_ties(railway, plan, train, event, by, forces, found)
     return found
 

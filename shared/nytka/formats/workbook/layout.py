@@ -24,6 +24,9 @@ Kind = Literal[
     "months",
     "share",
     "names",
+    "measure",
+    "traction",
+    "wagons",
 ]
 
 
@@ -60,6 +63,8 @@ KEYWORDS = {
     "way": {"forward": "непарний", "backward": "парний"},
     "event": {"departure": "відправлення", "arrival": "прибуття"},
     "truth": {"yes": "так", "no": "ні"},
+    "traction": {"electric": "електрична", "diesel": "тепловозна"},
+    "wagons": {"freight": "вантажні", "coaches": "пасажирські"},
     "flow": {"through": "наскрізний", "section": "дільничний"},
     "stretch": {"no limit": "без обмежень"},
 }
@@ -76,6 +81,32 @@ _RUN = (
     Column("run.1", "To start", "Розгін", "duration", "Added if the train stands before the segment."),
     Column("run.2", "To stop", "Уповільнення", "duration", "Added if the train stands after it."),
 )
+_RESISTANCE = (
+    Column("resistance.0", "Resistance a", "Опір a", "number", "a + bv + cv² in N/kN, with v in km/h."),
+    Column("resistance.1", "Resistance b", "Опір b", "number"),
+    Column("resistance.2", "Resistance c", "Опір c", "number"),
+)
+_CONSIST = tuple(own._replace(key=f"consist.{own.key}") for own in (
+    Column("locomotive", "Locomotive", "Локомотив", "text", "Running times come from it, where there is a profile."),
+    Column("load_t", "Load, t", "Маса складу, т", "measure"),
+    Column("locomotives", "Locomotives", "Локомотивів", "whole"),
+    Column("wagons", "Wagons", "Вагони", "wagons"),
+    Column("wagon_t", "Wagon, t", "Маса вагона, т", "measure"),
+    Column("length_m", "Consist length, m", "Довжина складу, м", "measure"),
+    Column("max_kmh", "Top speed, km/h", "Найбільша швидкість, км/год", "measure"),
+    Column("braking", "Braking, m/s²", "Сповільнення, м/с²", "measure"),
+    *_RESISTANCE,
+))  # fmt: skip
+_STRETCH = (
+    _FROM._replace(note="As on the sheet of segments. Metres count from this station's axis."),
+    _TO,
+    Column("from_m", "Begins, m", "Початок, м", "measure"),
+    Column("to_m", "Ends, m", "Кінець, м", "measure"),
+    Column("speed_kmh", "Speed, km/h", "Швидкість, км/год", "measure"),
+)
+_DIRECTION = Column("direction", "Direction", "Напрямок", "way", "Empty is both ways.")
+_NEIGHBOUR = Column("neighbour", "Towards", "У бік", "station")
+_LOCOMOTIVE = Column("id", "Locomotive", "Локомотив")
 
 SCENARIO = Layout("Scenario", "Сценарій", 0, (
     Column("name", "Name", "Назва"),
@@ -86,6 +117,13 @@ SCENARIO = Layout("Scenario", "Сценарій", 0, (
     Column("period.1", "Last date", "Остання дата", "date"),
     Column("time_zone", "Time zone", "Часовий пояс", "text", "Such as Europe/Kyiv."),
     Column("description", "Description", "Опис"),
+    Column("running_margin_pct", "Running margin, %", "Запас часу ходу, %", "number"),
+    Column("signalling.route_setting", "Route setting", "Приготування маршруту", "duration"),
+    Column("signalling.sighting", "Sighting", "Сприйняття сигналу", "duration"),
+    Column("signalling.release", "Release", "Розмикання маршруту", "duration"),
+    Column("signalling.line_clear", "Line clear", "Зв'язок між станціями", "duration"),
+    Column("signalling.approach_m", "Approach, m", "Ділянка наближення, м", "measure"),
+    Column("signalling.overlap_m", "Overlap, m", "Захисна ділянка, м", "measure"),
 ))  # fmt: skip
 STATIONS = Layout("Stations", "Станції", 1, (
     Column("id", "Id", "Код"),
@@ -109,16 +147,17 @@ TRACKS = Layout("Tracks", "Колії", 2, (
     Column("id", "Track", "Колія"),
     Column("length_m", "Length, m", "Довжина, м", "number"),
     Column("platform", "Platform", "Платформа", "truth", "Empty is yes."),
-    Column("direction", "Direction", "Напрямок", "way", "Empty is both ways."),
+    _DIRECTION,
     Column("main", "Main", "Головна", "truth"),
 ))  # fmt: skip
-SEGMENTS = Layout("Segments", "Перегони", 5, (
+SEGMENTS = Layout("Segments", "Перегони", 4, (
     _FROM,
     _TO,
     Column("tracks", "Tracks", "Колії", "whole", "1 or 2."),
     Column("block", "Block", "Блокування", "block"),
-    Column("headway", "Headway", "Інтервал", "duration", "Between following trains."),
+    Column("headway", "Headway", "Інтервал", "duration", "Between following trains. Empty, it is worked out."),
     Column("reversible", "Reversible", "Двостороннє", "truth"),
+    Column("electrified", "Electrified", "Електрифікований", "truth", "Empty is yes."),
 ))  # fmt: skip
 RUNNING_TIMES = Layout("Running times", "Часи ходу", 4, (
     _FROM._replace(note="A row is for one way. The other way needs a row of its own."),
@@ -141,6 +180,8 @@ CLASSES = Layout("Classes", "Категорії", 6, (
     Column("priority", "Priority", "Пріоритет", "whole", "1 is threaded first."),
     Column("max_stretch_pct", "Most stretch, %", "Найбільше уповільнення, %", "stretch", "A number, or: no limit."),
     Column("max_wait", "Most time lost", "Найбільша втрата часу", "duration"),
+    Column("length_m", "Length, m", "Довжина, м", "number"),
+    *_CONSIST,
 ))  # fmt: skip
 TRAINS = Layout("Trains", "Поїзди", 4, (
     Column("id", "Train", "Поїзд"),
@@ -160,6 +201,7 @@ TRAINS = Layout("Trains", "Поїзди", 4, (
     *_CALENDAR,
     Column("variant_of", "Variant of", "Варіант поїзда", "train"),
     Column("replaces", "Replaces", "Замінює", "train"),
+    *_CONSIST,
 ))  # fmt: skip
 STOPS = Layout("Stops", "Зупинки", 2, (
     Column("train", "Train", "Поїзд", "train",
@@ -196,6 +238,51 @@ CONNECTIONS = Layout("Connections", "Обміни груп", 4, (
     Column("max", "Most time", "Найбільший час", "duration", "From the other's arrival to its departure."),
     Column("min", "Least time", "Найменший час", "duration"),
 ))  # fmt: skip
+PROFILES = Layout("Profiles", "Профілі", 5, (
+    *_STRETCH,
+    Column("gradient", "Gradient, ‰", "Ухил, ‰", "measure", "Uphill is positive."),
+    Column("radius_m", "Radius, m", "Радіус, м", "measure"),
+))  # fmt: skip
+RESTRICTIONS = Layout("Restrictions", "Обмеження швидкості", 5, (*_STRETCH, _DIRECTION))
+SIGNALS = Layout(
+    "Signals", "Світлофори", 3, (*_STRETCH[:2], Column("at_m", "At, m", "Місце, м", "measure"), _DIRECTION)
+)
+THROATS = Layout("Throats", "Горловини", 3, (
+    _STATION,
+    _NEIGHBOUR,
+    Column("entry_m", "Entry signal, m", "Вхідний світлофор, м", "measure", "From the station's axis."),
+    Column("inner_m", "Innermost switch, m", "Остання стрілка, м", "measure"),
+    _STRETCH[-1],
+))  # fmt: skip
+ROUTES = Layout("Routes", "Маршрути", 3, (
+    _STATION,
+    _NEIGHBOUR,
+    Column("track", "Track", "Колія"),
+    Column("switches", "Switches", "Стрілки", "names", "With commas between them."),
+    Column("event", "Event", "Подія", "event", "Empty is both."),
+))  # fmt: skip
+LOCOMOTIVES = Layout("Locomotives", "Локомотиви", 5, (
+    _LOCOMOTIVE,
+    Column("traction", "Traction", "Тяга", "traction"),
+    Column("mass_t", "Mass, t", "Маса, т", "measure"),
+    Column("length_m", "Length, m", "Довжина, м", "measure"),
+    Column("max_kmh", "Top speed, km/h", "Найбільша швидкість, км/год", "measure"),
+    Column("name", "Name", "Назва"),
+    Column("rated_kmh", "Rated speed, km/h", "Розрахункова швидкість, км/год", "measure"),
+    *_RESISTANCE,
+    Column("efficiency", "Efficiency", "ККД", "share"),
+    Column("regeneration", "Regeneration", "Рекуперація", "share"),
+    Column("turnaround", "Turnaround", "Оборот", "duration"),
+    Column("service_every", "Service every", "Період обслуговування", "duration"),
+    Column("service_takes", "Service takes", "Час обслуговування", "duration"),
+    Column("depots", "Depots", "Депо", "names"),
+))  # fmt: skip
+EFFORTS = Layout("Tractive effort", "Тягові характеристики", 3, (
+    _LOCOMOTIVE, _STRETCH[-1]._replace(key="point.0"), Column("point.1", "Force, kN", "Сила тяги, кН", "measure"),
+))  # fmt: skip
+AREAS = Layout(
+    "Working areas", "Дільниці обертання", 2, (_LOCOMOTIVE, Column("sections", "Sections", "Дільниці", "names"))
+)
 NOTES = Layout("Notes", "Примітки", 1, (Column("text", "Text", "Текст"),))
 
 LAYOUTS = (
@@ -210,5 +297,6 @@ LAYOUTS = (
     STOPS,
     CONNECTIONS,
     CLOSURES,
+    *(PROFILES, RESTRICTIONS, SIGNALS, THROATS, ROUTES, LOCOMOTIVES, EFFORTS, AREAS),
     NOTES,
 )

@@ -11,6 +11,7 @@ from nytka.formats.rows import Names, folded
 from nytka.formats.validation import parse_scenario
 from nytka.formats.workbook import layout
 from nytka.formats.workbook.layout import LAYOUTS, Layout
+from nytka.formats.workbook.physical import add_physical
 from nytka.formats.workbook.records import Record, records_of
 from nytka.model import Scenario
 from nytka.model.corridors import Ways
@@ -129,7 +130,9 @@ class _Reading:
             "closures": closures,
         }
         notes = [own["text"] for own in self._items("notes", layout.NOTES)]
-        return plain | lists | {"classes": self._classes(), "trains": self._trains(ways), "notes": notes}
+        plain |= lists | {"classes": self._classes(), "trains": self._trains(ways), "notes": notes}
+        self.mistakes += add_physical(plain, self._records, self._from)
+        return plain
 
     def _stations(self) -> list[Item]:
         stations, tracks = self._items("stations", layout.STATIONS), self._grouped(layout.TRACKS, "station")

@@ -59,6 +59,12 @@ def _whole(value: object) -> int:
     return int(number)
 
 
+def _measure(value: object) -> object:
+    """Its unit, if it is written, is for the scenario to judge."""
+    number, unit = re.split(r"(?<=\d)\s*(?=[^\d\s.,eE])|$", str(value), maxsplit=1)
+    return f"{as_number(number)} {unit}" if unit else as_number(value)
+
+
 def _stretch(value: object) -> float | None:
     if folded(value) in map(folded, ("no limit", *KEYWORDS["stretch"].values())):
         return None
@@ -71,10 +77,11 @@ def _stretch(value: object) -> float | None:
 
 def _reader(column: Column, heading: object) -> Callable[[object], Any]:
     unit = _UNITS.get(next(reversed(re.findall(r"[^\W\d]+", str(heading).lower())), ""))
-    if column.kind in ("block", "way", "event", "flow"):
+    if column.kind in KEYWORDS and column.kind not in ("truth", "stretch"):
         return lambda value: _keyword(column.kind, value)
     readers: dict[str, Callable[[object], Any]] = {
         "number": as_number,
+        "measure": _measure,
         "whole": _whole,
         "stretch": _stretch,
         "truth": cells.as_truth,

@@ -8,7 +8,9 @@ from nytka.formats import cells
 from nytka.formats.spreadsheets import Table
 from nytka.formats.workbook import layout
 from nytka.formats.workbook.layout import KEYWORDS, Column, Layout
+from nytka.formats.workbook.physical import physical_rows
 from nytka.model import Scenario, Train
+from nytka.model.by_hand import by_hand
 from nytka.model.clock import clock, duration
 from nytka.model.corridors import Ways
 
@@ -19,6 +21,7 @@ _TEXT = ("text", "station", "class", "train", "time", "days", "dates", "months",
 
 def tables_of(scenario: Scenario, language: str = "en") -> list[Table]:
     plain, ways = scenario.model_dump(by_alias=True, exclude_defaults=True), Ways(scenario.link)
+    plain |= {field: list(map(by_hand, plain[field])) for field in ("stations", "segments", "trains")}
     stations, segments = plain["stations"], plain["segments"]
     items: dict[Layout, list[Item]] = {
         layout.SCENARIO: [plain],
@@ -43,6 +46,7 @@ def tables_of(scenario: Scenario, language: str = "en") -> list[Table]:
             terms | {"train": own["id"]} for own in plain["trains"] for terms in own.get("connections", ())
         ],
         layout.CLOSURES: list(plain.get("closures", ())),
+        **physical_rows(plain),
         layout.NOTES: [{"text": text} for text in scenario.notes],
     }
     return [table_of(sheet, own, language) for sheet, own in items.items()]

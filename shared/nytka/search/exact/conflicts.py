@@ -33,6 +33,8 @@ class Conflicts:
                 self._keep_apart(lane, uses, self._lane_gaps)
         for lane, uses in self.trains.arrivals.items():
             self._keep_apart(lane, uses, self._arrival_gaps)
+        for lane, uses in self.trains.movements.items():
+            self._keep_apart(lane, uses, self._throat_gaps)
         for pair in connected_among(self.scenario.trains):
             self._connect(pair)
 
@@ -88,6 +90,12 @@ class Conflicts:
     def _arrival_gaps(self, first: Use, second: Use) -> list[Gap]:
         interval = self.intervals[second.leg.approach_table][first.kind][second.kind]
         return [] if first.leg.side == second.leg.side else [(first.enter, second.enter, interval)]
+
+    def _throat_gaps(self, first: Use, second: Use) -> list[Gap]:
+        interval = int(self.railway.gates["after"][first.leg.gate] + self.railway.gates["before"][second.leg.gate])
+        return [(first.enter, second.enter, interval)] * (
+            first.owner != second.owner and bool(first.switches & second.switches)
+        )
 
     def _offsets(self, a: Use, b: Use, reach: int) -> Iterator[int]:
         """What to add to b's times for each of its runs that may come near a."""

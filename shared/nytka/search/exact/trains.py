@@ -36,6 +36,7 @@ class Use(NamedTuple):
     taken: tuple[Term, ...]
     leg: Any
     is_run: bool
+    switches: int = 0
 
     @property
     def kind(self) -> int:
@@ -60,6 +61,7 @@ class TrainModel:
         self.lanes: dict[int, list[tuple[int, Term]]] = defaultdict(list)
         self.uses: dict[int, list[Use]] = defaultdict(list)
         self.arrivals: dict[int, list[Use]] = defaultdict(list)
+        self.movements: dict[int, list[Use]] = defaultdict(list)
         self.costs: list[tuple[int, Term]] = []
         self.give_up = give_up
         # In a plan no dearer than the board's, no train costs more than its own least plus this.
@@ -122,6 +124,16 @@ class TrainModel:
             self.uses[lane].append(
                 Use(train, self.events[event], self.events[event + 1], taken, self.legs[event], event % 2 == 1)
             )
+
+    def _move(self, train: int, stay: int, track: int, taken: Term) -> None:
+        """Into a track, and out of it."""
+        for event in (own for own in (stay, stay + 1) if self.legs[own].gate):
+            lane, _, _, first, first_track = self.railway.gates[self.legs[event].gate].tolist()
+            switches, time = (
+                int(self.railway.switches[first + (track != NONE) * (1 + track - first_track)]),
+                self.events[event],
+            )
+            self.movements[lane].append(Use(train, time, time, (taken,), self.legs[event], False, switches))
 
     def _arrive(self, train: int, event: int, taken: tuple[Term, ...]) -> None:
         if (leg := self.legs[event]).approach != NONE:
@@ -210,6 +222,8 @@ class TrainModel:
             taken = runs if len(choices) == 1 else self.flag(hint)
             self.lanes[event].append((lane, taken))
             self._use(train, event, lane, (taken,))
+            if event % 2 == 0:
+                self._move(train, event, lane, taken)
             if not holds:
                 self.model.add(self.events[event + 1].seconds == self.events[event].seconds).only_enforce_if(taken)
         if len(choices) > 1:

@@ -1,0 +1,1 @@
+"""Tying locomotives to a timetable."""

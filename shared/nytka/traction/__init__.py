@@ -1,0 +1,1 @@
+"""Running times, energy and intervals, from the railway itself."""
