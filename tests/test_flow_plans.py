@@ -123,7 +123,7 @@ def test_a_train_that_joins_after_midnight_takes_the_path_of_the_day_before():
     assert (order.train.days, order.train.windows["C"].departure) == ("12", (DAY, DAY + 1800))
 
 
-@pytest.mark.parametrize(("seed", "routes"), enumerate(ROUTES))
+@pytest.mark.parametrize(("seed", "routes"), list(enumerate(ROUTES)))
 def test_the_genetic_algorithm_is_within_two_percent_of_the_proven_optimum(seed, routes):
     plan = group_case(seed, routes)
     found, proven = schedule_groups(plan), schedule_groups(plan, method="exact", time_limit=300)

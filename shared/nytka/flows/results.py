@@ -103,7 +103,7 @@ class Shortfall(Value):
 
     month: int
     ends: Ends
-    kind: str | None
+    kind: str | None = None
     wagons: float
     limits: list[str]
 

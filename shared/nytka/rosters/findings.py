@@ -21,7 +21,7 @@ class RosterOptions(Value):
 class Duty(Value):
     """One piece of a locomotive's work."""
 
-    train: str | None
+    train: str | None = None
     kind: Literal["train", "light", "service"]
     origin: str
     target: str
@@ -34,7 +34,7 @@ class Rotation(Value):
 
     traction: str
     """The locomotive's id or, for trains that name none, their class."""
-    area: int | None
+    area: int | None = None
     """Its working area's position."""
     locomotives: int
     duties: list[Duty]

@@ -13,7 +13,7 @@ class PathEnergy(Value):
     energy_kwh: float
     """With its margin and its stretch spent on cruising and coasting."""
     saving_kwh: float
-    fuel_kg: float | None
+    fuel_kg: float | None = None
 
 
 class Energy(Value):
