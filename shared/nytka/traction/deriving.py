@@ -1,10 +1,13 @@
 """Filling in a network's running times and intervals, and its trains' own. What was given by hand stays."""
 
 import hashlib
+import json
 from collections import defaultdict
 from itertools import islice
 from statistics import fmean
 from typing import Any
+
+from pydantic_core import to_json
 
 from nytka.errors import MOST_MISTAKES, InputError, Mistake, Place, give_notice
 from nytka.model import RunTimes, Scenario, Segment, Station, Train, limits
@@ -41,7 +44,7 @@ def _segment(network: Scenario, place: Place, segment: Segment) -> Segment:
     shared = network.signalling, network.running_margin_pct, network.resolution, network.length_m(segment), hauling
     around = [setting_of(network, segment, way) for way in _WAYS if segment.profile]
     stock = [network.stock[own.locomotive] for own in consists.values()]
-    basis = hashlib.blake2b(repr((_METHOD, given, shared, around, stock)).encode(), digest_size=8).hexdigest()
+    basis = _digest(_METHOD, given, shared, around, stock)
     if segment.computed and segment.computed.basis == basis and _still_whole(segment, segment.computed):
         return segment
     found: dict[str, Any] = {field: defaultdict(dict) for field in ("run", "impassable", "headways")}
@@ -75,6 +78,12 @@ def _segment(network: Scenario, place: Place, segment: Segment) -> Segment:
     }
     computed = ComputedSegment(basis=basis, **found)
     return timed.model_copy(update={"computed": computed, "headway": found.get("headway", timed.headway)})
+
+
+def _digest(*inputs: object) -> str:
+    """The same for 1 and 1.0, and for any order of fields."""
+    plain = json.loads(to_json(inputs), parse_int=float, parse_float=lambda text: float(text) + 0.0)
+    return hashlib.blake2b(json.dumps(plain, sort_keys=True).encode(), digest_size=8).hexdigest()
 
 
 def _still_whole(segment: Segment, computed: ComputedSegment) -> bool:

@@ -55,7 +55,7 @@ def add_physical(plain: Item, records: dict[Layout, list[Record]], note: Callabl
         own = note(("locomotives", name := record.values["id"]), record)
         if name in stock:
             yield record.mistake("id", "an earlier row has this locomotive. Keep one.")
-        stock[own.pop("id")] = own | {"effort": [], "areas": []}
+        stock[name] = {key: value for key, value in own.items() if key != "id"} | {"effort": [], "areas": []}
     for sheet, field, key in ((layout.EFFORTS, "effort", "point"), (layout.AREAS, "areas", "sections")):
         for record in records[sheet]:
             if (name := record.values["id"]) not in stock:
