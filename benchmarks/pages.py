@@ -8,13 +8,14 @@ from statistics import median, quantiles
 
 from playwright.sync_api import sync_playwright
 
+from benchmarks.cases import SHARED
 from deploy.local.cluster import Installation
 from nytka.examples import example
 from nytka.formats.files import as_plain
 from tests.services.browsing import Tab, launch, new_login
 from tests.services.users import Site, eventually
 
-LONG = Path(__file__).parents[2] / "shared/cases/synthetic/direction-x10.json"
+LONG = SHARED / "cases/synthetic/direction-x10.json"
 OPENINGS, PAN_MS = 7, 4000
 
 # From the start of the navigation to the frame after the one in which the paths were drawn.

@@ -16,6 +16,11 @@ def target_of(scope: Scope) -> str:
     return str((scope["raw_path"] + b"?" * bool(scope["query_string"]) + scope["query_string"]).decode("latin-1"))
 
 
+def _may_change(scope: Scope) -> bool:
+    marks = getattr(scope.get("route"), "openapi_extra", None) or {}
+    return scope["method"] not in ("GET", "HEAD", "OPTIONS") and not marks.get("x-changes-nothing")
+
+
 class Door:
     def __init__(self, app: ASGIApp, lodge: Lodge) -> None:
         self._app, self._lodge, self._limit = app, lodge, RateLimit(lodge.settings.rate_limit)
@@ -50,7 +55,7 @@ class Door:
         async def sending(message: Message) -> None:
             if message["type"] == "http.response.start":
                 MutableHeaders(scope=message)["Cache-Control"] = "no-store"
-                if scope["method"] not in ("GET", "HEAD", "OPTIONS") or message["status"] == 403:
+                if _may_change(scope) or message["status"] == 403:
                     await audit.record(self._lodge, principal, scope["method"], target, message["status"])
                 if quiet and 400 <= message["status"] < 500:
                     message["status"] = 200

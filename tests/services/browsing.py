@@ -28,7 +28,7 @@ _POINT = """(graph, [stations, time]) => {
   return [left + graph.view.x(time), top + graph.view.y(depth)];
 }"""
 
-expect.set_options(timeout=30_000))
+expect.set_options(timeout=30_000)
 
 
 def chromium():

@@ -66,6 +66,10 @@ class Reader:
         self.call("add_catalogue_path")
         eventually(lambda: self.call("list_catalogue")["items"])
         self.names |= {"train": "101", "revision": self.site.settled(self.timetable)["revision"], "version": 2}
+        # A login can be had only once, so the example's is made for the first reader alone.
+        known = [own for own in self.site.admin.listed("users") if own["login"] == "night-shift"]
+        self.names["user"] = (known[0] if known else self.call("add_user"))["id"]
+        self.called.add("add_user")
         self.names |= {"form": "working.xlsx", "reference": "000000003005-00-2032"}
         self.names["study"] = self.call("study_capacity")["id"]
         eventually(lambda: self.call("get_study")["state"] == "done")
@@ -90,6 +94,8 @@ def test_every_example_runs_as_printed_and_every_answer_fits_its_schema(site):
         "stop_build",
         "publish_draft",
         "set_path",
+        "check_path",
+        "propose_path",
     ):
         reader.call(name)
     assert reader.carrier.awaits(reader.call("alter_request"))["state"] == "offered"

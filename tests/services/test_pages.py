@@ -110,7 +110,7 @@ def test_a_request_on_a_phone_becomes_a_booking_and_appears_on_the_planners_grap
     phone.press("Ask for a path")
     phone.press("Accept the offer")
     phone.press("Give back")
-    assert departs(eventually(lambda: embedded.paths(timetable).get("2501"))) in (at("14:20"), at("18:00"))
+    eventually(lambda: [departs(own) for own in embedded.paths(timetable).values()][2:] == [at("18:00")])
     phone.press("Give back")
     phone.sees("Given back")
     eventually(lambda: embedded.paths(timetable).keys() == {"1", "2"})
@@ -160,6 +160,7 @@ def test_a_path_is_dragged_into_a_conflict_and_out_again_then_pinned_and_undone(
     planner.press("Save and pin")
     planner.sees("Unpin")
     assert [call["departure"] for call in embedded.paths(timetable)["1"]["calls"][:2]] == [at("08:10"), at("08:25")]
+    assert embedded.admin.get("audit?limit=1")["items"][0]["method"] == "PUT", "a check was entered in the audit log"
     planner.press("Undo")
     planner.sees("is undone")
     assert departs(embedded.paths(timetable)["1"]) == at("08:00")
@@ -252,8 +253,8 @@ def test_a_flow_plan_is_corrected_calculated_and_issued(embedded, planner):
     planner.follow("Go on to issue it")
     planner.press("Issue the plan")
     planner.sees(re.compile(r"Booked\s+[1-9]\d*\s+Awaiting an answer\s+0"))
-    assert planner.problems.pop() == "flow-issue"
-    planner.problems[:] = [own for own in planner.problems if own != "flow-issue"]
+    assert set(planner.problems) == {"flow-issue"}, "only that nothing had been issued before"
+    planner.problems.clear()
     report = embedded.planner.get(f"{timetable}/flow-issue")
     plan = embedded.planner.get(f"flow-variants/{report['variant']}/plan")
     assert 3 in [own["trains"] for own in plan["matrix"]]

@@ -25,6 +25,8 @@ router = APIRouter(prefix=PREFIX, tags=["Workstation"])
 
 # A bench is a revision's index of who is where, and a drag asks many times a second.
 _BENCHES: WeakKeyDictionary[Register, Bench] = WeakKeyDictionary()
+# A drag is many calls, which would bury the audit log.
+_TRIAL = REPEATABLE | {"x-changes-nothing": True}
 _PDF = "application/pdf"
 
 
@@ -72,7 +74,7 @@ async def get_graph(_: Planner, here: Here, timetable: TimetableId, revision: At
     return of_revision(*await here.archive.rendered(timetable, number, "graph", render))
 
 
-@router.post("/path-checks", openapi_extra=example({"train": "2001", "seconds": "5m"}) | REPEATABLE)
+@router.post("/path-checks", openapi_extra=example({"train": "2001", "seconds": "5m"}) | _TRIAL)
 async def check_path(
     _: Planner, here: Here, timetable: TimetableId, move: Move, revision: AtRevision = None
 ) -> Appraisal:
@@ -82,7 +84,7 @@ async def check_path(
     return await here.archive.compute(lambda: _bench(register).appraise(train, path, move.station, move.seconds))
 
 
-@router.post("/path-proposals", response_model=Path, openapi_extra=example({"train": "2001"}) | REPEATABLE)
+@router.post("/path-proposals", response_model=Path, openapi_extra=example({"train": "2001"}) | _TRIAL)
 async def propose_path(_: Planner, here: Here, timetable: TimetableId, sketch: Sketch) -> Response:
     """A free path near the one that is drawn, within its request and with no other train moved."""
     revision, register = await here.archive.register(timetable, None)
@@ -96,7 +98,7 @@ async def propose_path(_: Planner, here: Here, timetable: TimetableId, sketch: S
 @router.post(
     "/closure-previews",
     response_model=Foresight,
-    openapi_extra=example({"segment": ["A", "B"], "from": "08:00", "to": "09:00"}) | REPEATABLE,
+    openapi_extra=example({"segment": ["A", "B"], "from": "08:00", "to": "09:00"}) | _TRIAL,
 )
 async def preview_closure(_: Planner, here: Here, timetable: TimetableId, closure: Closure) -> Response:
     """Who would be moved, and who would lose a path, if the segment were shut."""

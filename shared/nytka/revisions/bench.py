@@ -36,6 +36,7 @@ class Appraisal(Value):
     faults: list[Fault]
     cost: dict[str, float]
     waits: list[Wait]
+    """Only of a path with no faults."""
 
 
 class Bench:
@@ -58,9 +59,9 @@ class Bench:
                 path = self._held(train, path, index, seconds) if index else _shifted(path, 0, seconds)
                 path = self._on_free_tracks(train, path)
             cost = path_cost(self._network, train, path).terms()
-            return Appraisal(
-                calls=path.calls, faults=self._faults(train, path), cost=cost, waits=list(self._waits(train, path))
-            )
+            faults = self._faults(train, path)
+            waits = [] if faults else list(self._waits(train, path))
+            return Appraisal(calls=path.calls, faults=faults, cost=cost, waits=waits)
 
     @contextmanager
     def _lifted(self, name: str) -> Iterator[None]:

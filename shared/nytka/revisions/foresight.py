@@ -13,9 +13,9 @@ class Effect(Value):
     """A train that would be moved, or lose its path, on all its days or on some."""
 
     train: str
-    request: str | None
-    path: Path | None
-    shift: Shift | None
+    request: str | None = None
+    path: Path | None = None
+    shift: Shift | None = None
     """Absent if it is lost, or if only its tracks change."""
     reason: str
 

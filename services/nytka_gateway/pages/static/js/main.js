@@ -2,7 +2,7 @@
 
 import { all } from "./common/api.js";
 import { byId, fill, h, meta } from "./common/dom.js";
-import { button, options, entered } from "./common/forms.js";
+import { button, entered, options } from "./common/forms.js";
 import { empty, link, sheet } from "./common/layout.js";
 import { startListening } from "./common/live.js";
 import { problemView } from "./common/notes.js";
@@ -78,6 +78,7 @@ async function open() {
   const [route, query] = [routes[name], new URLSearchParams(search)];
   document.title = `${route.title} · Nytka`;
   for (const dialog of document.querySelectorAll("dialog")) dialog.close();
+  for (const problem of byId("notes").querySelectorAll(".problem")) problem.remove();
   const menu = Object.entries(routes).map(([own, { title }]) =>
     h("a", { href: `#/${own}`, "aria-current": own === name && "page" }, title),
   );

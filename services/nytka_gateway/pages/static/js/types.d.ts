@@ -102,7 +102,7 @@ interface Network {
   segments: Segment[];
   sections?: Section[];
   closures?: Closure[];
-  classes: Record<string, { priority?: number }>;
+  classes: Record<string, { priority?: number; consist?: { locomotive: string } }>;
   locomotives?: Record<string, object>;
 }
 interface Anchor {
@@ -337,7 +337,7 @@ interface Rosters {
   locomotives: number;
   idle_s: number;
   light_km: number;
-  rotations: { traction: string | null; locomotives: number; duties: Duty[] }[];
+  rotations: { traction: string; locomotives: number; duties: Duty[] }[];
   savings: { train: string; seconds: number }[];
 }
 

@@ -1,7 +1,7 @@
 // The second and third steps: what is corrected and marked at the nodes.
 
 import { h, refill } from "../common/dom.js";
-import { choice, form, tick, entered } from "../common/forms.js";
+import { choice, entered, form, tick } from "../common/forms.js";
 import { empty, go, hint, link, table } from "../common/layout.js";
 import { said } from "../common/messages.js";
 import { note, problemView } from "../common/notes.js";

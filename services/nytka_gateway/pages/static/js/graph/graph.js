@@ -62,7 +62,7 @@ export class Graph extends HTMLElement {
       one("↔ −", t("Zoom out of time"), () => this.view.zoom(1 / 1.6, 1)),
       one("↕ +", t("Zoom in on the line"), () => this.view.zoom(1, 1.6)),
       one("↕ −", t("Zoom out of the line"), () => this.view.zoom(1, 1 / 1.6)),
-      one(t("All"), t("All of the sheet"), () => this.home()),
+      one(t("Whole"), t("Whole sheet"), () => this.home()),
     );
   }
 
@@ -130,7 +130,7 @@ export class Graph extends HTMLElement {
     Object.assign(view, {
       width: this.clientWidth,
       height: this.clientHeight,
-      left: this.clientWidth < 600 ? 104 : 160,
+      left: this.clientWidth < 600 ? 112 : 172,
     });
     const [width, height] = [view.width, view.height].map((size) => Math.round(size * devicePixelRatio));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
@@ -150,7 +150,7 @@ export class Graph extends HTMLElement {
     const rest = threads.length > MOST_NUMBERED ? [] : threads.filter((own) => own.label && !raised.has(own.train));
     const named = [...over, ...(scene.dimmed ? [] : rest)];
     paintNumbers(ink, view, named);
-    if (view.perSecond * 60 >= 2.5 && between >= 26) paintMinutes(ink, view, named);
+    if (view.perSecond * 60 >= 2 && between >= 26) paintMinutes(ink, view, named);
     for (const patch of scene.conflicts) paintConflict(ink, view, patch);
     paintMargins(ink, view, line);
     this.dataset.paths = `${threads.length}`;

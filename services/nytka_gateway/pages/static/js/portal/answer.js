@@ -38,11 +38,11 @@ function punctuality(request) {
       found
         ? [
             t(
-              "{0} within 5 min, {1} within 15",
+              "{0} within 5 min; mean delay {1}",
               percent(found.punctuality.within_5m.value),
-              percent(found.punctuality.within_15m.value),
+              duration(60 * Math.round(found.punctuality.mean_delay_s / 60)),
             ),
-            hint(t("Simulated, with illustrative delays.")),
+            hint(t("A hard test: illustrative delays, and no change in the order of trains.")),
           ]
         : "–",
     );

@@ -18,7 +18,8 @@ export function fileRequest(visit, alters, terms, annual = false) {
   const own = alters
     ? `requests/${encodeURIComponent(alters)}/alterations`
     : `${visit.base}/requests${annual ? "?mode=annual" : ""}`;
-  return file(own, terms);
+  // A filed train may have gained running times, which are Nytka's to work out again.
+  return file(own, { ...terms, run: undefined, computed: undefined });
 }
 
 /** What the form does not show is kept from the earlier request, if the ends are the same.
@@ -42,7 +43,9 @@ function termsOf(values, data, earlier) {
     dates: values.date ? dates : undefined,
     days: values.date || !days || days === WEEK ? undefined : days,
     length_m: optional(values.length),
-    consist: values.locomotive ? { locomotive: values.locomotive, load_t: Number(values.load) } : undefined,
+    consist: values.locomotive
+      ? { ...earlier?.consist, locomotive: values.locomotive, load_t: Number(values.load) }
+      : undefined,
   };
 }
 
@@ -62,7 +65,8 @@ export function orderForm(visit, railway, earlier, alters, show) {
     : HOUR;
   for (const own of [...new Set([0, 900, 1800, HOUR, 2 * HOUR, 4 * HOUR, leeway])].sort((a, b) => a - b))
     leeways.push([`${own}`, own ? `± ${duration(own)}` : t("exactly")]);
-  const locomotives = Object.keys(railway.network.locomotives ?? {});
+  const usual = Object.values(railway.network.classes).flatMap((own) => own.consist?.locomotive ?? []);
+  const locomotives = [...new Set([...Object.keys(railway.network.locomotives ?? {}), ...usual])];
   const deadline = visit.timetable.annual_deadline;
   const fields = [
     choice(t("From station"), "from", stations, route[0], { required: true, class: "whole" }),

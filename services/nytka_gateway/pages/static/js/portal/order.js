@@ -34,7 +34,7 @@ export default async function order(visit) {
       place,
       await answer({ ...visit, signal: AbortSignal.any([visit.signal, showing.signal]) }, railway, request.id, show),
     );
-    place.scrollIntoView({ block: "nearest" });
+    if (place.getBoundingClientRect().top < 0) place.scrollIntoView();
   }
   if (id && earlier) await show(earlier);
   const title = alters ? t("Alter train {0}", earlier?.train?.id ?? earlier?.booking?.id ?? "") : t("Your train");

@@ -25,9 +25,9 @@ export default async function paths(visit) {
       const route = train?.route ?? routeOf(calls);
       const times = path && `${clock(calls[0].departure)} – ${clock(calls[calls.length - 1].arrival)}, `;
       return [
-        link(path?.train ?? train?.id ?? booking?.id, "order", { request: id }),
         [
-          route.length > 0 && railway.ends(route),
+          link(t("Train {0}", path?.train ?? train?.id ?? booking?.id ?? ""), "order", { request: id }),
+          route.length > 0 && h("p", {}, railway.ends(route)),
           hint(times, daysOf(train ?? { dates: [booking?.date ?? ""] })),
           move && h("p", { class: "wait" }, `${moment(move.time)}: ${said(move.data.reason)}`),
         ],
@@ -36,7 +36,7 @@ export default async function paths(visit) {
     }
     /** @param {PathRequest} request */
     const alive = ({ state, lost }) => lost || ["received", "offered", "booked"].includes(state);
-    const [headings, ended] = [[t("Train"), t("Route"), t("State")], requests.filter((own) => !alive(own))];
+    const [headings, ended] = [[t("Path"), t("State")], requests.filter((own) => !alive(own))];
     const nothing = [t("You hold no paths yet."), " ", link(t("Order a path"), "order")];
     return [
       card(

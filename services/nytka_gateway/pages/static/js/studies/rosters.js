@@ -2,13 +2,13 @@
 
 import { get, withQuery } from "../common/api.js";
 import { chart } from "../common/chart.js";
-import { h } from "../common/dom.js";
+import { fill, h } from "../common/dom.js";
 import { amount, field, form } from "../common/forms.js";
 import { card, empty, facts, go, hint, link, sheet, table } from "../common/layout.js";
 import { problemView } from "../common/notes.js";
 import { railwayOf } from "../common/railway.js";
-import { term } from "../common/terms.js";
-import { clock, duration } from "../common/time.js";
+import { className, term } from "../common/terms.js";
+import { clock, duration, signed } from "../common/time.js";
 import { timeline } from "../common/timeline.js";
 import { number, t } from "../common/words.js";
 
@@ -54,7 +54,7 @@ function rotationView(railway, period, { traction, locomotives, duties }, index)
       })),
     ),
   ]);
-  const title = [t("Rotation {0}", index + 1), traction].filter(Boolean).join(" · ");
+  const title = `${t("Rotation {0}", index + 1)} · ${className(traction)}`;
   const listed = duties.map((duty) => [
     duty.kind === "train" ? link(duty.train, "graph", { train: duty.train }) : nameOf(duty),
     railway.chain([...new Set([duty.origin, duty.target])]),
@@ -83,21 +83,25 @@ function rosterView(railway, found) {
       h("h3", {}, t("Shifts that would save a locomotive")),
       table(
         [t("Train"), t("Change")],
-        found.savings.map(({ train, seconds }) => [
-          link(train, "graph", { train }),
-          (seconds < 0 ? "−" : "+") + duration(seconds),
-        ]),
+        found.savings.map(({ train, seconds }) => [link(train, "graph", { train }), signed(seconds)]),
       ),
     ],
     found.rotations.map((rotation, index) => rotationView(railway, found.period_s, rotation, index)),
   ];
 }
 
+/** On a large timetable these take a while, so the page is shown first. @param {Child | Promise<Child>} content */
+function later(content) {
+  const part = h("div", { class: "stack" }, hint(t("Working it out…")));
+  Promise.resolve(content).then((own) => fill(part, own));
+  return part;
+}
+
 /** @type {Page} */
 export default async function rosters(visit) {
   const [railway, train, minutes] = [await railwayOf(visit), visit.query.get("train"), visit.query.get("turnaround")];
   const turnaround = minutes ? Math.round(60 * Number(minutes)) : null;
-  const [profile, rotations] = await Promise.all([
+  const [profile, rotations] = [
     train
       ? get(withQuery(`${visit.base}/speed-profile`, { train })).then(
           (found) => speedProfile(railway, found),
@@ -105,7 +109,7 @@ export default async function rosters(visit) {
         )
       : hint(t("Type the number of a train that has a locomotive.")),
     get(withQuery(`${visit.base}/rosters`, { turnaround })).then((found) => rosterView(railway, found), problemView),
-  ]);
+  ].map(later);
   return sheet(
     t("Locomotives"),
     card(

@@ -34,7 +34,7 @@ export function beginClosure(desk) {
 /** @param {Desk} desk @param {Closure} closure */
 export async function preview(desk, closure) {
   /** @type {Works} */
-  const works = { closure };
+  const works = { closure, note: desk.works?.note };
   desk.works = works;
   desk.changed("marks");
   works.effects = (await post(`${desk.visit.base}/closure-previews`, closure)).effects;
@@ -107,7 +107,8 @@ export function closurePanel(desk, works) {
         : t("another track or line")
       : [h("strong", {}, t("Path lost")), hint(said(reason))],
   ]);
-  const why = h("input", { name: "note", maxlength: 200 });
+  const why = h("input", { name: "note", maxlength: 200, value: works.note });
+  why.addEventListener("input", () => Object.assign(works, { note: why.value }));
   const outcome = h(
     "div",
     { class: "stack" },
@@ -127,7 +128,10 @@ export function closurePanel(desk, works) {
     ],
   );
   // What is applied must be what was tried.
-  terms.addEventListener("input", () => outcome.replaceChildren());
+  terms.addEventListener("input", () => {
+    works.effects = undefined;
+    outcome.replaceChildren();
+  });
   return [
     panelHeading(desk, t("New closure")),
     hint(t("Drag along a segment on the graph, or type it here.")),

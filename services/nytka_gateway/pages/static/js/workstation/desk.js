@@ -5,7 +5,7 @@ import { inTurn } from "../common/live.js";
 import { Railway } from "../common/railway.js";
 
 /** @typedef {{train: string, base: number, calls: Call[], appraisal?: Appraisal}} Sketch A path moved by hand, and not saved. */
-/** @typedef {{closure: Closure, effects?: Effect[]}} Works A closure that is being planned. */
+/** @typedef {{closure: Closure, effects?: Effect[], note?: string}} Works A closure that is being planned. */
 /** @typedef {{result: Simulation, now: number}} Spread A study of delay, played up to a time. */
 /** @typedef {{revision: number, calls: Map<string, Call[] | undefined>}} Before How the paths that changed used to run. */
 /** @typedef {"sheet" | "panel" | "marks"} Change Each needs less to be drawn again than the one before. */

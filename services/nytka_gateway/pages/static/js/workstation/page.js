@@ -81,11 +81,14 @@ export default async function workstation(visit) {
       graph.hours = hoursOf(desk);
       graph.view.limits = plot.limits;
       graph.show(plot.line, { threads: threadsOf(desk, plot) });
-      refill(lines, lineChoice(desk, graph));
+      const choice = lineChoice(desk, graph);
+      // Nor should it shut a list that is open.
+      if (!choice.isEqualNode(lines.firstChild)) refill(lines, choice);
       refill(legend, key(desk));
     }
     graph.show(plot.line, marksOf(desk, plot));
-    if (change !== "marks") drawPanel().catch(complain);
+    // A new revision must not wipe a closure that is being typed.
+    if (change === "panel" || (change === "sheet" && !desk.works)) drawPanel().catch(complain);
   });
   connect(desk, graph);
   desk.changed("sheet");

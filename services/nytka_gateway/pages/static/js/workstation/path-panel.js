@@ -138,7 +138,8 @@ export async function pathPanel(desk, entry) {
       !visit.query.has("draft") &&
       actions(
         button(t("Give it a delay…"), () => askDelay(desk, train)),
-        train.consist && link(t("Speed profile"), "rosters", { train: train.id }),
+        (train.consist ?? railway.network.classes[train.class].consist) &&
+          link(t("Speed profile"), "rosters", { train: train.id }),
       ),
     path && times(desk, appraisal?.calls ?? path.calls, appraisal?.waits ?? []),
   ];

@@ -2,7 +2,7 @@
 
 import { download, withQuery } from "../common/api.js";
 import { fill, h } from "../common/dom.js";
-import { ask, button, choice, field, tick, entered } from "../common/forms.js";
+import { ask, button, choice, entered, field, tick } from "../common/forms.js";
 import { note } from "../common/notes.js";
 import { className } from "../common/terms.js";
 import { t } from "../common/words.js";
@@ -18,7 +18,7 @@ import { showStation } from "./station.js";
 export function lineChoice(desk, graph) {
   const { railway, overview } = desk;
   /** @type {Map<string, string>} */
-  const names = new Map(overview.lines.map((ids) => [JSON.stringify(ids), t("Direction {0}", railway.ends(ids))]));
+  const names = new Map(overview.lines.map((ids) => [JSON.stringify(ids), railway.ends(ids)]));
   for (const { id, stations } of railway.sections) names.set(JSON.stringify(stations), railway.sectionName(id));
   const shown = JSON.stringify(desk.stations);
   if (!names.has(shown)) names.set(shown, railway.ends(desk.stations));
@@ -27,21 +27,22 @@ export function lineChoice(desk, graph) {
     desk.stations = stations;
     graph.view.frame(graph.view.since, graph.view.until);
     desk.changed("sheet");
+    if (desk.works) beginClosure(desk);
   }
-  function pickEnds() {
+  function pickEnds(/** @type {Event} */ event) {
+    /** @type {HTMLSelectElement} */ (event.target).value = shown;
     const line = overview.lines.find((ids) => desk.stations.every((id) => ids.includes(id))) ?? desk.stations;
     const fields = [
       choice(t("From station"), "first", railway.stationChoices(line), desk.stations[0]),
       choice(t("To station"), "last", railway.stationChoices(line), desk.stations.at(-1)),
     ];
-    desk.changed("sheet");
     ask(t("Several sections"), fields, t("Show"), ({ first, last }) => {
       const [top, bottom] = [line.indexOf(first), line.indexOf(last)].sort((a, b) => a - b);
       show(top === bottom ? line : line.slice(top, bottom + 1));
     });
   }
   /** @param {Event} event */
-  const onchange = (event) => (entered(event) ? show(JSON.parse(entered(event))) : pickEnds());
+  const onchange = (event) => (entered(event) ? show(JSON.parse(entered(event))) : pickEnds(event));
   return choice(t("Sections"), "line", [...names, ["", `${t("Several sections")}…`]], shown, { onchange });
 }
 
