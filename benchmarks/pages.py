@@ -3,6 +3,7 @@
 import json
 import sys
 import tempfile
+import time
 from pathlib import Path
 from statistics import median, quantiles
 
@@ -42,6 +43,17 @@ _PAN = """(canvas, [x, y, milliseconds]) => new Promise((resolve) => {
 })"""
 
 
+def threaded(site, scenario):
+    """By priority. The rest of the build and the scoring are called off, since they are no part of what is measured."""
+    timetable = site.load(scenario, "time_limit=60", wait=False)
+    studies = eventually(lambda: site.planner.listed(f"studies?timetable={timetable.split('/')[1]}"))
+    builds = site.planner.listed(f"{timetable}/builds")
+    for target in (f"{timetable}/builds/{builds[0]['id']}", f"studies/{studies[0]['id']}"):
+        site.planner.call("DELETE", target)
+    time.sleep(3)  # Their workers notice at their next report.
+    return timetable
+
+
 def openings(browser, site, timetable):
     """Each in a new browser context, with nothing in its cache."""
     first = Tab(browser, site)
@@ -69,15 +81,13 @@ def main():
     met = []
     with tempfile.TemporaryDirectory() as folder, Installation(Path(folder), {}) as server, sync_playwright() as driver:
         site, browser = Site(server), launch(driver)
-        small = site.load(as_plain(example("kupiansk-odesa")))
-        _until_scored(site)
+        small = threaded(site, as_plain(example("kupiansk-odesa")))
         times = list(openings(browser, site, small))
         met.append(median(times) <= 1)
         print(f"The example's graph: median {median(times):.2f} s, slowest {max(times):.2f} s (target 1 s)")
         if not LONG.exists():
             sys.exit(f"Panning needs {LONG}.")
-        large = site.load(json.loads(LONG.read_bytes()))
-        _until_scored(site)
+        large = threaded(site, json.loads(LONG.read_bytes()))
         tab = Tab(browser, site)
         tab.sign_in(new_login(site, "planner"))
         tab.open("graph", large)
@@ -93,12 +103,6 @@ def main():
             print(f"Panning direction-x10, {name}: {rate:.0f} frames a second (target 30)", end="; ")
             print(f"95% within {slow:.0f} ms; {paths} paths in sight")
     sys.exit(0 if all(met) else "A target was missed.")
-
-
-def _until_scored(site):
-    """A new timetable is simulated in the background, which is no part of what is measured."""
-    for study in eventually(lambda: site.planner.listed("studies")):
-        eventually(lambda own=study: site.planner.get(f"studies/{own['id']}")["state"] not in ("queued", "running"))
 
 
 if __name__ == "__main__":

@@ -13,6 +13,8 @@ import { panelHeading } from "./parts.js";
 /** @import { Desk, Spread } from "./desk.js" */
 
 const PLAY_MS = 4000;
+/** On a loaded line a delay may live for days. Its first hours are played, and the slider goes further. */
+const PLAYED_S = DAY / 3;
 
 /** From the first delay until the last late train is in. @param {Simulation} result */
 function hoursOf({ late_runs: runs }) {
@@ -41,7 +43,7 @@ export function askDelay(desk, train) {
     const result = await get(`studies/${study.id}/result`);
     const [since, until] = hoursOf(result);
     desk.spread = { result, now: since };
-    desk.frame(since - 1800, until + 1800);
+    desk.frame(since - 1800, Math.min(until, since + PLAYED_S) + 1800);
     desk.changed("panel");
   });
 }
@@ -77,7 +79,7 @@ export function delayPanel(desk, spread) {
     const frame = () => {
       if (playing !== began || desk.spread !== spread || desk.visit.signal.aborted) return;
       const part = Math.min(1, (performance.now() - began) / PLAY_MS);
-      showAt(since + part * (until - since));
+      showAt(since + part * Math.min(until - since, PLAYED_S));
       if (part < 1) requestAnimationFrame(frame);
     };
     frame();
