@@ -10,7 +10,7 @@ from nytka.rethreading.repair import repair
 from nytka.revisions import Entry, Register
 from nytka.revisions.bench import Bench
 from nytka.revisions.foresight import effects_of, with_closure
-from tests.lines import line, timetable, times_of, train
+from tests.lines import line, times_of, timetable, train
 
 
 def register_of(scenario, **paths):

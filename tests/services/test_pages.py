@@ -222,14 +222,14 @@ def test_an_upload_shows_its_mistake_by_cell_and_is_taken_once_mended(embedded, 
     planner.sees_drawn("2001")
 
 
-def test_a_delay_spreads_on_the_graph(embedded, planner):
-    planner.open("graph", embedded.load(two_trains()))
-    planner.page.mouse.click(*planner.point("BC", at("08:15")))
+def test_a_delay_spreads_on_the_graph_and_over_midnight(embedded, planner):
+    planner.open("graph", embedded.load(plain_line("ABCD", train("1", "ABCD", "23:00"), train("2", "DCBA", "00:00"))))
+    planner.page.mouse.click(*planner.point("BC", at("23:15")))
     planner.press("Give it a delay…")
     planner.fill(minutes=45)
     planner.press("Simulate")
     planner.sees(re.compile(r"2\s+waits for 1"), ".panel")
-    # 1 is in at 09:15, and 2 may leave a minute later.
+    # 1 is in at 00:15, and 2 may leave a minute later.
     planner.sees(re.compile(r"1\s+\+45\smin\s+2\s+\+16\smin"), ".panel")
     planner.page.get_by_role("slider").press("End")
     planner.sees_drawn("2 +16\xa0min")

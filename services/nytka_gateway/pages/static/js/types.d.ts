@@ -286,7 +286,7 @@ interface Simulation {
   by_train: Record<string, Punctuality>;
   tree: Hindrance[];
   fragile: Fragility[];
-  late_runs: { day: number; planned: TrainPath; actual: TrainPath }[];
+  late_runs: { planned: TrainPath; actual: TrainPath }[];
 }
 interface Load {
   trains: number;

@@ -59,7 +59,13 @@ export function button(label, press, attributes = {}) {
  * @param {Child} fields @param {string} label @param {(values: Values, data: FormData) => unknown} submit @param {Child} [beside] */
 export function form(fields, label, submit, beside) {
   const problems = h("div", { class: "problems" });
-  const actions = h("div", { class: "actions" }, h("button", { type: "submit", class: "primary" }, label), beside, h("progress", { "aria-label": t("Working it out…") }));
+  const actions = h(
+    "div",
+    { class: "actions" },
+    h("button", { type: "submit", class: "primary" }, label),
+    beside,
+    h("progress", { "aria-label": t("Working it out…") }),
+  );
   const own = h("form", { class: "fields" }, fields, actions, problems);
   own.addEventListener("submit", (event) => {
     event.preventDefault();

@@ -18,11 +18,9 @@ const PLAYED_S = DAY / 3;
 
 /** From the first delay until the last late train is in. @param {Simulation} result */
 function hoursOf({ late_runs: runs }) {
-  const late = runs.flatMap(({ day, planned, actual }) =>
+  const late = runs.flatMap(({ planned, actual }) =>
     actual.calls.flatMap((call, index) =>
-      call.departure > planned.calls[index].departure
-        ? [planned.calls[index].departure + day * DAY, call.departure + day * DAY]
-        : [],
+      call.departure > planned.calls[index].departure ? [planned.calls[index].departure, call.departure] : [],
     ),
   );
   return late.length ? [late.reduce((a, b) => Math.min(a, b)), late.reduce((a, b) => Math.max(a, b))] : [0, DAY];

@@ -71,14 +71,13 @@ export function marksOf(desk, plot) {
     marks.under.push(...draw(train, planned(train), PENS.former));
     marks.over.push(...draw(train, path?.calls, PENS.late));
   }
-  for (const { day, planned: plan, actual } of spread?.result.late_runs ?? []) {
+  // Their times count from the midnight of the day shown, whichever day they began on.
+  for (const { planned: plan, actual } of spread?.result.late_runs ?? []) {
     const late = actual.calls[actual.calls.length - 1].arrival - plan.calls[plan.calls.length - 1].arrival;
     const label = late > 0 ? `${actual.train} ${signed(late)}` : actual.train;
-    marks.under.push(...plot.run(plan.train, plan.calls, PENS.former, [day * DAY]));
+    marks.under.push(...plot.run(plan.train, plan.calls, PENS.former, [0]));
     marks.over.push(
-      ...plot
-        .run(actual.train, actual.calls, PENS.late, [day * DAY], label)
-        .map((own) => ({ ...own, until: spread?.now })),
+      ...plot.run(actual.train, actual.calls, PENS.late, [0], label).map((own) => ({ ...own, until: spread?.now })),
     );
   }
   return marks;
