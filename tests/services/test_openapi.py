@@ -11,8 +11,10 @@ import pytest
 from nytka.examples import example
 from nytka.formats.workbook.files import workbook_of
 from nytka_cli.schema import document
+from tests.lines import train
 from tests.services.users import eventually
 from tests.test_gtfs import feed
+from tests.test_traction import surveyed
 
 SCHEMAS = Path(__file__).parents[2] / "schemas"
 OPENAPI = json.loads((SCHEMAS / "openapi.json").read_text())
@@ -83,8 +85,10 @@ def test_every_example_runs_as_printed_and_every_answer_fits_its_schema(site):
     queries = {"compare_revisions": "?from=1", "stream_events": "?seconds=0"}
     queries["compare_flow_variants"] = f"?with={reader.names['variant']}"
     for name in [name for name, (method, _, _) in OPERATIONS.items() if method == "get" and "taf" not in name]:
-        if name != "get_flow_issue":
+        if name not in ("get_flow_issue", "get_speed_profile"):
             reader.call(name, queries.get(name, ""))
+    with_profile = site.load(surveyed(train("1", "AB", "02:00")))
+    reader.call("get_speed_profile", "?train=1", timetable=with_profile.split("/")[1])
     for name in (
         "restore_revision",
         "publish_spare_paths",

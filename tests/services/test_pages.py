@@ -17,6 +17,7 @@ from nytka.formats.workbook.files import workbook_of
 from tests.lines import plain_line, train
 from tests.services.browsing import AXE, Tab, chromium, launch, new_login
 from tests.services.users import departs, eventually
+from tests.test_traction import surveyed
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 PHONE = {"viewport": {"width": 390, "height": 800}, "has_touch": True}
@@ -300,6 +301,17 @@ def test_spare_paths_are_published_and_a_carrier_books_one(embedded, planner, po
     phone.press("Book")
     phone.sees("Booked")
     assert [own["booking"]["date"] for own in carrier.listed("requests?state=booked")] == [str(day)]
+
+
+def test_a_train_leads_to_its_speed_profile_and_the_rosters(embedded, planner):
+    timetable = embedded.load(surveyed(train("out", "AB", "02:00"), train("back", "BA", "08:00")))
+    planner.open("graph?train=out", timetable)
+    planner.follow("Speed profile")
+    planner.sees(
+        f"{embedded.planner.get(f'{timetable}/speed-profile?train=out')['energy_kwh']:,.0f}", ".facts >> nth=0"
+    )
+    expect(planner.page.locator(".timeline rect title")).to_have_text(["out: A – B", "back: B – A"])
+    planner.is_accessible()
 
 
 def test_markup_in_a_name_stays_text_everywhere(embedded, planner, portal):

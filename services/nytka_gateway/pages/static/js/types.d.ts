@@ -432,6 +432,8 @@ interface Scene {
   closures: Patch[];
   conflicts: Patch[];
   dimmed: boolean;
+  /** A train whose own threads are left out, while a sketch stands for it. */
+  lifted?: string;
 }
 interface Hit {
   thread: Thread;

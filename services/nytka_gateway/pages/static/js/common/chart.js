@@ -30,7 +30,7 @@ export function chart(across, up, curves, marks = []) {
   const names = marks.map(([name, value]) => {
     if (x(value) < free) return null;
     free = x(value) + 16;
-    const place = `translate(${x(value) - 4} ${HEIGHT - BOTTOM - 4}) rotate(-90)`;
+    const place = `translate(${x(value) + (x(value) < LEFT + 14 ? 12 : -4)} ${HEIGHT - BOTTOM - 4}) rotate(-90)`;
     return [
       svg("path", { class: "mark", d: `M${x(value)} ${TOP}V${HEIGHT - BOTTOM}` }),
       svg("text", { transform: place }, name),

@@ -135,7 +135,8 @@ export class Graph extends HTMLElement {
     const [width, height] = [view.width, view.height].map((size) => Math.round(size * devicePixelRatio));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
     ink.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    const [under, threads, over] = [scene.under, scene.threads, scene.over].map((own) =>
+    const laid = scene.threads.filter((own) => own.train !== scene.lifted);
+    const [under, threads, over] = [scene.under, laid, scene.over].map((own) =>
       own.filter((one) => inSight(view, one)),
     );
     const between = view.perDepth / line.ids.length;

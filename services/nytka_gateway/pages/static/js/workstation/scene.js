@@ -64,9 +64,11 @@ export function marksOf(desk, plot) {
       plot.closure(own),
     ),
     conflicts: faults.flatMap((fault) => plot.conflict(fault, trainOf(fault.trains[0]))),
+    lifted: sketch?.train,
     dimmed: Boolean(spread || works?.effects?.length),
   };
   if (marks.dimmed) marks.under = [];
+  if (sketch) marks.under.push(...draw(sketch.train, planned(sketch.train), PENS.former));
   for (const { train, path } of works?.effects ?? []) {
     marks.under.push(...draw(train, planned(train), PENS.former));
     marks.over.push(...draw(train, path?.calls, PENS.late));
