@@ -3,6 +3,7 @@
 import random
 
 from nytka.flows.plan import Element, FlowPlan
+from nytka.model import Scenario
 
 ROUTES = (3, 3, 4, 4, 5, 5, 6, 7, 8, 8)
 
@@ -40,3 +41,26 @@ def matrix_case(elements: int, seed: int = 0) -> FlowPlan:
             ends = {"from_": names[x - a[0], y - a[1]], "via": names[x, y], "to": names[x + b[0], y + b[1]]}
             rows.append(Element(**ends, kind="through", trains=chance.randint(1, 20 if a == b else 5)))
     return FlowPlan(matrix=rows[:elements])
+
+
+def year_case(side: int = 12, flows: int = 1500) -> tuple[Scenario, FlowPlan]:
+    """A single-track lattice with more wagons than it can carry."""
+    chance, names = random.Random(1), [f"{x}-{y}" for x in range(side) for y in range(side)]
+    line = {"tracks": 1, "block": "semi-automatic", "headway": 120}
+    line["run"] = {"freight": dict.fromkeys(("forward", "backward"), (600, 0, 0))}
+    ends = [(x, y, x + a, y + 1 - a) for x in range(side) for y in range(side) for a in (0, 1)]
+    network = {
+        "stations": [{"id": name, "km": 10 * sum(map(int, name.split("-"))), "crossing": 60} for name in names],
+        "segments": [line | {"from": f"{x}-{y}", "to": f"{a}-{b}"} for x, y, a, b in ends if max(a, b) < side],
+        "classes": {"freight": dict.fromkeys(("wait_cost", "stop_cost", "late_cost", "shift_cost", "reject_cost"), 1)},
+        "trains": [],
+    }
+    pairs = chance.sample([(a, b) for a in names for b in names if a != b], flows)
+    plan = {
+        "terms": {"rigid_trains": 99},
+        "wagon_flows": [{"from": a, "to": b, "wagons": chance.randint(3000, 70_000)} for a, b in pairs],
+        "months": [
+            {"month": month, "share": own} for month, own in enumerate((7, 7, 8, 8, 8, 8, 8, 9, 10, 10, 9, 8), 1)
+        ],
+    }
+    return Scenario.model_validate(network), FlowPlan.model_validate(plan)

@@ -1,10 +1,11 @@
-"""Chaining matrices, and the genetic algorithm against the proven optimum."""
+"""Chaining matrices, carrying a year, and the genetic algorithm against the proven optimum."""
 
 import time
 
-from benchmarks.flow_cases import ROUTES, group_case, matrix_case
+from benchmarks.flow_cases import ROUTES, group_case, matrix_case, year_case
 from nytka.flows.assigning import assign
 from nytka.flows.auditing import audited
+from nytka.flows.calculation import Calculator
 from nytka.groups.scheduling import schedule_groups
 
 
@@ -19,6 +20,8 @@ def main() -> None:
         plan = matrix_case(size)
         runs = [timed(lambda plan=plan: len(assign(audited(plan)).assignments)) for _ in range(3)]
         print(f"| {len(plan.matrix):,} | {runs[0][0]:,} | {min(seconds for _, seconds in runs):.2f} |")
+    year, seconds = timed(lambda: Calculator(*year_case()).year)
+    print(f"\nA year of 1,500 flows on 144 nodes: {seconds:.0f} s, with {len(year.diversions):,} diversions.")
     schedule_groups(group_case(0, 3))
     print("\n| Routes | Groups | Optimum, wagon-hours | Proven in, s | Genetic | In, s |\n|--:|--:|--:|--:|--:|--:|")
     for seed, routes in enumerate(ROUTES):

@@ -18,9 +18,7 @@ def main() -> None:
         file = SHARED / f"cases/traction/train-{name}.yaml"
         train, reading = timed(lambda file=file: load_train(file))
         runs = [timed(lambda train=train: run(train, course_of(path, train, at_head=True)))[1] for _ in range(200)]
-        print(
-            f"| The {name} train over 102 km | {1000 * median(runs):.1f} ms | reading it: {1000 * reading:.1f} ms |"
-        )
+        print(f"| The {name} train over 102 km | {1000 * median(runs):.1f} ms | reading it: {1000 * reading:.1f} ms |")
     scenario = nytka.load_scenario(SHARED / "cases/synthetic/direction-x10.json")
     timetable = nytka.plan(scenario, method="priority")
     found, seconds = timed(lambda: roster(scenario, timetable))

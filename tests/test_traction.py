@@ -153,8 +153,8 @@ def test_spare_dwell_becomes_slower_running_at_no_cost():
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("Profiles", "B,C,100,1000", "B,C,150,1000", "Profiles!C6: there is a gap before 150 m"),
-        ("Profiles", "A,B,0,100,80", "A,B,0,100,50 mph", "Profiles!E2: '50.0 mph' is in the wrong unit"),
+        ("Profiles", "B,C,100,1000", "B,C,150,1000", "Profiles!C6 .*: there is a gap before 150 m"),
+        ("Profiles", "A,B,0,100,80", "A,B,0,100,50 mph", "Profiles!E2 .*: '50.0 mph' is in the wrong unit"),
         ("Tractive effort", "own,100,70", "own,20,70", "Tractive effort!B4: 20 km/h follows 25"),
         ("Tractive effort", "own,0,300", "own,0,300000", "Tractive effort!C2: .* Check its unit"),
     ],

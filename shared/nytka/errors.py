@@ -92,7 +92,7 @@ def unknown(what: str, name: str, known: Iterable[str]) -> str:
     if meant := nearest_name(name, names):
         cure = f"Did you mean {meant!r}?"
     elif names:
-        cure = f"Use one of: {', '.join(names[:20])}{', …' if len(names) > 20 else '.'}"
+        cure = f"Use one of: {', '.join(names[:30])}{' and others' * (len(names) > 30)}."
     else:
         cure = "There are none to choose from."
     return f"there is no {what} {quoted(name)}. {cure}"

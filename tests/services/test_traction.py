@@ -20,7 +20,7 @@ def test_a_heavier_train_gets_a_slower_path_and_a_restriction_moves_only_what_it
     )
     assert takes(light["path"]) + 180 <= takes(heavy["path"])
     stalling = train("9", "BC", "20:00", consist={"locomotive": "own", "load_t": 20_000})
-    assert "on B – C it would stall" in carrier.post(f"{timetable}/requests", stalling, status=422)["detail"]
+    assert "could not start again from B" in carrier.post(f"{timetable}/requests", stalling, status=422)["detail"]
     carrier.post(f"{timetable}/requests", stalling | {"computed": {"run": [[60, 0, 0]]}}, status=422)
 
     before = site.paths(timetable)

@@ -53,7 +53,7 @@ def roster_charts(found: Roster, names: Mapping[str, str], paged: bool) -> Itera
                 axes.add_patch(
                     Rectangle((start, row - 0.4), end - start, 0.8, fc=colour, ec="#666666", hatch=hatch, lw=0.5)
                 )
-                if duty.kind == "train" and (room := (end - start) // 360) >= 4:
+                if duty.kind == "train" and (room := (end - start) // 440) >= 4:
                     target = f"→ {names.get(duty.target, duty.target)}"
                     label = f"{shorten(duty.train or '', room)}\n{shorten(target, room)}"
                     axes.text((start + end) / 2, row, label, ha="center", va="center", size=7, parse_math=False)

@@ -4,12 +4,12 @@ Its columns are the trips and the ways of their hauls. It begins with the usual 
 one would be cheaper at the limits' shadow prices.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.optimize import linprog
-from scipy.sparse import coo_array
+from ortools.linear_solver import pywraplp
 
 from nytka.flows.plan import FlowPlan
 from nytka.flows.results import Ends
@@ -38,69 +38,63 @@ class Carriage(NamedTuple):
 
 
 class Programme:
+    """One serves every month, so that each solve starts from the last."""
+
     def __init__(self, plan: FlowPlan, routing: Routing, wagons: Wagons) -> None:
-        self._plan, self._routing, self._wagons = plan, routing, wagons
-        self._stations = {own.station: own.most_trains for own in plan.nodes if own.most_trains is not None}
-        self._limits = [*(Limit(ends) for ends in routing.sections), *(Limit(station=own) for own in self._stations)]
-        self._limits += [Limit()] * (plan.terms.locomotives is not None)
-        self._row = {limit: number for number, limit in enumerate(self._limits)}
+        self._terms, self._routing, self._hauls = plan.terms, routing, wagons.usual
+        self._solver: Any = pywraplp.Solver.CreateSolver("GLOP")  # type: ignore[no-untyped-call]
+        self._solver.SetSolverSpecificParametersAsString("use_preprocessing: false")
+        room: dict[Limit, float] = {Limit(ends): 0 for ends in routing.sections}
+        room |= {Limit(station=own.station): own.most_trains for own in plan.nodes if own.most_trains is not None}
+        room |= {} if plan.terms.locomotives is None else {Limit(): plan.terms.locomotives}
+        self._limits = {limit: self._solver.Constraint(-np.inf, most) for limit, most in room.items()}
+        self._balances: dict[object, Any] = defaultdict(lambda: self._solver.Constraint(0, 0))
         self._turn = plan.terms.engine_turn / HOUR
-        self._balances: dict[object, int] = {haul: number for number, haul in enumerate(wagons.usual)}
-        self._trip_cells: list[tuple[int, int, float]] = []
-        for column, trip in enumerate(wagons.trips):
-            self._trip_cells += ((self._balances[haul], column, -1) for haul in trip.hauls)
-            for station, sign in ((trip.origin, -1), (trip.target, 1)):
-                row = self._balances.setdefault((station, trip.kind), len(self._balances))
-                self._trip_cells.append((row, column, sign))
         # Far more than any way round could cost a wagon.
         self._worth = 1000 * float(routing.cost.sum()) / min(way.wagons for way in wagons.usual.values())
+        self._trips = []
+        for trip in wagons.trips:
+            cells = [(self._balances[haul], -1.0) for haul in trip.hauls]
+            cells += (self._balances[trip.origin, trip.kind], -1), (self._balances[trip.target, trip.kind], 1)
+            self._trips.append(self._column(-self._worth * trip.hauls[0].loaded, cells))
+        self._ways = {way: self._way(way) for way in wagons.usual.values()}
+
+    def _column(self, cost: float, cells: list[tuple[Any, float]]) -> Any:
+        column = self._solver.NumVar(0, np.inf, "")
+        self._solver.Objective().SetCoefficient(column, cost)
+        for row, value in cells:
+            row.SetCoefficient(column, value)
+        return column
+
+    def _way(self, way: Way) -> Any:
+        routing, sections = self._routing, list(way.sections)
+        uses = {Limit(routing.sections[own]): 1.0 for own in sections}
+        uses |= {Limit(station=name): 1 for name in way.route[1:]}
+        uses[Limit()] = (routing.hours[sections].sum() + self._turn) / 24
+        cells = [(self._limits[limit], use / way.wagons) for limit, use in uses.items() if limit in self._limits]
+        return self._column(routing.cost[sections].sum() / way.wagons, [(self._balances[way.haul], 1), *cells])
 
     def solve(self, offered: Array, allowances: Mapping[Ends, int]) -> Carriage:
-        routing, terms, count = self._routing, self._plan.terms, len(self._wagons.trips)
-        room = [allowances[ends] / (1 + terms.unevenness) for ends in routing.sections] + list(self._stations.values())
-        room += [] if terms.locomotives is None else [terms.locomotives]
-        ways = dict.fromkeys(self._wagons.usual.values())
+        routing = self._routing
+        for ends in routing.sections:
+            self._limits[Limit(ends)].SetUb(allowances[ends] / (1 + self._terms.unevenness))
+        for trip, wagons in zip(self._trips, offered.tolist(), strict=False):
+            trip.SetUb(wagons)
         while True:
-            found = self._optimum(list(ways), offered, room)
-            shadow = np.maximum(0, -found.ineqlin.marginals)
-            engine = shadow[-1] / 24 if terms.locomotives is not None else 0
-            arriving = [self._row.get(Limit(station=ends[1])) for ends in routing.sections]
-            prices = routing.cost + shadow[: len(arriving)] + engine * routing.hours
-            prices += [0 if row is None else shadow[row] for row in arriving]
+            if (status := self._solver.Solve()) != pywraplp.Solver.OPTIMAL:
+                raise RuntimeError(f"The linear programme of the flows ended with status {status}.")
+            shadow = {limit: max(0, -row.dual_value()) for limit, row in self._limits.items()}
+            engine = shadow.get(Limit(), 0) / 24
+            prices = routing.cost + engine * routing.hours
+            prices += [shadow[Limit(ends)] + shadow.get(Limit(station=ends[1]), 0) for ends in routing.sections]
             better = [
                 way
-                for way, price in routing.cheapest(self._wagons.usual, prices, engine * self._turn)
-                if price < found.eqlin.marginals[self._balances[way.haul]] - 1e-6 and way not in ways
+                for way, price in routing.cheapest(self._hauls, prices, engine * self._turn)
+                if way not in self._ways and price < self._balances[way.haul].dual_value() - 1e-6
             ]
             if not better:
                 break
-            ways.update(dict.fromkeys(better))
-        used = {way: float(wagons) for way, wagons in zip(ways, found.x[count:], strict=True) if wagons > TRACE}
-        limiting = [own for own, price in zip(self._limits, shadow, strict=True) if price > self._worth / 20]
-        return Carriage(found.x[:count], used, list(ways), limiting)
-
-    def _optimum(self, ways: list[Way], offered: Array, room: list[float]) -> Any:
-        routing, count = self._routing, len(self._wagons.trips)
-        balance, use = list(self._trip_cells), list[tuple[int, int, float]]()
-        costs = np.zeros(count + len(ways))
-        costs[: len(offered)] = -self._worth
-        for column, way in enumerate(ways, count):
-            sections = list(way.sections)
-            costs[column] = routing.cost[sections].sum() / way.wagons
-            balance.append((self._balances[way.haul], column, 1))
-            arrivals = (self._row[Limit(station=name)] for name in way.route[1:] if name in self._stations)
-            use += ((row, column, 1 / way.wagons) for row in (*sections, *arrivals))
-            if Limit() in self._row:
-                use.append((len(room) - 1, column, (routing.hours[sections].sum() + self._turn) / 24 / way.wagons))
-        bounds = np.zeros((len(costs), 2))
-        bounds[:, 1] = [*offered, *[np.inf] * (len(costs) - len(offered))]
-        equal = _matrix(balance, len(self._balances), len(costs))
-        found = linprog(costs, _matrix(use, len(room), len(costs)), room, equal, np.zeros(equal.shape[0]), bounds)
-        if not found.success:
-            raise RuntimeError(f"The linear programme of the flows failed: {found.message}")
-        return found
-
-
-def _matrix(cells: list[tuple[int, int, float]], rows: int, columns: int) -> Any:
-    row, column, value = zip(*cells, strict=True)
-    return coo_array((value, (row, column)), (rows, columns))
+            self._ways.update((way, self._way(way)) for way in better)
+        used = {way: wagons for way, column in self._ways.items() if (wagons := column.solution_value()) > TRACE}
+        limiting = [limit for limit, price in shadow.items() if price > self._worth / 20]
+        return Carriage(np.array([own.solution_value() for own in self._trips]), used, list(self._ways), limiting)
