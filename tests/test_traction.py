@@ -96,6 +96,7 @@ def test_the_greatest_load_matches_the_formula():
     assert greatest_load(Consist(locomotive="own"), locomotive, 8) == pytest.approx(expected, rel=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore:On A – B, a restriction does not change")
 def test_times_given_by_hand_win_and_the_rest_follow_the_profile():
     plain = surveyed(climb=6)
     plain["segments"][0]["run"] = {"any": {"forward": [900, 60, 60]}}

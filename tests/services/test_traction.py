@@ -15,10 +15,13 @@ def test_a_heavier_train_gets_a_slower_path_and_a_restriction_moves_only_what_it
     ]
     timetable, carrier = site.load(surveyed(*own, climb=4)), site.carrier()
     light, heavy = (
-        carrier.books(timetable, train(str(load), "ABC", time, consist={"locomotive": "own", "load_t": load}))
+        carrier.books(
+            timetable, train(str(load), "ABC", time, consist={"locomotive": "own", "load_t": load, "braking": 3})
+        )
         for load, time in ((500, "10:00"), (3500, "14:00"))
     )
     assert takes(light["path"]) + 180 <= takes(heavy["path"])
+    assert ("braking" in heavy["train"]["consist"], len(heavy["notices"])) == (False, 1)
     stalling = train("9", "BC", "20:00", consist={"locomotive": "own", "load_t": 20_000})
     assert "could not start again from B" in carrier.post(f"{timetable}/requests", stalling, status=422)["detail"]
     carrier.post(f"{timetable}/requests", stalling | {"computed": {"run": [[60, 0, 0]]}}, status=422)

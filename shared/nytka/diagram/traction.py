@@ -57,6 +57,8 @@ def roster_charts(found: Roster, names: Mapping[str, str], paged: bool) -> Itera
                     target = f"→ {names.get(duty.target, duty.target)}"
                     label = f"{shorten(duty.train or '', room)}\n{shorten(target, room)}"
                     axes.text((start + end) / 2, row, label, ha="center", va="center", size=7, parse_math=False)
+                elif duty.kind == "train" and duty.start >= by:
+                    axes.text(end + 60, row, shorten(duty.train or "", 6), va="center", size=6, parse_math=False)
         axes.set(xlim=(0, DAY), ylim=(len(page) - 0.4, -0.6))
         axes.set_yticks(range(len(page)), [label for label, _ in page], size=8, parse_math=False)
         axes.grid(axis="y", visible=False)

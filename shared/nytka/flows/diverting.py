@@ -42,7 +42,7 @@ class Programme:
 
     def __init__(self, plan: FlowPlan, routing: Routing, wagons: Wagons) -> None:
         self._terms, self._routing, self._hauls = plan.terms, routing, wagons.usual
-        self._solver: Any = pywraplp.Solver.CreateSolver("GLOP")  # type: ignore[no-untyped-call]
+        self._solver: Any = pywraplp.Solver.CreateSolver("GLOP")
         self._solver.SetSolverSpecificParametersAsString("use_preprocessing: false")
         room: dict[Limit, float] = {Limit(ends): 0 for ends in routing.sections}
         room |= {Limit(station=own.station): own.most_trains for own in plan.nodes if own.most_trains is not None}

@@ -93,7 +93,7 @@ def _station(network: Scenario, name: str, place: Place) -> str:
 
 
 def _within_the_rules(train: Train, network: Scenario) -> Train:
-    """Two fields that a planner may use freely would let a carrier off rules 3 and 8."""
+    """Some fields that a planner may use freely would let a carrier off rules 1, 3 and 8."""
     most, stops = network.classes[train.class_].max_wait, dict(train.stops)
     if (train.max_wait or 0) > most:
         give_notice(f"max_wait was lowered to {duration(most)}, the most for class {train.class_}.")
@@ -101,6 +101,9 @@ def _within_the_rules(train: Train, network: Scenario) -> Train:
         if stop.yard and not network.station[name].yard:
             give_notice(f"{network.station[name].label} has no yard, so the train takes a station track there.")
             stops[name] = stop.model_copy(update={"yard": False})
+    if (consist := train.consist) and (consist.resistance or consist.braking):
+        give_notice("A train's resistance and braking are the infrastructure manager's to set, so yours were left out.")
+        train = train.model_copy(update={"consist": consist.model_copy(update={"resistance": None, "braking": None})})
     return train.model_copy(update={"stops": stops, "max_wait": train.max_wait and min(train.max_wait, most)})
 
 

@@ -49,6 +49,11 @@ def _segment(network: Scenario, place: Place, segment: Segment) -> Segment:
         return segment
     found: dict[str, Any] = {field: defaultdict(dict) for field in ("run", "impassable", "headways")}
     no_start, factors, run = defaultdict(list), defaultdict(list), given.setdefault("run", {})
+    if segment.restrictions and (
+        unaffected := [name for name in network.classes if name in run or name not in consists]
+    ):
+        where, classes = network.segment_name(segment.from_, segment.to), ", ".join(unaffected)
+        give_notice(f"On {where}, a restriction does not change the times that are given by hand for {classes}.")
     for name, way in ((name, way) for name in consists for way in _WAYS if segment.profile):
         if way in run.get(name, ()):
             continue
