@@ -1,6 +1,7 @@
 """The table of assignments, and reading its matrices."""
 
 import json
+import os
 import random
 from collections import Counter
 from itertools import pairwise
@@ -65,6 +66,14 @@ def test_esr_codes_keep_their_leading_zeros(command, tmp_path):
         (["010407", "020105"], 1),
     ]
     assert openpyxl.load_workbook(tmp_path / "tables.xlsx")["Assignments"]["B3"].value == "010407"
+
+
+def test_a_name_is_one_station_with_any_apostrophe_and_is_json_in_any_locale(command, tmp_path):
+    (tmp_path / "flows.csv").write_text(
+        WORKED.replace("B,C,t", "B,Кам'янка,t").replace("C,", "Кам’янка,"), encoding="utf-8"
+    )
+    done = command("flows", "flows.csv", "--json", env=os.environ | {"PYTHONIOENCODING": "ascii"})
+    assert json.loads(done.stdout)["assignments"][0]["route"] == ["A", "B", "Кам'янка", "D", "E"]
 
 
 def random_matrix(seed, rings):

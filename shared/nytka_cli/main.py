@@ -1,6 +1,8 @@
 """The verbs, and how their errors and notices reach the user."""
 
+import codecs
 import io
+import json
 import sys
 import warnings
 from typing import Annotated
@@ -72,10 +74,17 @@ def _show_notice(message: Warning | str, *_: object, **__: object) -> None:
     print(f"Note: {message}", file=sys.stderr)
 
 
+def _escaped(error: UnicodeError) -> tuple[str, int]:
+    """As JSON would write it, so that --json is still JSON where the terminal lacks a letter."""
+    assert isinstance(error, UnicodeEncodeError)
+    return json.dumps(error.object[error.start : error.end])[1:-1], error.end
+
+
 def main() -> None:
+    codecs.register_error("nytka", _escaped)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(errors="nytka")
     warnings.simplefilter("always", Notice)
     warnings.showwarning = _show_notice
     try:

@@ -1,14 +1,13 @@
 """A flow plan with every station known by its id, or all that is wrong with it."""
 
-from collections.abc import Iterator, Sequence
-from functools import cache
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache, partial
 from itertools import islice
 from operator import attrgetter
-from typing import Any
 
 from nytka.errors import MOST_MISTAKES, InputError, Mistake, Place, unknown
 from nytka.flows.plan import FlowPlan, Node
-from nytka.formats.rows import Names
+from nytka.formats.rows import Names, one_apostrophe
 from nytka.model import Scenario
 
 _STATIONS = {
@@ -57,28 +56,37 @@ def with_renumbering(plan: FlowPlan, names: Sequence[str]) -> FlowPlan:
 
 
 def stations_named(plan: FlowPlan, *sheets: str) -> set[str]:
-    cells = (getattr(row, field) for sheet in sheets for row in getattr(plan, sheet) for field in _STATIONS[sheet])
+    columns = (map(attrgetter(field), getattr(plan, sheet)) for sheet in sheets for field in _STATIONS[sheet])
+    cells = set().union(*columns)
     return {name for cell in cells for name in (cell if isinstance(cell, tuple) else (cell,)) if name}
 
 
 def _with_ids(plan: FlowPlan, scenario: Scenario | None, mistakes: list[Mistake]) -> FlowPlan:
     if not (scenario or plan.nodes):
-        return plan
+        # With no list of stations to go by, one that is spelt with two kinds of apostrophe must still be one.
+        named = sorted(stations_named(plan, *_STATIONS))
+        if len(first := {one_apostrophe(name): name for name in reversed(named)}) == len(named):
+            return plan
+        return _renamed(plan, lambda _, name: first[one_apostrophe(name)])
     known = (
         [(own.id, own.name) for own in scenario.stations] if scenario else [(own.station, None) for own in plan.nodes]
     )
     plain = cache(Names("station", known).id_of)
 
-    def checked(find: Any, place: Place, name: str) -> str:
+    def checked(find: Callable[[str], str], place: Place, name: str) -> str:
         try:
-            return str(find(name)) if len(mistakes) <= MOST_MISTAKES else name
+            return find(name) if len(mistakes) <= MOST_MISTAKES else name
         except ValueError as error:
             mistakes.append(Mistake(place, str(error)))
             return name
 
     ids = [checked(plain, ("nodes", index, "station"), own.station) for index, own in enumerate(plan.nodes)]
     others = [(id_, name) for id_, own in zip(ids, plan.nodes, strict=True) for name in (own.name, own.code) if name]
-    find, sheets = cache(Names("station", [*others, *known]).id_of), {}
+    return _renamed(plan, partial(checked, cache(Names("station", [*others, *known]).id_of)))
+
+
+def _renamed(plan: FlowPlan, id_of: Callable[[Place, str], str]) -> FlowPlan:
+    sheets = {}
     for sheet, fields in _STATIONS.items():
         rows = []
         for index, row in enumerate(getattr(plan, sheet)):
@@ -86,8 +94,8 @@ def _with_ids(plan: FlowPlan, scenario: Scenario | None, mistakes: list[Mistake]
             for field in fields:
                 given, place = getattr(row, field), (sheet, index, field.rstrip("_"))
                 if isinstance(given, tuple):
-                    found[field] = tuple(checked(find, place, name) for name in given)
-                elif given and (id_ := checked(find, place, given)) != given:
+                    found[field] = tuple(id_of(place, name) for name in given)
+                elif given and (id_ := id_of(place, given)) != given:
                     found[field] = id_
             rows.append(row.model_copy(update=found) if found else row)
         sheets[sheet] = tuple(rows)

@@ -23,6 +23,10 @@ def folded(text: object) -> str:
     return re.sub(r"[\W_]+", "", plain)
 
 
+def one_apostrophe(text: str) -> str:
+    return text.translate(_APOSTROPHES)
+
+
 def bare(text: str) -> str:
     """Without diacritics too."""
     letters = unicodedata.normalize("NFD", folded(text).translate(_STROKED))
