@@ -1,6 +1,6 @@
 from functools import partial
 
-from nytka_joiner import api, chores, handlers, results, tables
+from nytka_joiner import api, chores, handlers, overview, results, tables
 from nytka_joiner.joinery import Joinery
 from nytka_platform import events
 from nytka_platform.consuming import Subscription
@@ -9,7 +9,7 @@ from nytka_platform.service import Chore
 
 class Joiner(Joinery):
     name = "joiner"
-    routers = api.ROUTERS
+    routers = (*api.ROUTERS, overview.router)
     metadata = tables.metadata
     subscriptions = (
         Subscription(

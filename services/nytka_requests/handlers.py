@@ -3,11 +3,14 @@
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from datetime import timedelta
+from typing import get_args
 
-from prometheus_client import Counter, Histogram
+import sqlalchemy as sa
+from prometheus_client import Counter, Gauge, Histogram
 
 from nytka_platform.envelope import now
-from nytka_platform.events import PathEvent, RequestAnswered
+from nytka_platform.events import PathEvent, RequestAnswered, RequestState
+from nytka_platform.identity import first_id_at
 from nytka_platform.metrics import LATENCIES
 from nytka_platform.outbox import Transaction
 from nytka_platform.service import StoringService
@@ -21,6 +24,8 @@ ANSWERS = Counter(
 TIME_TO_ANSWER = Histogram(
     "nytka_time_to_answer_seconds", "From filing an individual request to its offer or refusal.", buckets=LATENCIES
 )
+OF_A_DAY = Gauge("nytka_requests_of_a_day", "Individual requests filed in the last 24 hours.", ("state",))
+LONGEST_WAIT = Gauge("nytka_longest_wait_seconds", "How long the oldest of those without an answer has waited.")
 for _news in ("offered", "refused", "moved", "lost", "expired"):
     ANSWERS.labels(_news)
 
@@ -47,6 +52,21 @@ async def record_answer(unit: tuple[Settings, Transaction], event: PathEvent) ->
     ANSWERS.labels(step[1].news).inc()
     if record.state == "received" and record.mode == "individual":
         TIME_TO_ANSWER.observe((now() - record.filed_at).total_seconds())
+
+
+async def take_stock(service: StoringService) -> None:
+    """Ids sort by time, so a day's requests are found without reading the others."""
+    recent = (
+        requests.c.id >= first_id_at(int((now() - timedelta(1)).timestamp() * 1e6)),
+        requests.c.mode == "individual",
+    )
+    by_state = sa.select(requests.c.state, sa.func.count()).where(*recent).group_by(requests.c.state)
+    counts = {row[0]: row[1] for row in await service.database.rows(by_state)}
+    for state in get_args(RequestState):
+        OF_A_DAY.labels(state).set(counts.get(state, 0))
+    waiting = store.ALL.where(*recent, requests.c.state == "received").order_by(requests.c.id).limit(1)
+    oldest = await service.database.row(waiting) if "received" in counts else None
+    LONGEST_WAIT.set((now() - store.record_of(oldest).filed_at).total_seconds() if oldest else 0)
 
 
 async def expire_offers(service: StoringService) -> None:

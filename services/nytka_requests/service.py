@@ -23,7 +23,7 @@ class Requests(Office):
     )
 
     def chores(self) -> list[Chore]:
-        return [Chore(partial(handlers.expire_offers, self), 0.5)]
+        return [Chore(partial(handlers.expire_offers, self), 0.5), Chore(partial(handlers.take_stock, self), 10)]
 
     async def prune(self, before: datetime) -> None:
         await super().prune(before)

@@ -2,9 +2,18 @@
 
 import typer
 
-from nytka_cli import schema, serve
+from nytka_cli import backups, dead_letters, doctor, load_example, migrate, schema, serve
 
 
 def add_verbs(app: typer.Typer) -> None:
-    for verb in (serve.serve, schema.schema):
+    for verb in (
+        serve.serve,
+        migrate.migrate,
+        doctor.doctor,
+        backups.backup,
+        backups.restore,
+        load_example.load_example,
+        schema.schema,
+    ):
         app.command()(verb)
+    app.add_typer(dead_letters.app, name="dead-letters")

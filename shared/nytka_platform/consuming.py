@@ -5,12 +5,14 @@ import base64
 import time
 from collections import defaultdict
 from collections.abc import Awaitable, Callable, Mapping
-from contextlib import AbstractAsyncContextManager
+from contextlib import AbstractAsyncContextManager, AbstractContextManager, nullcontext
 from dataclasses import dataclass
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, TypeVar
 
+from opentelemetry.trace import SpanKind
 from pydantic import ValidationError
 
+from nytka_platform import tracing
 from nytka_platform.bus import Bus, Message
 from nytka_platform.envelope import Envelope, Event, correlation, handling, wrap
 from nytka_platform.events import DeadLetter
@@ -34,6 +36,11 @@ class Subscription(Generic[U]):
     batch: int = 50
 
 
+class _Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
 class _Delivery(NamedTuple):
     message: Message
     envelope: Envelope
@@ -47,7 +54,7 @@ def sealed(event: Event, service: str, seal: Seal) -> Message:
 
 
 class Consumer:
-    def __init__(self, subscription: Subscription[Any], service: object, bus: Bus, seal: Seal) -> None:
+    def __init__(self, subscription: Subscription[Any], service: _Named, bus: Bus, seal: Seal) -> None:
         self._service = service
         self._subscription, self._bus, self._seal, self.group = subscription, bus, seal, subscription.group
         self._types = {kind.type: kind for kind in subscription.handlers}
@@ -104,13 +111,22 @@ class Consumer:
         for delivery in deliveries:
             await self._deliver([delivery])
 
+    def _span(self, envelope: Envelope) -> AbstractContextManager[object]:
+        return tracing.span(
+            self._service.name, envelope.type, SpanKind.CONSUMER, envelope.correlationid, envelope.traceparent
+        )
+
     async def _in_one_unit(self, deliveries: list[_Delivery]) -> None:
-        correlation.set(deliveries[0].envelope.correlationid)
-        async with self._subscription.unit(self._service, deliveries[0].event.timetable) as unit:
-            for _, envelope, event in deliveries:
-                correlation.set(envelope.correlationid)
-                handling.set(envelope)
-                await self._subscription.handlers[type(event)](unit, event)
+        first = deliveries[0].envelope
+        correlation.set(first.correlationid)
+        # The first event's span takes in the commit, which all of them share.
+        with self._span(first):
+            async with self._subscription.unit(self._service, deliveries[0].event.timetable) as unit:
+                for _, envelope, event in deliveries:
+                    correlation.set(envelope.correlationid)
+                    handling.set(envelope)
+                    with nullcontext() if envelope is first else self._span(envelope):
+                        await self._subscription.handlers[type(event)](unit, event)
         for _, envelope, _ in deliveries:
             EVENTS_HANDLED.labels(self.group, envelope.type).inc()
             log.info("Handled.", consumer=self.group, type=envelope.type, correlation_id=envelope.correlationid)

@@ -89,4 +89,12 @@ class Database(Reader):
         """Do the work in one transaction, while no other replica does such work."""
 
     @abstractmethod
+    async def at_one_moment(self, work: Callable[[sa.Connection], T]) -> T:
+        """Read every service's tables as they were at one moment, while they go on being written."""
+
+    @abstractmethod
+    def turn_to(self, connection: sa.Connection, service: str, *, to_replace: bool = False) -> None:
+        """Within such work, let the names of tables mean that service's. `to_replace` keeps all others off them."""
+
+    @abstractmethod
     async def close(self) -> None: ...

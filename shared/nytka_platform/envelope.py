@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from nytka_platform import tracing
 from nytka_platform.identity import new_id
 from nytka_platform.topics import Topic
 
@@ -41,6 +42,7 @@ class Envelope(BaseModel):
     time: datetime
     datacontenttype: str = "application/json"
     correlationid: str
+    traceparent: str | None = None
     data: dict[str, Any]
 
 
@@ -57,5 +59,6 @@ def wrap(event: Event, service: str, correlation_id: str | None = None) -> Envel
         subject=event.timetable,
         time=now(),
         correlationid=correlation_id or correlation.get() or new_id(),
+        traceparent=tracing.current(),
         data=event.model_dump(mode="json", by_alias=True, exclude_defaults=True),
     )

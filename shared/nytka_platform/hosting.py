@@ -7,6 +7,7 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from datetime import timedelta
 from functools import cache, partial
+from importlib.metadata import version
 
 from fastapi import APIRouter, FastAPI
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
@@ -19,7 +20,7 @@ from nytka_platform.bus import log as bus_log
 from nytka_platform.consuming import Consumer
 from nytka_platform.database import Database
 from nytka_platform.envelope import now
-from nytka_platform.identity import Seal
+from nytka_platform.identity import Peer, Seal
 from nytka_platform.logs import cause_of, log
 from nytka_platform.migrating import migrate
 from nytka_platform.on_sqlite import OnSqlite, claim_folder
@@ -82,12 +83,12 @@ def _kept_secret(settings: Settings) -> str:
     return file.read_text()
 
 
-async def prepare_tables(service: StoringService) -> None:
+async def prepare_tables(database: Database, kind: type[StoringService]) -> None:
     """Migrate them, waiting a while for a database that is itself just starting."""
     until = time.monotonic() + _DATABASE_WAIT_S
     while True:
         try:
-            await migrate(service.database, service.name, service.migrations())
+            await migrate(database, kind.name, kind.migrations())
             return
         except UnavailableError as error:
             if time.monotonic() > until:
@@ -108,6 +109,8 @@ class Host:
         ]
         self._storing = [service for service in self.services if isinstance(service, StoringService)]
         self._draining = asyncio.Event()
+        self.leaving = False
+        """It has been told to stop, and takes calls only until its callers have noticed."""
         apps = [self._app(service) for service in self.services]
         for service, app in zip(self.services, apps, strict=True):
             platform.peers.host(service.name, app)
@@ -134,15 +137,20 @@ class Host:
                 raise ProblemError(503, f"It is not ready: {reason}.", {"Retry-After": "1"})
             return {"status": "ready"}
 
-        @router.get("/metrics")
+        @router.get("/internal/release")
+        async def release(_: Peer) -> str:
+            return version("nytka")
+
         async def metrics() -> Response:
             return Response(generate_latest(), media_type=CONTENT_TYPE_LATEST)
 
+        if self.platform.settings.metrics_port is None:
+            router.add_api_route("/metrics", metrics)
         return router
 
     async def unready(self) -> str | None:
         """A broker that goes away later does not count: calls are still taken, and their events wait."""
-        if self.platform.stopping.is_set():
+        if self.leaving or self.platform.stopping.is_set():
             return "it is stopping"
         for service in self.services:
             if reason := await service.unready():
@@ -152,7 +160,7 @@ class Host:
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         for storing in self._storing:
-            await prepare_tables(storing)
+            await prepare_tables(storing.database, type(storing))
         for service in self.services:
             await service.start()
         consuming = [self._keep_at(Chore(partial(own.run, self._draining), 1)) for own in self._consumers]
@@ -176,6 +184,7 @@ class Host:
         chores = [chore for service in self.services for chore in service.chores()]
         for service in self._storing:
             chores += [Chore(service.outbox.relay, 0), Chore(service.outbox.sweep, 1)]
+            chores += [Chore(service.outbox.make_good_losses, 2)] if self.platform.settings.distributed else []
         return [*chores, Chore(self._prune, 600)]
 
     async def _prune(self) -> None:

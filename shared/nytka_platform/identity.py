@@ -38,7 +38,11 @@ class Principal(BaseModel):
 
 def new_id() -> str:
     """Ids sort in the order in which they were made, and cannot be guessed."""
-    return f"{time.time_ns() // 1000:014x}{secrets.token_hex(9)}"
+    return first_id_at(time.time_ns() // 1000) + secrets.token_hex(9)
+
+
+def first_id_at(microseconds: int) -> str:
+    return f"{microseconds:014x}"
 
 
 class Seal:

@@ -11,5 +11,6 @@ CALLS = Histogram(
 )
 EVENTS_HANDLED = Counter("nytka_events_handled", "Events handled.", ("consumer", "type"))
 DEAD_LETTERS = Counter("nytka_dead_letters", "Messages sent to the dead-letter topic.", ("consumer",))
+EVENTS_RESENT = Counter("nytka_events_resent", "Events sent again because the broker had lost them.", ("service",))
 CONSUMER_LAG = Gauge("nytka_consumer_lag", "Messages that wait for this replica.", ("consumer",))
 OUTBOX_AGE = Gauge("nytka_outbox_age_seconds", "Age of the oldest event that is overdue for the bus.", ("service",))

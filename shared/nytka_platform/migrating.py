@@ -24,22 +24,29 @@ def _config(folder: Path) -> Config:
     return config
 
 
-async def migrate(database: Database, owner: str, folder: Path) -> None:
+def known_versions(folder: Path) -> list[str]:
+    """The newest first."""
+    return [script.revision for script in ScriptDirectory.from_config(_config(folder)).walk_revisions()]
+
+
+def stored_version(connection: sa.Connection, owner: str) -> str | None:
+    return MigrationContext.configure(connection, opts={"version_table": version_table(owner)}).get_current_revision()
+
+
+def upgrade(connection: sa.Connection, owner: str, folder: Path, version: str = "head") -> None:
     """Raises InputError if a newer release has already been at the tables."""
+    if (current := stored_version(connection, owner)) not in {None, *known_versions(folder)}:
+        raise InputError(
+            f"the tables of {owner} are at version {current}, which is newer than this release knows. "
+            "Upgrade Nytka, or restore a backup from before the upgrade."
+        )
     config = _config(folder)
+    config.attributes.update(version_table=version_table(owner), connection=connection)
+    command.upgrade(config, version)
 
-    def upgrade(connection: sa.Connection) -> None:
-        options = {"version_table": version_table(owner)}
-        current = MigrationContext.configure(connection, opts=options).get_current_revision()
-        if current not in {None, *(script.revision for script in ScriptDirectory.from_config(config).walk_revisions())}:
-            raise InputError(
-                f"the tables of {owner} are at version {current}, which is newer than this release knows. "
-                "Upgrade Nytka, or restore a backup from before the upgrade."
-            )
-        config.attributes.update(options, connection=connection)
-        command.upgrade(config, "head")
 
-    await database.alone(upgrade)
+async def migrate(database: Database, owner: str, folder: Path) -> None:
+    await database.alone(lambda connection: upgrade(connection, owner, folder))
 
 
 def create_outbox(service: str) -> None:

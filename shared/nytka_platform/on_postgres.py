@@ -35,7 +35,7 @@ class _Writer(Writer):
 class OnPostgres(Database):
     def __init__(self, settings: Settings, service: str) -> None:
         url = _url(settings)
-        self.schema = f"nytka_{service}"
+        self.schema = _schema(service)
         session = {
             "search_path": self.schema,
             "application_name": self.schema,
@@ -70,14 +70,34 @@ class OnPostgres(Database):
         with _passing_failures():
             async with self._engine.begin() as connection:
                 await connection.execute(sa.select(sa.func.pg_advisory_xact_lock(zlib.crc32(b"nytka") >> 1)))
-                # Looked for first, since creating it takes a right that an operator may rather keep.
-                known = sa.text("SELECT 1 FROM pg_namespace WHERE nspname = :name").bindparams(name=self.schema)
-                if await connection.scalar(known) is None:
-                    await connection.execute(sa.schema.CreateSchema(str(self.schema)))
+                await connection.run_sync(_ensure_schema, str(self.schema))
                 return await connection.run_sync(work)
+
+    async def at_one_moment(self, work: Callable[[sa.Connection], T]) -> T:
+        snapshot = self._engine.execution_options(isolation_level="REPEATABLE READ", postgresql_readonly=True)
+        with _passing_failures():
+            async with snapshot.begin() as connection:
+                return await connection.run_sync(work)
+
+    def turn_to(self, connection: sa.Connection, service: str, *, to_replace: bool = False) -> None:
+        connection.execute(sa.select(sa.func.set_config("search_path", _schema(service), True)))
+        if to_replace:
+            _ensure_schema(connection, _schema(service))
+            for table in sa.inspect(connection).get_table_names():
+                connection.exec_driver_sql(f"LOCK TABLE {connection.dialect.identifier_preparer.quote(table)}")
 
     async def close(self) -> None:
         await self._engine.dispose()
+
+
+def _schema(service: str) -> str:
+    return f"nytka_{service}"
+
+
+def _ensure_schema(connection: sa.Connection, schema: str) -> None:
+    # Looked for first, since creating it takes a right that an operator may rather keep.
+    if connection.scalar(sa.text("SELECT 1 FROM pg_namespace WHERE nspname = :name"), {"name": schema}) is None:
+        connection.execute(sa.schema.CreateSchema(schema))
 
 
 @contextmanager

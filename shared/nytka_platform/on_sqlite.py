@@ -84,6 +84,16 @@ class OnSqlite(Database):
         async with self.transaction():
             return work(self._writing)
 
+    async def at_one_moment(self, work: Callable[[sa.Connection], T]) -> T:
+        self._reading.exec_driver_sql("BEGIN")
+        try:
+            return work(self._reading)
+        finally:
+            self._reading.exec_driver_sql("ROLLBACK")
+
+    def turn_to(self, connection: sa.Connection, service: str, *, to_replace: bool = False) -> None:
+        """All services' tables are side by side, and there is only one writer."""
+
     async def close(self) -> None:
         self._reading.close()
         self._writing.close()

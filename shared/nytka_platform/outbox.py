@@ -1,7 +1,7 @@
 """State and its events in one transaction, and the relay that takes the events on to the bus."""
 
 import asyncio
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Collection, Sequence
 from contextlib import asynccontextmanager
 from datetime import datetime, timedelta
 from typing import Any
@@ -12,7 +12,9 @@ from nytka_platform.bus import Bus, Message
 from nytka_platform.database import Database, Moment, Values, Writer
 from nytka_platform.envelope import Event, now, wrap
 from nytka_platform.identity import Seal
-from nytka_platform.metrics import OUTBOX_AGE
+from nytka_platform.logs import log
+from nytka_platform.metrics import EVENTS_RESENT, OUTBOX_AGE
+from nytka_platform.topics import JOBS
 
 _STALE = timedelta(seconds=3)
 _BATCH = 500
@@ -55,6 +57,7 @@ class Outbox:
         self._fresh: list[dict[str, Any]] = []
         self._sent: list[str] = []
         self._news = asyncio.Event()
+        EVENTS_RESENT.labels(service)
 
     @asynccontextmanager
     async def transaction(self) -> AsyncIterator[Transaction]:
@@ -74,6 +77,10 @@ class Outbox:
         await self._publish(rows)
 
     async def _publish(self, rows: Sequence[Any]) -> None:
+        await self._send(rows)
+        self._sent += [row["id"] for row in rows]
+
+    async def _send(self, rows: Sequence[Any]) -> None:
         bodies = [row["body"].encode() for row in rows]
         messages = [
             Message(row["topic"], row["key"], body, self._seal.sign(body))
@@ -81,7 +88,6 @@ class Outbox:
         ]
         if messages:
             await self._bus.publish(messages)
-        self._sent += [row["id"] for row in rows]
 
     async def sweep(self, stale: timedelta = _STALE) -> None:
         table = self._table
@@ -93,6 +99,23 @@ class Outbox:
             if not rows:
                 return
             await self._publish([row._mapping for row in rows])
+
+    async def make_good_losses(self) -> None:
+        await self._bus.refill(self._service, self._resend)
+
+    async def _resend(self, topics: Collection[str]) -> None:
+        """All that is still kept, since nobody knows which events had been handled. A repeat does no harm."""
+        table, last, count = self._table, "", 0
+        lost = table.select().where(table.c.topic.in_(set(topics) - {topic.name for topic in JOBS}))
+        lost = lost.where(table.c.at < now()).order_by(table.c.id).limit(_BATCH)
+        while rows := await self._database.rows(lost.where(table.c.id > last)):
+            await self._send([row._mapping for row in rows])
+            EVENTS_RESENT.labels(self._service).inc(len(rows))
+            last, count = rows[-1].id, count + len(rows)
+        if count:
+            log.warning(
+                "The broker is new, or has lost data. Events were sent again.", service=self._service, events=count
+            )
 
     async def _mark_sent(self) -> None:
         while sent := self._sent[:_BATCH]:

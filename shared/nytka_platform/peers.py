@@ -10,6 +10,7 @@ import httpx
 from pydantic import BaseModel
 from starlette.types import ASGIApp
 
+from nytka_platform import tracing
 from nytka_platform.envelope import correlation
 from nytka_platform.identity import Principal, Seal
 from nytka_platform.problems import ProblemError, UnavailableError
@@ -60,6 +61,7 @@ class Peers:
         """A call that is not `repeatable` goes to another replica only if it never reached the first."""
         own = {"Authorization": f"Bearer {self._seal.token(service, principal)}", "Content-Type": "application/json"}
         own |= {CORRELATION_HEADER: name} if (name := correlation.get()) else {}
+        own |= {tracing.HEADER: parent} if (parent := tracing.current()) else {}
         sent = [(name.encode(), value.encode("latin-1")) for name, value in (own | dict(headers or {})).items()]
         timeout = {"timeout": httpx.Timeout(120, connect=2).as_dict()}
         addresses, failure = self._reach(service), None

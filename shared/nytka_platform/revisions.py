@@ -3,11 +3,18 @@
 from urllib.parse import quote
 
 from cachetools import LRUCache
+from pydantic import BaseModel
 
 from nytka.revisions import Register
 from nytka_platform.orders import Delta
 from nytka_platform.service import Service
 from nytka_platform.threads import in_thread
+
+
+class Newest(BaseModel, frozen=True):
+    timetable: str
+    name: str | None
+    revision: int
 
 
 class Revisions:

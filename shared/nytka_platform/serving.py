@@ -10,8 +10,12 @@ from contextlib import contextmanager
 from types import FrameType
 
 import uvicorn
+from prometheus_client import start_http_server
+from starlette.datastructures import MutableHeaders
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from nytka.errors import InputError
+from nytka_platform import tracing
 from nytka_platform.hosting import Host, open_platform
 from nytka_platform.logs import configure_logs, log
 from nytka_platform.service import Service
@@ -19,6 +23,8 @@ from nytka_platform.settings import PORTS, Settings
 
 Welcome = Callable[[Host, str], Awaitable[None]]
 """Runs beside the server once that listens, and is given its address."""
+
+_LAST_CALLS_S = 0.2
 
 
 class _Server(uvicorn.Server):
@@ -37,8 +43,45 @@ def serve(settings: Settings, here: Sequence[type[Service]], kinds: Sequence[typ
     gc.set_threshold(20_000, 10, 1000)
     port, loop = settings.port, uvicorn.Config("", log_config=None).get_loop_factory()
     listener = _listen(settings.host, PORTS[here[0].name] if port is None else port)
-    with listener, asyncio.Runner(loop_factory=loop) as runner:
+    if settings.metrics_port:
+        _serve_metrics(settings.host, settings.metrics_port)
+    traced = tracing.exporting(settings.otlp_endpoint, [kind.name for kind in here])
+    with listener, traced, asyncio.Runner(loop_factory=loop) as runner:
         runner.run(_serve(settings, here, kinds, welcome, listener))
+
+
+def _serve_metrics(host: str, port: int) -> None:
+    try:
+        start_http_server(port, host)
+    except OSError as error:
+        cure = "Choose another NYTKA_METRICS_PORT."
+        raise InputError(f"cannot listen there: {error.strerror}. {cure}", f"{host}:{port}") from None
+
+
+def _hanging_up(host: Host) -> ASGIApp:
+    """Once the host is leaving, each answer ends its connection, so that no caller sends more down a dying one."""
+
+    async def app(scope: Scope, receive: Receive, send: Send) -> None:
+        async def sending(message: Message) -> None:
+            if host.leaving and message["type"] == "http.response.start":
+                MutableHeaders(scope=message)["Connection"] = "close"
+            await send(message)
+
+        await host.app(scope, receive, sending)
+
+    return app
+
+
+async def _leave(host: Host, server: uvicorn.Server, told: asyncio.Event) -> None:
+    await told.wait()
+    host.leaving = True
+    await asyncio.sleep(host.platform.settings.drain)
+    for listening in getattr(server, "servers", ()):
+        listening.close()
+    # uvicorn would drop a connection that it has accepted but not yet read from.
+    await asyncio.sleep(_LAST_CALLS_S)
+    server.should_exit = True
+    host.platform.stopping.set()
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -62,7 +105,7 @@ async def _serve(
     async with open_platform(settings, kinds) as platform:
         host, loop = Host(platform, here), asyncio.get_running_loop()
         config = uvicorn.Config(
-            host.app,
+            _hanging_up(host),
             lifespan="off",
             ws="none",
             log_config=None,
@@ -74,11 +117,10 @@ async def _serve(
             ssl_certfile=settings.tls_cert_file,
             ssl_keyfile=settings.tls_key_file,
         )
-        server = _Server(config)
+        server, told = _Server(config), asyncio.Event()
 
         def stop(number: int, _: FrameType | None) -> None:
-            server.should_exit = True
-            loop.call_soon_threadsafe(platform.stopping.set)
+            loop.call_soon_threadsafe(told.set)
             signal.signal(number, signal.SIG_DFL)
 
         async with host.running():
@@ -89,7 +131,9 @@ async def _serve(
             log.info("Listening.", services=[service.name for service in host.services], address=address)
             greeting = asyncio.ensure_future(welcome(host, address))
             greeting.add_done_callback(_report_failure)
+            leaving = asyncio.create_task(_leave(host, server, told))
             await server.serve([listener])
+            leaving.cancel()
             greeting.cancel()
         log.info("Stopped.")
 

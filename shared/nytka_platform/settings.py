@@ -44,6 +44,12 @@ class Settings(BaseSettings):
     """The key of that certificate."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
     """At `info` every call is logged."""
+    metrics_port: int | None = Field(default=None, ge=1, le=65535)
+    """Moves `/metrics` to a port of its own, out of users' reach, and adds the figures by section."""
+    otlp_endpoint: str | None = Field(default=None, pattern=r"^https?://\S+$")
+    """An OpenTelemetry collector's OTLP/HTTP address, such as http://collector:4318. Traces are sent there."""
+    drain: Annotated[Seconds, Field(le=600)] = 0
+    """How long calls are still taken after SIGTERM, while `/readyz` fails, so that a load balancer can turn away."""
 
     admin_key: SecretStr | None = None
     """Added as an admin's key at the start. Without it, the first start makes one and shows it once."""

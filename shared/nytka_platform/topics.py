@@ -38,3 +38,5 @@ TOPICS = (
     FLOW_PLANS,
     DEAD_LETTERS,
 )
+JOBS = (SECTION_JOBS, BUILD_JOBS, STUDY_JOBS)
+"""Their senders issue them again by themselves, so they are not sent again when the broker's data is lost."""

@@ -7,6 +7,7 @@ from typing import Any
 
 from fastapi import FastAPI, Request
 from fastapi.exceptions import RequestValidationError
+from opentelemetry.trace import Span, SpanKind, StatusCode
 from pydantic import BaseModel
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.exceptions import HTTPException
@@ -15,6 +16,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from nytka.errors import InputError, Mistake
 from nytka.formats.wording import explain_details
+from nytka_platform import tracing
 from nytka_platform.envelope import correlation
 from nytka_platform.identity import Seal, new_id
 from nytka_platform.logs import cause_of, log
@@ -44,14 +46,22 @@ class RequireToken:
 
 
 class Observe:
-    """Gives each call a correlation id, logs and times it, and answers for whatever it raises."""
+    """Gives each call a correlation id, logs, times and traces it, and answers for whatever it raises."""
 
     def __init__(self, app: ASGIApp, service: str) -> None:
         self._app, self._service = app, service
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        given = Headers(scope=scope).get(CORRELATION_HEADER, "")
-        name = given if re.fullmatch(r"[\w.-]{1,64}", given, re.ASCII) else new_id()
+        headers = Headers(scope=scope)
+        given, parent = headers.get(CORRELATION_HEADER, ""), headers.get(tracing.HEADER)
+        name = given if re.fullmatch(r"[\w.-]{1,64}", given, re.ASCII) else tracing.callers_trace(parent) or new_id()
+        if scope["path"] in PROBES:
+            await self._answer(scope, receive, send, name, None)
+            return
+        with tracing.span(self._service, "HTTP", SpanKind.SERVER, name, parent) as span:
+            await self._answer(scope, receive, send, name, span)
+
+    async def _answer(self, scope: Scope, receive: Receive, send: Send, name: str, span: Span | None) -> None:
         token, began, status, seconds = correlation.set(name), time.perf_counter(), 0, 0.0
 
         async def sending(message: Message) -> None:
@@ -68,9 +78,16 @@ class Observe:
             if not status:
                 await problem.response()(scope, receive, sending)
         finally:
-            if scope["path"] not in PROBES:
+            if span is not None:
                 route, method = getattr(scope.get("route"), "path", "other"), scope["method"]
-                CALLS.labels(self._service, method if method in _METHODS else "other", route, status).observe(seconds)
+                known = method if method in _METHODS else "other"
+                CALLS.labels(self._service, known, route, status).observe(seconds)
+                span.update_name(f"{known} {route}")
+                span.set_attributes(
+                    {"http.request.method": known, "http.route": route, "http.response.status_code": status}
+                )
+                if status >= 500:
+                    span.set_status(StatusCode.ERROR)
                 log.info(
                     "Answered.",
                     service=self._service,

@@ -1,7 +1,7 @@
 """The bus that carries events. Both kinds deliver each message at least once to each group."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Sequence
+from collections.abc import Awaitable, Callable, Collection, Sequence
 from contextlib import AbstractAsyncContextManager
 from typing import NamedTuple
 
@@ -39,6 +39,10 @@ class Bus(ABC):
     @abstractmethod
     def subscribe(self, group: str, topics: Collection[str]) -> AbstractAsyncContextManager[Inbox]:
         """A new group starts from the oldest message."""
+
+    @abstractmethod
+    async def refill(self, service: str, resend: Callable[[Collection[str]], Awaitable[None]]) -> None:
+        """If topics have lost their messages since the service last asked, `resend` is called with their names."""
 
     @abstractmethod
     async def close(self) -> None: ...

@@ -2,15 +2,16 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Collection, Iterator, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager, suppress
 from typing import Any
 
-from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, ConsumerRebalanceListener, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.errors import KafkaError, TopicAlreadyExistsError, for_code
 
 from nytka_platform.bus import Bus, Inbox, Message
+from nytka_platform.bus.marks import Marks
 from nytka_platform.problems import UnavailableError
 from nytka_platform.settings import Settings
 from nytka_platform.tls import client_context
@@ -88,6 +89,9 @@ class _Inbox(Inbox):
                 self._handled = {}
             self._committed_at = time.monotonic()
 
+    def forget(self) -> None:
+        self._received, self._handled = {}, {}
+
     async def lag(self) -> int:
         waiting = 0
         for partition in self._consumer.assignment():
@@ -97,6 +101,19 @@ class _Inbox(Inbox):
         return waiting
 
 
+class _Rejoining(ConsumerRebalanceListener):  # type: ignore[misc]
+    """An offset from before must not be committed after: the broker may have begun its log anew."""
+
+    def __init__(self, inbox: _Inbox) -> None:
+        self._inbox = inbox
+
+    def on_partitions_revoked(self, revoked: object) -> None:
+        pass
+
+    def on_partitions_assigned(self, assigned: object) -> None:
+        self._inbox.forget()
+
+
 class KafkaBus(Bus):
     """It connects when first used, so a service can start, and take requests, while the broker is away."""
 
@@ -104,6 +121,7 @@ class KafkaBus(Bus):
         self._connection, self._prefix = connection(settings), f"{settings.kafka_prefix}."
         self._producer: AIOKafkaProducer | None = None
         self._connecting = asyncio.Lock()
+        self._marks: dict[str, Marks] = {}
 
     async def ensure_topics(self) -> None:
         """Create those that are missing, with the broker's own replication factor."""
@@ -124,6 +142,37 @@ class KafkaBus(Bus):
                         raise for_code(code)
         finally:
             await admin.close()
+
+    async def survey(self) -> dict[str, tuple[int, int]]:
+        """For each of our topics that exists, its partitions and the messages that it has ever taken."""
+        reader = AIOKafkaConsumer(**self._connection)
+        admin = AIOKafkaAdminClient(**self._connection)
+        try:
+            with _passing_failures():
+                async with asyncio.timeout(_PATIENCE_S):
+                    await admin.start()
+                    await reader.start()
+                    ours = {self._prefix + topic.name for topic in TOPICS}.intersection(await admin.list_topics())
+                    found = {}
+                    for topic in await admin.describe_topics(sorted(ours)) if ours else ():
+                        places = [TopicPartition(topic["topic"], own["partition"]) for own in topic["partitions"]]
+                        taken = sum((await reader.end_offsets(places)).values())
+                        found[topic["topic"].removeprefix(self._prefix)] = len(places), taken
+                    return found
+        finally:
+            await admin.close()
+            await reader.stop()
+
+    async def refill(self, service: str, resend: Callable[[Collection[str]], Awaitable[None]]) -> None:
+        marks = self._marks.setdefault(service, Marks(self._connection, self._prefix, service))
+        with _passing_failures():
+            async with asyncio.timeout(_PATIENCE_S):
+                if not (lost := await marks.missing()):
+                    return
+                await self.ensure_topics()
+            await resend(lost)
+            async with asyncio.timeout(_PATIENCE_S):
+                await marks.leave(lost)
 
     async def _connected(self) -> AIOKafkaProducer:
         async with self._connecting:
@@ -154,7 +203,6 @@ class KafkaBus(Bus):
         with _passing_failures():
             await self._connected()
         consumer = AIOKafkaConsumer(
-            *(self._prefix + topic for topic in topics),
             **self._connection,
             group_id=self._prefix + group,
             enable_auto_commit=False,
@@ -163,8 +211,11 @@ class KafkaBus(Bus):
             heartbeat_interval_ms=500,
             # A fetch that is under way keeps a busy partition waiting, so it must be short.
             fetch_max_wait_ms=100,
+            # So that a topic which was lost is found again soon after it is made anew.
+            metadata_max_age_ms=3000,
         )
         inbox = _Inbox(consumer, self._prefix)
+        consumer.subscribe([self._prefix + topic for topic in topics], listener=_Rejoining(inbox))
         try:
             with _passing_failures():
                 await consumer.start()
@@ -175,6 +226,8 @@ class KafkaBus(Bus):
                 await asyncio.wait_for(consumer.stop(), 5)
 
     async def close(self) -> None:
+        for marks in self._marks.values():
+            await marks.close()
         if self._producer is not None:
             with suppress(KafkaError, TimeoutError):
                 await asyncio.wait_for(self._producer.stop(), 5)

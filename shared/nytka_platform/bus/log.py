@@ -3,7 +3,7 @@
 import asyncio
 import time
 from collections import defaultdict
-from collections.abc import AsyncIterator, Collection, Sequence
+from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Sequence
 from contextlib import asynccontextmanager, suppress
 from datetime import datetime
 from pathlib import Path
@@ -116,6 +116,9 @@ class LogBus(Bus):
         async with self._database.transaction() as writer:
             unread = [inbox.waiting for inbox in self._inboxes]
             await writer.execute(log.delete().where(log.c.at < before, ~sa.or_(sa.false(), *unread)))
+
+    async def refill(self, service: str, resend: Callable[[Collection[str]], Awaitable[None]]) -> None:
+        """The log is in the same file as the outboxes, and cannot be lost without them."""
 
     async def close(self) -> None:
         """The database is not its own to close."""

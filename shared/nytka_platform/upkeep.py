@@ -1,0 +1,74 @@
+"""Reaching an installation's store and broker from a command, beside its services."""
+
+from collections.abc import AsyncIterator, Sequence
+from contextlib import AsyncExitStack, asynccontextmanager
+
+from nytka.errors import InputError
+from nytka_platform.bus import log as bus_log
+from nytka_platform.bus.kafka import KafkaBus
+from nytka_platform.database import Database
+from nytka_platform.hosting import prepare_tables
+from nytka_platform.logs import cause_of
+from nytka_platform.migrating import migrate
+from nytka_platform.on_postgres import OnPostgres
+from nytka_platform.on_sqlite import FILE_NAME, OnSqlite, claim_folder
+from nytka_platform.problems import UnavailableError
+from nytka_platform.service import StoringService
+from nytka_platform.settings import Settings
+
+
+@asynccontextmanager
+async def store(settings: Settings, service: str = "gateway", *, to_change: bool = False) -> AsyncIterator[Database]:
+    """An embedded one is changed only while no server has it. Raises InputError if it cannot be reached."""
+    if settings.distributed and settings.database_url is None:
+        settings.require_distributed()
+    if not (settings.distributed or to_change or (settings.data / FILE_NAME).exists()):
+        raise InputError("there is no database here. Give the server's folder with --data.", str(settings.data))
+    async with AsyncExitStack() as stack:
+        database = OnPostgres(settings, service) if settings.distributed else OnSqlite(settings.data)
+        stack.push_async_callback(database.close)
+        if to_change and not settings.distributed:
+            stack.callback(claim_folder(settings.data).close)
+        try:
+            yield database
+        except UnavailableError as error:
+            place = "NYTKA_DATABASE_URL" if settings.distributed else str(settings.data)
+            raise InputError(f"it cannot be used: {cause_of(error)}", place) from None
+
+
+@asynccontextmanager
+async def broker(settings: Settings) -> AsyncIterator[KafkaBus]:
+    settings.require_distributed()
+    bus = KafkaBus(settings)
+    try:
+        yield bus
+    except UnavailableError as error:
+        raise InputError(f"it cannot be used: {cause_of(error)}", "NYTKA_KAFKA_SERVERS") from None
+    finally:
+        await bus.close()
+
+
+async def bring_up_to_date(settings: Settings, kinds: Sequence[type[StoringService]]) -> None:
+    """What each service would do as it starts, for all of them."""
+    if settings.distributed:
+        settings.require_distributed()
+    for kind in kinds:
+        async with store(settings, kind.name, to_change=True) as database:
+            await prepare_tables(database, kind)
+    if settings.distributed:
+        async with broker(settings) as bus:
+            await bus.ensure_topics()
+    else:
+        async with store(settings, to_change=True) as database:
+            await migrate(database, "bus", bus_log.MIGRATIONS)
+
+
+async def require_unused_topics(settings: Settings) -> None:
+    """Events from after a backup would tell the restored services of revisions that they never made."""
+    async with broker(settings) as bus:
+        if used := [topic for topic, (_, taken) in (await bus.survey()).items() if taken]:
+            raise InputError(
+                f"the topic {settings.kafka_prefix}.{used[0]} has been used. Nothing was changed. "
+                "Stop the services and delete the topics, or set a new prefix.",
+                "NYTKA_KAFKA_PREFIX",
+            )
