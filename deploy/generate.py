@@ -1,9 +1,14 @@
-"""The parts of the docs that come from the code. `make schemas` runs this, and a test fails if they drift."""
+"""What the docs and deployments take from the code. `make schemas` runs this, and a test fails if they drift."""
 
+import json
 import re
 from pathlib import Path
 
+import yaml
+
+from deploy.monitoring.dashboards import dashboards
 from nytka.model.clock import DAY, duration
+from nytka_platform.bus.kafka import topic_config
 from nytka_platform.settings import Settings, variable
 from nytka_platform.topics import TOPICS
 
@@ -31,13 +36,35 @@ def topics_table() -> str:
     return "\n".join(rows)
 
 
+def strimzi_topics() -> str:
+    topics = [
+        {
+            "apiVersion": "kafka.strimzi.io/v1",
+            "kind": "KafkaTopic",
+            "metadata": {
+                "name": f"nytka.{own.name}",
+                "namespace": "kafka",
+                "labels": {"strimzi.io/cluster": "railway"},
+            },
+            "spec": {"partitions": own.partitions, "config": topic_config(own)},
+        }
+        for own in TOPICS
+    ]
+    return "# `make schemas` writes this from shared/nytka_platform/topics.py.\n" + yaml.dump_all(
+        topics, sort_keys=False
+    )
+
+
 def generated() -> dict[Path, str]:
     page = ROOT / "docs/operations.md"
     text = page.read_text(encoding="utf-8")
     for name, table in (("settings", settings_table()), ("topics", topics_table())):
         (found,) = re.findall(rf"<!-- {name} -->\n.*?<!-- end -->", text, re.DOTALL)
         text = text.replace(found, f"<!-- {name} -->\n{table}\n<!-- end -->")
-    return {page: text}
+    files = {page: text, ROOT / "k8s/overlays/production/examples/strimzi-topics.yaml": strimzi_topics()}
+    for name, dashboard in dashboards().items():
+        files[ROOT / f"deploy/monitoring/grafana/dashboards/{name}.json"] = json.dumps(dashboard, indent=2) + "\n"
+    return files
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import os
 import secrets
 import signal
+import subprocess
 import sys
 from collections.abc import Iterator, Mapping
 from functools import partial
@@ -11,41 +12,82 @@ from typing import Self
 
 import httpx
 
+from deploy.local import compose
 from deploy.local.processes import LOOPBACK, Server, free_port
 from nytka_platform.settings import PORTS
+
+_PROGRAMS = Path(sys.executable).parent
+_probing = httpx.Client(trust_env=False, verify=False, headers={"Connection": "close"})
+
+
+def inherited() -> dict[str, str]:
+    """This process's environment, without any installation's settings."""
+    return {
+        name: value for name, value in os.environ.items() if not name.startswith("NYTKA_") or name == "NYTKA_CACHE_DIR"
+    }
 
 
 def is_ready(port: int) -> bool:
     try:
-        return httpx.get(f"http://{LOOPBACK}:{port}/readyz", trust_env=False, verify=False).is_success
+        return _probing.get(f"http://{LOOPBACK}:{port}/readyz").is_success
     except httpx.TransportError:
         return False
 
 
 class Installation:
-    """It is distributed if its settings name a database. Its logs go to `folder`."""
+    """If its settings name a database, it is the Compose file's services, with only their addresses changed.
 
-    def __init__(self, folder: Path, settings: Mapping[str, str], replicas: int = 1, port: int | None = None) -> None:
-        names = list(PORTS) if "NYTKA_DATABASE_URL" in settings else ["gateway"]
-        self.ports = {name: [free_port() for _ in range(replicas)] for name in names}
+    Otherwise, or if they are to be `together`, it is one process. Its logs go to `folder`.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        settings: Mapping[str, str],
+        replicas: int | Mapping[str, int] = 1,
+        port: int | None = None,
+        *,
+        together: bool = False,
+    ) -> None:
+        names = list(PORTS) if "NYTKA_DATABASE_URL" in settings and not together else ["gateway"]
+        counts = {name: range(replicas if isinstance(replicas, int) else replicas.get(name, 1)) for name in names}
+        self.ports = {name: [free_port() for _ in counts[name]] for name in names}
         self.ports["gateway"][0] = port or self.ports["gateway"][0]
+        self.metrics_ports = self.ports
         self.settings = {"NYTKA_ADMIN_KEY": secrets.token_hex(20), "NYTKA_DATA": str(folder / "data"), **settings}
         self.settings |= {f"NYTKA_{name.upper()}_URL": ",".join(self.addresses(name)) for name in names[1:]}
-        inherited = {
-            name: value
-            for name, value in os.environ.items()
-            if not name.startswith("NYTKA_") or name == "NYTKA_CACHE_DIR"
-        }
-        self.environment = inherited | self.settings
-        self.servers: dict[str, list[Server]] = {name: [] for name in names}
+        self.environment = inherited() | self.settings
         folder.mkdir(parents=True, exist_ok=True)
-        for name in names:
-            for own in self.ports[name]:
-                command = [sys.executable, "-m", "nytka_cli", "serve", "--port", str(own)]
-                command += ["--service", name] if len(names) > 1 else []
-                self.servers[name].append(
-                    Server(command, folder / f"{name}-{own}.log", partial(is_ready, own), self.environment)
-                )
+        if len(names) > 1:
+            self.metrics_ports = {name: [free_port() for _ in counts[name]] for name in names}
+        self.servers = {name: [self._server(folder, name, index) for index in counts[name]] for name in names}
+
+    def _server(self, folder: Path, name: str, index: int) -> Server:
+        port = self.ports[name][index]
+        if len(self.ports) == 1:
+            command, environment = [str(_PROGRAMS / "nytka"), "serve", "--port", str(port)], self.environment
+        else:
+            command, environment = self._as_in_compose(name)
+            environment |= {"NYTKA_PORT": str(port), "NYTKA_METRICS_PORT": str(self.metrics_ports[name][index])}
+        return Server(command, folder / f"{name}-{port}.log", partial(is_ready, port), environment)
+
+    def _as_in_compose(self, service: str) -> tuple[list[str], dict[str, str]]:
+        addresses = {f"http://{name}:{PORTS[name]}": ",".join(self.addresses(name)) for name in PORTS} | {
+            f"http://gateway:{PORTS['gateway']}": self.addresses()[0],
+            "postgres:5432/nytka": self.settings["NYTKA_DATABASE_URL"],
+            "kafka:9092": self.settings["NYTKA_KAFKA_SERVERS"],
+        }
+        given = {name: value for name, value in self.settings.items() if not name.endswith(("_URL", "_SERVERS"))}
+        program, *arguments = compose.services()[service]["command"]
+        return [str(_PROGRAMS / program), *arguments], inherited() | compose.environment(service, given, addresses)
+
+    def run(self, service: str, *more: str) -> str:
+        """One of the Compose file's services that do a job and end. Returns what it printed."""
+        command, environment = self._as_in_compose(service)
+        done = subprocess.run([*command, *more], env=environment, capture_output=True, text=True, check=False)
+        if done.returncode:
+            raise RuntimeError(f"{service} failed:\n{done.stdout}{done.stderr}")
+        return done.stdout
 
     @property
     def admin_key(self) -> str:

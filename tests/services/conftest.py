@@ -1,4 +1,7 @@
 import os
+import shutil
+import sys
+from pathlib import Path
 
 import pytest
 
@@ -11,6 +14,16 @@ from tests.services.users import Site
 SETTINGS = {"NYTKA_RATE_LIMIT": "5000"}
 
 
+def lacking(reason):
+    (pytest.fail if os.environ.get("NYTKA_REQUIRE_INFRA") else pytest.skip)(reason)
+
+
+def program(name, package):
+    """Beside Python, or on the PATH."""
+    found = shutil.which(name, path=Path(sys.executable).parent) or shutil.which(name)
+    return found or lacking(f"needs {name}, from {package}")
+
+
 @pytest.fixture(scope="session")
 def engine():
     """Compiled once here, and not by every server at the same time."""
@@ -21,7 +34,7 @@ def engine():
 @pytest.fixture(scope="session")
 def infra():
     if reason := missing():
-        (pytest.fail if os.environ.get("NYTKA_REQUIRE_INFRA") else pytest.skip)(f"the distributed mode {reason}")
+        lacking(f"the distributed mode {reason}")
     servers = Infra()
     try:
         servers.start()
@@ -38,8 +51,10 @@ def embedded(engine, tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def distributed(engine, infra, tmp_path_factory):
-    """Two replicas of each service."""
-    with Installation(tmp_path_factory.mktemp("distributed"), infra.installation() | SETTINGS, 2) as installation:
+    """The Compose file's migration, and then two replicas of each of its services."""
+    installation = Installation(tmp_path_factory.mktemp("distributed"), infra.installation() | SETTINGS, 2)
+    installation.run("migrate")
+    with installation:
         yield Site(installation)
 
 

@@ -7,8 +7,10 @@ import signal
 from functools import partial
 
 import pytest
+from typer.testing import CliRunner
 
 from deploy.local.processes import Server
+from nytka_cli.main import app
 from nytka_platform import topics
 from nytka_platform.bus import Message
 from nytka_platform.bus.kafka import KafkaBus
@@ -135,5 +137,13 @@ async def test_a_poisoned_event_goes_to_the_dead_letters_and_stops_nothing(distr
 
     assert distributed.carrier().asks(timetable, train("1", "AB", "08:00"))["state"] == "offered"
     (letter,) = eventually(letters)
-    distributed.admin.post(f"dead-letters/{letter['id']}/replay", status=409 if poison == "not signed" else 202)
+    admin = "--url", distributed.installation.addresses()[0], "--key", distributed.admin.key
+
+    def waits():
+        return letter["id"] in CliRunner().invoke(app, ["dead-letters", "list", *admin]).stdout
+
+    assert waits()
+    replay = CliRunner().invoke(app, ["dead-letters", "replay", letter["id"], *admin])
+    refused = poison == "not signed"
+    assert (replay.exit_code, "It was not signed" in replay.stdout, waits()) == (refused, refused, refused)
     eventually(lambda: len(letters()) == (1 if poison == "not signed" else 2))

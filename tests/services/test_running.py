@@ -4,6 +4,7 @@ import os
 import re
 import signal
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import pytest
@@ -12,6 +13,7 @@ from alembic.migration import MigrationContext
 
 from deploy.generate import generated
 from deploy.local.cluster import Installation
+from deploy.local.processes import Server
 from nytka_cli.wiring import SERVICES
 from nytka_platform.bus import log
 from nytka_platform.migrating import migrate, version_table
@@ -21,6 +23,7 @@ from nytka_platform.problems import UnavailableError
 from nytka_platform.service import StoringService
 from nytka_platform.settings import Settings
 from tests.lines import plain_line, train
+from tests.services.collector import Collector
 from tests.services.users import Site, eventually
 
 STORING = {
@@ -68,7 +71,8 @@ def test_every_service_has_health_readiness_and_metrics(site):
     metrics = ""
     for address in (address for name in site.installation.ports for address in site.installation.addresses(name)):
         assert [site.http.get(address + probe).status_code for probe in ("/healthz", "/readyz")] == [200, 200]
-        metrics += site.http.get(f"{address}/metrics").text
+    for port in (port for ports in site.installation.metrics_ports.values() for port in ports):
+        metrics += site.http.get(f"http://127.0.0.1:{port}/metrics").text
     for name in (
         "time_to_answer_seconds_count",
         "solver_seconds_total",
@@ -99,11 +103,33 @@ def test_sigterm_stops_a_busy_server_cleanly_and_its_build_goes_on_after(start):
     assert site.planner.get(f"{timetable}/builds/{build['id']}")["state"] == "published"
 
 
-def test_the_services_work_over_tls_and_sasl_and_stop_cleanly(start, infra):
-    site = start(infra.installation() | infra.over_tls())
-    assert site.carrier().books(site.load(plain_line("AB")), train("1", "AB", "08:00"))["state"] == "booked"
-    assert [server.stop(signal.SIGTERM) for server in site.installation] == [0] * len(SERVICES)
+def test_the_services_work_over_tls_and_sasl_leave_one_trace_of_a_request_and_stop_cleanly(start, infra):
+    trace, caller = "4b" * 16, "a7" * 8
+    with Collector() as collector:
+        site = start(infra.installation() | infra.over_tls() | {"NYTKA_OTLP_ENDPOINT": collector.address})
+        carrier, target = site.carrier(), f"{site.load(plain_line('AB'))}/requests"
+        filed = carrier.post(target, train("1", "AB", "08:00"), headers={"traceparent": f"00-{trace}-{caller}-01"})
+        assert carrier.post(f"requests/{carrier.awaits(filed)['id']}/accept")["state"] == "booked"
+        with ThreadPoolExecutor(len(SERVICES)) as pool:
+            assert list(pool.map(Server.stop, site.installation)) == [0] * len(SERVICES)
     assert site.errors() == []
+    assert collector.chain(trace, caller, ("requests", "nytka.path.offered.v1")) == [
+        ("gateway", "POST /v1/timetables/{timetable}/requests"),
+        ("requests", "POST /v1/timetables/{timetable}/requests"),
+        ("joiner", "nytka.request.filed.v1"),
+        ("scheduler", "nytka.section.job.v1"),
+        ("joiner", "nytka.section.threaded.v1"),
+        ("requests", "nytka.path.offered.v1"),
+    ]
+
+
+def test_a_server_that_is_told_to_stop_says_so_and_takes_calls_for_a_while(start):
+    site = start({"NYTKA_DRAIN": "2"})
+    (server,), (address,) = site.installation, site.installation.addresses()
+    server.process.send_signal(signal.SIGTERM)
+    eventually(lambda: site.http.get(f"{address}/readyz").status_code == 503)
+    answer = site.admin.send("GET", "me")
+    assert (answer.status_code, answer.headers["Connection"], server.process.wait(30)) == (200, "close", 0)
 
 
 async def test_a_database_whose_certificate_is_not_trusted_is_not_used(infra):

@@ -1,0 +1,1 @@
+"""Prometheus and Grafana, as both deployments have them."""
