@@ -21,9 +21,11 @@ _probing = httpx.Client(trust_env=False, verify=False, headers={"Connection": "c
 
 
 def inherited() -> dict[str, str]:
-    """This process's environment, without any installation's settings."""
+    """This process's environment, without any installation's settings. Kept bytecode makes each start quicker."""
     return {
-        name: value for name, value in os.environ.items() if not name.startswith("NYTKA_") or name == "NYTKA_CACHE_DIR"
+        name: value
+        for name, value in os.environ.items()
+        if name == "NYTKA_CACHE_DIR" or not name.startswith(("NYTKA_", "PYTHONDONTWRITEBYTECODE"))
     }
 
 

@@ -126,7 +126,7 @@ _CHOICE_OF_TIMETABLE = {
     "type": "query",
     "datasource": _SOURCE,
     "query": "query_result(count by (name, timetable) (nytka_section_cost))",
-    "regex": '/(?<text>(?:name=".*", ?)?timetable="(?<value>[^"]+)")/',
+    "regex": '/name="(?<text>[^"]+)|timetable="(?<value>[^"]+)/g',
     "refresh": 2,
 }
 

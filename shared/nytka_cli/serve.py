@@ -1,7 +1,11 @@
+from importlib import import_module
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+if TYPE_CHECKING:
+    from nytka_platform.service import Service
 
 
 def serve(
@@ -22,14 +26,25 @@ def serve(
     from functools import partial
 
     from nytka.errors import InputError, unknown
+    from nytka_platform import serving
+    from nytka_platform.settings import PORTS, load_settings
+
+    settings = load_settings({"port": port, "data": data, "host": host})
+    if service is not None:
+        if service not in PORTS:
+            raise InputError(unknown("service", service, PORTS), "--service")
+        settings.require_distributed()
+    if service not in (None, "gateway"):
+        serving.serve(settings, alone := _alone(service), alone)
+        return
     from nytka_cli.welcome import welcome
     from nytka_cli.wiring import SERVICES
-    from nytka_platform import serving
-    from nytka_platform.settings import load_settings
 
-    settings, kinds = load_settings({"port": port, "data": data, "host": host}), list(SERVICES.values())
-    if service is not None:
-        if service not in SERVICES:
-            raise InputError(unknown("service", service, SERVICES), "--service")
-        settings.require_distributed()
+    kinds = list(SERVICES.values())
     serving.serve(settings, [SERVICES[service]] if service else kinds, kinds, partial(welcome, with_example=example))
+
+
+def _alone(name: str) -> list[type["Service"]]:
+    """Only the gateway needs the others' routes, and importing them is a third of a start."""
+    members = vars(import_module(f"nytka_{name}.service")).values()
+    return [own for own in members if isinstance(own, type) and vars(own).get("name") == name]

@@ -47,7 +47,7 @@ async def _carefully(subject: str, look: Awaitable[list[Finding]]) -> list[Findi
         return await look
     except InputError as error:
         return [Finding("FAILED", subject, line) for line in str(error).splitlines()]
-    except (sa.exc.DBAPIError, httpx.HTTPError, httpx.InvalidURL) as error:
+    except (httpx.HTTPError, httpx.InvalidURL) as error:
         return [Finding("FAILED", subject, cause_of(error))]
 
 

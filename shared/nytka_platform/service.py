@@ -36,7 +36,7 @@ class Platform:
     peers: Peers
     database_for: Callable[[str], Database]
     kinds: Sequence[type["Service"]]
-    """Every service of the product, whether it runs here or not."""
+    """Where the gateway runs, every service of the product, whether it runs here or not."""
     stopping: asyncio.Event = field(default_factory=asyncio.Event)
 
 

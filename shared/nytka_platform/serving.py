@@ -34,7 +34,13 @@ class _Server(uvicorn.Server):
         yield
 
 
-def serve(settings: Settings, here: Sequence[type[Service]], kinds: Sequence[type[Service]], welcome: Welcome) -> None:
+async def _silence(_: Host, __: str) -> None:
+    pass
+
+
+def serve(
+    settings: Settings, here: Sequence[type[Service]], kinds: Sequence[type[Service]], welcome: Welcome = _silence
+) -> None:
     configure_logs(settings.log_level)
     # A solver's thread must hand the interpreter back quickly: a call needs it hundreds of times.
     sys.setswitchinterval(0.0005)

@@ -3,6 +3,8 @@
 from collections.abc import AsyncIterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
 
+import sqlalchemy as sa
+
 from nytka.errors import InputError
 from nytka_platform.bus import log as bus_log
 from nytka_platform.bus.kafka import KafkaBus
@@ -31,7 +33,7 @@ async def store(settings: Settings, service: str = "gateway", *, to_change: bool
             stack.callback(claim_folder(settings.data).close)
         try:
             yield database
-        except UnavailableError as error:
+        except (UnavailableError, sa.exc.DBAPIError) as error:
             place = "NYTKA_DATABASE_URL" if settings.distributed else str(settings.data)
             raise InputError(f"it cannot be used: {cause_of(error)}", place) from None
 

@@ -1,5 +1,6 @@
 """Backups, and the doctor."""
 
+import asyncio
 import gzip
 import json
 import shutil
@@ -15,6 +16,9 @@ from deploy.local.cluster import Installation
 from deploy.local.processes import free_port
 from nytka.errors import InputError
 from nytka_cli.main import app
+from nytka_cli.wiring import SERVICES
+from nytka_platform.hosting import Host, open_platform
+from nytka_platform.settings import Settings
 from tests.lines import train
 from tests.services.traffic import Traffic, assert_whole
 from tests.services.users import Site, User
@@ -149,3 +153,21 @@ def test_tables_from_a_newer_release_are_left_alone(operate, tmp_path):
     for verb in (["migrate"], ["backup", "-"]):
         with pytest.raises(InputError, match="at version 9999"):
             operate(settings, *verb)
+
+
+@pytest.mark.parametrize(("retention", "kept"), [("3650d", True), ("0", False)])
+def test_old_events_and_idempotency_keys_are_pruned_and_requests_are_not(operate, tmp_path, retention, kept):
+    operate({}, "restore", STORED, "--data", tmp_path)
+    with closing(sqlite3.connect(tmp_path / "nytka.db")) as database:
+        with database:
+            database.execute("UPDATE requests_outbox SET sent = 1")
+
+        async def start():
+            kinds = [SERVICES["requests"]]
+            settings = Settings(data=tmp_path, retention=retention)
+            async with open_platform(settings, kinds) as platform, Host(platform, kinds).running():
+                await asyncio.sleep(0.1)
+
+        asyncio.run(start())
+        tables = ("requests", "requests_outbox", "idempotency_keys")
+        assert [bool(database.execute(f"SELECT * FROM {own}").fetchall()) for own in tables] == [True, kept, kept]

@@ -5,13 +5,16 @@ from contextlib import asynccontextmanager
 from datetime import timedelta
 
 import pytest
+from aiokafka.admin import AIOKafkaAdminClient
 
 from nytka_platform.bus import Message, log
-from nytka_platform.bus.kafka import KafkaBus
+from nytka_platform.bus.kafka import KafkaBus, connection
+from nytka_platform.consuming import patiently
 from nytka_platform.envelope import now
 from nytka_platform.migrating import migrate
 from nytka_platform.on_sqlite import OnSqlite
 from nytka_platform.settings import Settings
+from nytka_platform.topics import TOPICS
 
 
 @pytest.fixture(params=["log", "kafka"])
@@ -20,7 +23,7 @@ def connect(request, tmp_path):
     given = request.getfixturevalue("infra").installation() if request.param == "kafka" else None
 
     @asynccontextmanager
-    async def connection():
+    async def connected():
         if given:
             bus = owner = KafkaBus(
                 Settings(kafka_servers=given["NYTKA_KAFKA_SERVERS"], kafka_prefix=given["NYTKA_KAFKA_PREFIX"])
@@ -33,7 +36,7 @@ def connect(request, tmp_path):
         finally:
             await owner.close()
 
-    return connection
+    return connected
 
 
 def numbered(*numbers, topic="requests"):
@@ -75,6 +78,35 @@ async def test_a_large_message_gets_through(connect):
     async with connect() as bus, bus.subscribe("group", ["requests"]) as inbox:
         await bus.publish(large)
         assert await take(inbox, 1) == large
+
+
+async def test_a_topic_that_was_deleted_is_made_anew_and_refilled_once(infra):
+    given, lost = infra.installation(), []
+    settings = Settings(kafka_servers=given["NYTKA_KAFKA_SERVERS"], kafka_prefix=given["NYTKA_KAFKA_PREFIX"])
+    bus, admin = KafkaBus(settings), AIOKafkaAdminClient(**connection(settings))
+
+    async def resend(topics):
+        await bus.publish(numbered(len(lost)))
+        lost.append(set(topics))
+
+    async def refill():
+        await patiently(lambda: bus.refill("service", resend))
+
+    async with asyncio.timeout(60), bus.subscribe("group", ["requests"]) as inbox:
+        await refill()
+        await refill()
+        await bus.publish(numbered(7, 8))
+        assert await take(inbox, 3) == numbered(0, 7, 8)
+        await inbox.acknowledge()
+        await admin.start()
+        await admin.delete_topics([f"{settings.kafka_prefix}.requests"])
+        while len(lost) < 2:
+            await refill()
+        assert await take(inbox, 1) == numbered(1)
+        await refill()
+    assert lost == [{topic.name for topic in TOPICS}, {"requests"}]
+    await admin.close()
+    await bus.close()
 
 
 async def test_the_log_is_pruned_of_all_but_what_is_still_to_be_read(tmp_path):

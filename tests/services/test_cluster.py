@@ -56,6 +56,17 @@ def queries():
             yield from [choice["query"].removeprefix("query_result")] if choice["type"] == "query" else ()
 
 
+def roll_out(installation, replica, traffic):
+    """As Kubernetes does it: no service waits for another, but each waits for its own other replica."""
+    servers = [replicas[replica] for replicas in installation.servers.values()]
+    for server in servers:
+        yield server.stop()
+        server.start()
+    for server in servers:
+        server.wait()
+    traffic.books(3)
+
+
 @pytest.fixture(scope="module")
 def restarted(distributed, tmp_path_factory):
     """Every replica is restarted in turn, under load, while Prometheus watches."""
@@ -63,11 +74,7 @@ def restarted(distributed, tmp_path_factory):
     errors = len(distributed.errors())
     with Prometheus(tmp_path_factory.mktemp("prometheus"), distributed.installation) as prometheus:
         with Traffic(distributed) as traffic:
-            exits = []
-            for server in distributed.installation:
-                exits.append(server.stop())
-                server.restart()
-                traffic.books(1)
+            exits = [code for replica in range(2) for code in roll_out(distributed.installation, replica, traffic)]
         yield traffic, exits, distributed.errors()[errors:], prometheus
 
 

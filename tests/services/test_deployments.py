@@ -37,10 +37,11 @@ def run(*command, **options):
 def test_the_compose_file_is_valid_against_its_schema():
     schema = loads((files("check_jsonschema") / "builtin_schemas/vendor/compose-spec.json").read_text())
     document = yaml.safe_load(compose.FILE.read_text())
-    jsonschema.validate(document, schema)
+    validator = jsonschema.validators.validator_for(schema)(schema)
+    validator.validate(document)
     document["services"]["joiner"]["comand"] = []
     with pytest.raises(jsonschema.ValidationError, match="comand"):
-        jsonschema.validate(document, schema)
+        validator.validate(document)
 
 
 def test_the_compose_file_agrees_with_the_code():

@@ -55,10 +55,12 @@ def test_a_dead_replica_leaves_its_work_to_the_other(distributed):
 
 
 def test_the_broker_and_the_database_are_restarted_in_mid_work(distributed, infra):
+    resendings = len(distributed.log("Events were sent again"))
     # SIGQUIT is PostgreSQL's stop without a checkpoint, after which it recovers as from a crash.
     Rivalry(distributed).run(
         partial(infra.kafka.restart, signal.SIGKILL), partial(infra.postgres.restart, signal.SIGQUIT)
     ).judge()
+    assert len(distributed.log("Events were sent again")) == resendings, "a restart was taken for a loss"
 
 
 def test_embedded_whatever_was_answered_202_survives_a_kill(start):

@@ -43,7 +43,7 @@ class Traffic:
             self.filed.append(request)
 
             def answer(request=request):
-                time.sleep(0.15)
+                time.sleep(0.3)
                 return (state := self._call(carrier, "GET", request)["state"]) != "received" and state
 
             if eventually(answer) == "offered":

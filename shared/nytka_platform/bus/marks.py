@@ -7,7 +7,6 @@ offsets along with its messages, whether its disks were wiped or the topic was d
 import asyncio
 import time
 from collections.abc import Collection, Mapping
-from contextlib import suppress
 from typing import Any
 
 from aiokafka import AIOKafkaConsumer, TopicPartition
@@ -20,7 +19,8 @@ from nytka_platform.topics import TOPICS
 
 class Marks:
     def __init__(self, connection: Mapping[str, Any], prefix: str, service: str) -> None:
-        self._connection, self._prefix, self._group = connection, prefix, f"{prefix}marks.{service}"
+        self._connection, self._group = connection, f"{prefix}marks.{service}"
+        self._places = {topic.name: TopicPartition(prefix + topic.name, 0) for topic in TOPICS}
         self._admin: AIOKafkaAdminClient | None = None
         self._renewed_at: float | None = None
 
@@ -30,18 +30,21 @@ class Marks:
             if self._admin is None:
                 self._admin = AIOKafkaAdminClient(**self._connection)
                 await self._admin.start()
-            offsets = await self._admin.list_consumer_group_offsets(self._group)
+            offsets = await self._admin.list_consumer_group_offsets(self._group, partitions=self._places.values())
         except BaseException:
             await self.close()
             raise
-        marked = {place.topic.removeprefix(self._prefix) for place in offsets}
+        # aiokafka passes over the error of a broker that is still reading its offsets, and gives none at all.
+        if len(offsets) < len(self._places):
+            raise KafkaError("it has not yet read its groups' offsets")
+        lost = {topic for topic, place in self._places.items() if offsets[place].offset < 0}
         # Kafka drops an offset that has not been committed for some days.
-        if marked and (self._renewed_at is None or time.monotonic() > self._renewed_at + HOUR):
-            await self.leave(marked)
-        return {topic.name for topic in TOPICS} - marked
+        if not lost and (self._renewed_at is None or time.monotonic() > self._renewed_at + HOUR):
+            await self.leave(self._places)
+        return lost
 
     async def leave(self, topics: Collection[str]) -> None:
-        places = [TopicPartition(self._prefix + topic, 0) for topic in topics]
+        places = [self._places[topic] for topic in topics]
         marker = AIOKafkaConsumer(**self._connection, group_id=self._group, enable_auto_commit=False)
         try:
             await marker.start()
@@ -50,8 +53,8 @@ class Marks:
             await marker.commit(dict.fromkeys(places, 0))
             self._renewed_at = time.monotonic()
         finally:
-            with suppress(KafkaError, TimeoutError):
-                await asyncio.wait_for(marker.stop(), 5)
+            # In a task of its own, since stopping can raise a cancellation that is not ours.
+            await asyncio.wait([asyncio.create_task(marker.stop())], timeout=5)
 
     async def close(self) -> None:
         admin, self._admin = self._admin, None
