@@ -36,7 +36,7 @@ async def examine(settings: Settings, kinds: Sequence[type[StoringService]]) -> 
     looks = {"settings": _settings(settings), "database": _database(settings, kinds)}
     if settings.distributed and settings.kafka_servers and settings.service_secret:
         looks["broker"] = _broker(settings)
-        looks |= {name: _service(settings, name) for name in PORTS if name != "gateway"}
+        looks["services"] = _services(settings)
     if settings.oidc_issuer:
         looks["OpenID provider"] = _provider(settings.oidc_issuer)
     return [own for found in await asyncio.gather(*map(_carefully, looks, looks.values())) for own in found]
@@ -124,20 +124,22 @@ async def _broker(settings: Settings) -> list[Finding]:
     return found or [Finding("ok", "broker", f"{len(TOPICS)} topics")]
 
 
-async def _service(settings: Settings, name: str) -> list[Finding]:
+async def _services(settings: Settings) -> list[Finding]:
     assert settings.service_secret is not None
-    doctor = Principal(role="service", id="doctor", name="doctor")
-    token = Seal([settings.service_secret.get_secret_value()]).token(name, doctor)
-    async with httpx.AsyncClient(
-        verify=client_context(settings.service_ca_file), headers={"Authorization": f"Bearer {token}"}, trust_env=False
-    ) as client:
-        addresses = (url.strip().rstrip("/") for url in getattr(settings, f"{name}_url").split(","))
-        return [await _replica(client, name, address) for address in addresses]
+    seal, names = Seal([settings.service_secret.get_secret_value()]), [name for name in PORTS if name != "gateway"]
+    replicas = [
+        (name, url.strip().rstrip("/")) for name in names for url in getattr(settings, f"{name}_url").split(",")
+    ]
+    async with httpx.AsyncClient(verify=client_context(settings.service_ca_file), trust_env=False) as client:
+        return await asyncio.gather(*(_replica(client, seal, *own) for own in replicas))
 
 
-async def _replica(client: httpx.AsyncClient, name: str, address: str) -> Finding:
+async def _replica(client: httpx.AsyncClient, seal: Seal, name: str, address: str) -> Finding:
+    signed = {"Authorization": f"Bearer {seal.token(name, Principal(role='service', id='doctor', name='doctor'))}"}
     try:
-        ready, release = [await client.get(address + target) for target in ("/readyz", "/internal/release")]
+        ready, release = [
+            await client.get(address + target, headers=signed) for target in ("/readyz", "/internal/release")
+        ]
     except httpx.TransportError as error:
         return Finding(
             "FAILED", name, f"{address} does not answer: {cause_of(error)}. Check {variable(f'{name}_url')}."
