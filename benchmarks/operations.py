@@ -1,6 +1,6 @@
 """What sizing needs: section jobs a second with one scheduler and with two, and each process's cores and memory.
 
-A burst of requests is sent all at once, to a timetable of its own, and timed until the last has its answer.
+A burst of requests is sent all at once, and timed until the last has its answer.
 """
 
 import argparse
@@ -64,11 +64,10 @@ class Meter:
         return passing, sum(size for _, size in sizes) - passing
 
 
-async def burst(load, meter, scenario, schedulers, count):
-    timetable, trains = await load.upload(scenario, 0), requests_like(scenario, random.Random(1), daily=False)
-    await load.send(timetable, trains, 1000, 0.03)  # each scheduler fetches its copy
+async def burst(load, meter, asked, schedulers, count):
+    await load.send(*asked, 1000, 0.03)  # the partitions are shared out, and each scheduler fetches its copy
     jobs, cpu = await meter.jobs(schedulers), meter.cpu()
-    timed = await load.send(timetable, trains, 1000, count / 1000)
+    timed = await load.send(*asked, 1000, count / 1000)
     seconds, used = max(answered for _, answered, _ in timed) - timed[0][0], meter.since(cpu)
     shares = [int(after - before) for before, after in zip(jobs, await meter.jobs(schedulers), strict=True)]
     print(
@@ -90,26 +89,29 @@ async def measure(installation, infra, scenario, arguments):
             installation.servers["scheduler"][1],
         )
         await load.begin()
-        await asyncio.sleep(8)
+        await asyncio.sleep(12)
         cpu = meter.cpu()
         await asyncio.sleep(10)
         idle = {name: 100 * seconds / len(meter.servers[name]) for name, seconds in meter.since(cpu).items()}
         columns = {"Idle, millicores": idle, "Idle, MB": meter.megabytes()}
 
+        timetable = await load.upload(scenario, "5&by_sections=false")
+        trains = requests_like(scenario, random.Random(1), daily=False)
+        while any(own["state"] != "done" for own in (await load.call("GET", "studies"))["items"]):
+            await asyncio.sleep(1)
+
         print("| Schedulers | Jobs | Jobs a second | Requests a second | Cores used | Load average |")
         print("|--:|--:|--:|--:|--:|--:|")
         costs = []
-        for _ in range(arguments.rounds):
-            await asyncio.to_thread(second.stop)
-            costs.append(await burst(load, meter, scenario, 1, arguments.requests))
-            await asyncio.to_thread(second.restart)
-            await burst(load, meter, scenario, 2, arguments.requests)
+        # In this order, so that the filling timetable favours neither.
+        for schedulers in (2, 1, 1, 2) * arguments.rounds:
+            if schedulers == 1 or second.process.poll() is not None:
+                await asyncio.to_thread(second.stop if schedulers == 1 else second.restart)
+            used = await burst(load, meter, (timetable, trains), schedulers, arguments.requests)
+            costs += [used] if schedulers == 1 else []
         await asyncio.to_thread(second.stop)
-        columns["A request in a burst, ms"] = {name: statistics.median(own[name] for own in costs) for name in idle}
+        columns["A request in a burst, ms"] = {name: statistics.mean(own[name] for own in costs) for name in idle}
 
-        timetable, trains = await load.upload(scenario, 10), requests_like(scenario, random.Random(2), daily=False)
-        await client.get(f"http://127.0.0.1:{installation.metrics_ports['simulation'][0]}/metrics")
-        await asyncio.sleep(arguments.settle)
         cpu, stored, began = meter.cpu(), await meter.stored(), time.perf_counter()
         count = len(await load.send(timetable, trains, 5, 20))
         seconds, used = time.perf_counter() - began, meter.since(cpu)
@@ -141,8 +143,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--size", type=int, default=10, choices=[1, 10], help="Copies of the example, end to end.")
     parser.add_argument("--requests", type=int, default=300, help="In each burst.")
-    parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--settle", type=float, default=30, help="Seconds for a build's score and figures to be made.")
+    parser.add_argument("--rounds", type=int, default=1, help="Of four bursts.")
     arguments = parser.parse_args()
     scenario = as_plain(example("kupiansk-odesa")) if arguments.size == 1 else ten_examples()
     warm()

@@ -83,7 +83,7 @@ def test_every_service_has_health_readiness_and_metrics(site):
 
 
 def test_sigterm_stops_a_busy_server_cleanly_and_its_build_goes_on_after(start):
-    site = start()
+    site = start({"NYTKA_DRAIN": "2"})
     (server,) = site.installation
     timetable = site.load(
         plain_line("AB", train("1", "AB", 0, 0, 900), train("2", "BA", 0, 0, 900)), "time_limit=600", wait=False
@@ -94,7 +94,10 @@ def test_sigterm_stops_a_busy_server_cleanly_and_its_build_goes_on_after(start):
         f"{site.installation.addresses()[0]}/v1/events/stream",
         headers={"Authorization": f"Bearer {site.admin.key}"},
     ) as stream:
-        assert server.stop() == 0
+        server.process.send_signal(signal.SIGTERM)
+        eventually(lambda: site.http.get(f"{site.installation.addresses()[0]}/readyz").status_code == 503)
+        draining = site.admin.send("GET", "me")
+        assert (draining.status_code, draining.headers["Connection"], server.process.wait(40)) == (200, "close", 0)
         stream.read()
     assert (site.log()[-1]["event"], site.errors()) == ("Stopped.", [])
     server.restart()
@@ -121,15 +124,6 @@ def test_the_services_work_over_tls_and_sasl_leave_one_trace_of_a_request_and_st
         ("joiner", "nytka.section.threaded.v1"),
         ("requests", "nytka.path.offered.v1"),
     ]
-
-
-def test_a_server_that_is_told_to_stop_says_so_and_takes_calls_for_a_while(start):
-    site = start({"NYTKA_DRAIN": "2"})
-    (server,), (address,) = site.installation, site.installation.addresses()
-    server.process.send_signal(signal.SIGTERM)
-    eventually(lambda: site.http.get(f"{address}/readyz").status_code == 503)
-    answer = site.admin.send("GET", "me")
-    assert (answer.status_code, answer.headers["Connection"], server.process.wait(30)) == (200, "close", 0)
 
 
 async def test_a_database_whose_certificate_is_not_trusted_is_not_used(infra):

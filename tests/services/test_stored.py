@@ -34,7 +34,7 @@ def test_a_released_backup_restores_whole_and_takes_requests(start, command, bac
     assert len(list(site.every_revision(timetable))[-1][0].closures) == 1
     assert sorted(own["state"] for own in site.planner.listed("requests")) == ["booked", "refused", "withdrawn"]
     assert {own["state"] for own in site.planner.listed("studies")} == {"done"}
-    assert len(site.planner.listed(f"{timetable}/flow-variants")) == 1
+    assert len(site.planner.listed("flow-variants")) == 1
     assert User(site, "the-stored-admin-key").get("me")["role"] == "admin"
     assert site.carrier().books(timetable, train("5", "ABC", "16:00"))["state"] == "booked"
     assert site.errors() == []
