@@ -20,7 +20,7 @@ spec:
           ports:
             - {name: http, containerPort: 8000}
           resources:
-            requests: {cpu: 100m, memory: 256Mi}
+            requests: {cpu: 200m, memory: 192Mi}
             limits: {memory: 1Gi}
 ---
 apiVersion: v1

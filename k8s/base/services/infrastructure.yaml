@@ -17,7 +17,7 @@ spec:
           ports:
             - {name: http, containerPort: 8001}
           resources:
-            requests: {cpu: 100m, memory: 256Mi}
+            requests: {cpu: 50m, memory: 160Mi}
             limits: {memory: 1Gi}
 ---
 apiVersion: v1

@@ -17,8 +17,8 @@ spec:
           ports:
             - {name: http, containerPort: 8003}
           resources:
-            requests: {cpu: 100m, memory: 256Mi}
-            limits: {memory: 1Gi}
+            requests: {cpu: 200m, memory: 384Mi}
+            limits: {memory: 2Gi}
 ---
 apiVersion: v1
 kind: Service

@@ -17,8 +17,8 @@ spec:
           ports:
             - {name: http, containerPort: 8002}
           resources:
-            requests: {cpu: 100m, memory: 256Mi}
-            limits: {memory: 1Gi}
+            requests: {cpu: 150m, memory: 192Mi}
+            limits: {memory: 512Mi}
 ---
 apiVersion: v1
 kind: Service

@@ -16,8 +16,8 @@ spec:
           ports:
             - {name: http, containerPort: 8004}
           resources:
-            requests: {cpu: 100m, memory: 256Mi}
-            limits: {memory: 1Gi}
+            requests: {cpu: 500m, memory: 640Mi}
+            limits: {memory: 2Gi}
 ---
 apiVersion: v1
 kind: Service

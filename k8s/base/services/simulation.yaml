@@ -16,8 +16,8 @@ spec:
           ports:
             - {name: http, containerPort: 8005}
           resources:
-            requests: {cpu: 100m, memory: 256Mi}
-            limits: {memory: 1Gi}
+            requests: {cpu: 250m, memory: 512Mi}
+            limits: {memory: 2Gi}
 ---
 apiVersion: v1
 kind: Service
