@@ -29,6 +29,11 @@ def instructions() -> list[tuple[str, str]]:
     return [line.partition(" ")[::2] for line in lines if line and not line.startswith("#")]
 
 
+def compiled_packages() -> set[str]:
+    library = ROOT / "shared/nytka"
+    return {file.parent.name for file in library.glob("*/*.py") if b"\n@kernel" in file.read_bytes()}
+
+
 class Image:
     """`folder` stands for the root. `instead` has values to use in place of the Dockerfile's own."""
 
@@ -125,6 +130,8 @@ def main() -> None:
             print(f"Ready in {time.monotonic() - began:.1f} s; it planned {plan_and_score(client)} paths.")
         size = sum(file.lstat().st_size for file in Path(folder, "opt").rglob("*"))
         print(f"It adds {size / 2**20:,.0f} MB to the base image.")
+        if cold := [own for own in compiled_packages() if not any(Path(folder).glob(f"opt/*/engine/{own}-*/*/*.nbi"))]:
+            sys.exit(f"deploy/image/warm.py leaves out {', '.join(cold)}.")
         if compiled := image.compiled_since():
             sys.exit(f"It had to compile {', '.join(sorted(compiled))}.")
 

@@ -9,7 +9,7 @@ from numba.core.caching import UserProvidedCacheLocator
 
 import nytka
 from deploy.image.warm import warm
-from deploy.local.image import ROOT, Image, instructions, plan_and_score
+from deploy.local.image import ROOT, Image, compiled_packages, instructions, plan_and_score
 from nytka.paths.compiled import cache_folder
 from tests.services.conftest import program
 
@@ -17,7 +17,7 @@ from tests.services.conftest import program
 def lend_compiled_code(image):
     """Compiling it anew takes minutes. `make image-check` does that."""
     (installed,) = image.folder.glob("opt/nytka/venv/lib/*/site-packages/nytka")
-    for package in ("paths", "search", "delays", "groups"):
+    for package in compiled_packages():
         ours, theirs = (
             UserProvidedCacheLocator.get_suitable_cache_subpath(root / package / "any.py")
             for root in (Path(nytka.__file__).parent, installed)
