@@ -7,8 +7,10 @@ import signal
 from functools import partial
 
 import pytest
+from typer.testing import CliRunner
 
 from deploy.local.processes import Server
+from nytka_cli.main import app
 from nytka_platform import topics
 from nytka_platform.bus import Message
 from nytka_platform.bus.kafka import KafkaBus
@@ -53,10 +55,12 @@ def test_a_dead_replica_leaves_its_work_to_the_other(distributed):
 
 
 def test_the_broker_and_the_database_are_restarted_in_mid_work(distributed, infra):
+    resendings = len(distributed.log("Events were sent again"))
     # SIGQUIT is PostgreSQL's stop without a checkpoint, after which it recovers as from a crash.
     Rivalry(distributed).run(
         partial(infra.kafka.restart, signal.SIGKILL), partial(infra.postgres.restart, signal.SIGQUIT)
     ).judge()
+    assert len(distributed.log("Events were sent again")) == resendings, "a restart was taken for a loss"
 
 
 def test_embedded_whatever_was_answered_202_survives_a_kill(start):
@@ -135,5 +139,13 @@ async def test_a_poisoned_event_goes_to_the_dead_letters_and_stops_nothing(distr
 
     assert distributed.carrier().asks(timetable, train("1", "AB", "08:00"))["state"] == "offered"
     (letter,) = eventually(letters)
-    distributed.admin.post(f"dead-letters/{letter['id']}/replay", status=409 if poison == "not signed" else 202)
+    admin = "--url", distributed.installation.addresses()[0], "--key", distributed.admin.key
+
+    def waits():
+        return letter["id"] in CliRunner().invoke(app, ["dead-letters", "list", *admin]).stdout
+
+    assert waits()
+    replay = CliRunner().invoke(app, ["dead-letters", "replay", letter["id"], *admin])
+    refused = poison == "not signed"
+    assert (replay.exit_code, "It was not signed" in replay.stdout, waits()) == (refused, refused, refused)
     eventually(lambda: len(letters()) == (1 if poison == "not signed" else 2))
