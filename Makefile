@@ -5,7 +5,7 @@ READY := .venv/.ready
 KAFKA := .infra/kafka/.ready
 SCHEMAS := scenario.schema timetable.schema openapi asyncapi
 
-.PHONY: run infra infra-stop cluster kafka test lint bench bench-services schemas lock clean
+.PHONY: engine run infra infra-stop cluster kafka test lint bench bench-services schemas lock clean
 
 run: $(READY)  ## Serve the example, planned; its data is kept in out/data
 	NYTKA_LOG_LEVEL=$${NYTKA_LOG_LEVEL:-warning} $(BIN)/nytka serve --example --data out/data
@@ -21,8 +21,11 @@ cluster: infra  ## Run a process for each service on them
 
 kafka: $(KAFKA)
 
-test: $(READY)
-	$(BIN)/pytest
+engine: $(READY)  ## Compile it now, and not at the first plan
+	$(BIN)/python -m deploy.image.warm
+
+test: engine
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup
 
 lint: $(READY)
 	$(BIN)/ruff check .
