@@ -21,6 +21,8 @@ class Outlook(View):
     day: date | None
     """The date that was simulated, for a dated train."""
     punctuality: Punctuality
+    unhindered: Punctuality
+    """If no other train ever held it up. A dispatcher's railway lies between the two."""
     laws: Laws
     """The primary delays that were assumed. Their shares are illustrative."""
 
@@ -37,4 +39,6 @@ def outlook(register: Register, request: str, revision: int) -> Outlook:
         )
     if train.id not in found:
         raise ProblemError(409, "The train runs on none of the days that were simulated.")
-    return Outlook(revision=revision, day=day, punctuality=found[train.id], laws=Laws())
+    alone = Register(register.network, [own.entries[train.id]])
+    best = simulate(alone.scenario(), alone.timetable(), runs=_DAYS, day=day).by_train[train.id]
+    return Outlook(revision=revision, day=day, punctuality=found[train.id], unhindered=best, laws=Laws())

@@ -76,5 +76,6 @@ def test_a_carrier_reads_the_punctuality_of_its_own_offer_alone(site, timetable)
     ]
     behind, clear = (carrier.get(f"requests/{own['id']}/punctuality") for own in offers)
     assert behind["punctuality"]["within_5m"]["high"] < clear["punctuality"]["within_5m"]["low"]
+    assert behind["punctuality"]["within_5m"]["high"] < behind["unhindered"]["within_5m"]["low"]
     assert '"1"' not in json.dumps(behind)
     site.carrier().get(f"requests/{offers[0]['id']}/punctuality", status=404)
