@@ -96,6 +96,7 @@ def test_the_greatest_load_matches_the_formula():
     assert greatest_load(Consist(locomotive="own"), locomotive, 8) == pytest.approx(expected, rel=1e-5)
 
 
+@pytest.mark.filterwarnings("ignore:On A – B, a restriction does not change")
 def test_times_given_by_hand_win_and_the_rest_follow_the_profile():
     plain = surveyed(climb=6)
     plain["segments"][0]["run"] = {"any": {"forward": [900, 60, 60]}}
@@ -153,8 +154,8 @@ def test_spare_dwell_becomes_slower_running_at_no_cost():
 @pytest.mark.parametrize(
     ("file", "old", "new", "message"),
     [
-        ("Profiles", "B,C,100,1000", "B,C,150,1000", "Profiles!C6: there is a gap before 150 m"),
-        ("Profiles", "A,B,0,100,80", "A,B,0,100,50 mph", "Profiles!E2: '50.0 mph' is in the wrong unit"),
+        ("Profiles", "B,C,100,1000", "B,C,150,1000", "Profiles!C6 .*: there is a gap before 150 m"),
+        ("Profiles", "A,B,0,100,80", "A,B,0,100,50 mph", "Profiles!E2 .*: '50.0 mph' is in the wrong unit"),
         ("Tractive effort", "own,100,70", "own,20,70", "Tractive effort!B4: 20 km/h follows 25"),
         ("Tractive effort", "own,0,300", "own,0,300000", "Tractive effort!C2: .* Check its unit"),
     ],
