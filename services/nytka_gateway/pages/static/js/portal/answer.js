@@ -31,18 +31,18 @@ function countdown(until) {
 /** It takes a simulation, so the offer is shown without waiting for it. @param {PathRequest} request */
 function punctuality(request) {
   const shown = h("span", {}, "…");
-  /** @param {{punctuality: Punctuality} | null} found */
+  /** @param {{punctuality: Punctuality, unhindered: Punctuality} | null} found */
   const show = (found) =>
     fill(
       shown,
       found
         ? [
             t(
-              "{0} within 5 min; mean delay {1}",
+              "{0} to {1} within 5 min",
               percent(found.punctuality.within_5m.value),
-              duration(60 * Math.round(found.punctuality.mean_delay_s / 60)),
+              percent(found.unhindered.within_5m.value),
             ),
-            hint(t("A hard test: illustrative delays, and no change in the order of trains.")),
+            hint(t("From no dispatching at all to a clear line, with illustrative delays.")),
           ]
         : "–",
     );
