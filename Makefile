@@ -5,7 +5,7 @@ READY := .venv/.ready
 KAFKA := .infra/kafka/.ready
 SCHEMAS := scenario.schema timetable.schema openapi asyncapi
 
-.PHONY: engine run infra infra-stop cluster kafka test lint bench bench-services schemas lock clean
+.PHONY: test-all engine run infra infra-stop cluster kafka test lint bench bench-services schemas lock clean
 
 run: $(READY)  ## Serve the example, planned; its data is kept in out/data
 	NYTKA_LOG_LEVEL=$${NYTKA_LOG_LEVEL:-warning} $(BIN)/nytka serve --example --data out/data
@@ -26,6 +26,9 @@ engine: $(READY)  ## Compile it now, and not at the first plan
 
 test: engine
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+test-all: engine  ## With the thorough tests, which take as long again
+	PYTEST_ADDOPTS="--all $$PYTEST_ADDOPTS" $(MAKE) test
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -1,4 +1,5 @@
 import importlib.util
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -7,6 +8,7 @@ import pytest
 from hypothesis import settings
 
 from nytka.formats.files import as_plain
+from tests.thorough import THOROUGH
 
 SHARED = Path(__file__).parents[2] / "shared"
 
@@ -14,12 +16,25 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="Run the thorough tests too, and fuzz for longer.")
+
+
+def servers_of(item):
+    """Tests that share servers go to one worker."""
+    if item.path.parent.name != "services":
+        return None
+    on_infra = {"infra", "distributed"} & set(item.fixturenames) or re.search("distributed|kafka|postgres", item.name)
+    return "distributed" if on_infra or "under_load" in item.name else "embedded"
+
+
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
-    """The tests of the services share their servers, and so go to one worker."""
+def pytest_collection_modifyitems(config, items):
     for item in items:
-        if item.path.parent.name == "services":
-            item.add_marker(pytest.mark.xdist_group("services"))
+        if group := servers_of(item):
+            item.add_marker(pytest.mark.xdist_group(group))
+        if THOROUGH.match(item.name) and not config.getoption("all"):
+            item.add_marker(pytest.mark.skip(reason="thorough: `make test-all` runs it"))
 
 
 @pytest.fixture(scope="session")

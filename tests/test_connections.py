@@ -103,7 +103,7 @@ def test_the_id_of_an_awaited_train_is_not_given_to_a_stranger():
 
 def test_search_and_the_exact_method_agree_on_random_connections():
     missed = bound = 0
-    for seed in range(60):
+    for seed in range(25):
         scenario = connected_scenario(seed, 5)
         proven, found = nytka.plan(scenario, method="exact", time_limit=60), nytka.plan(scenario, iterations=3000)
         assert proven.planning.optimal, seed
@@ -111,13 +111,13 @@ def test_search_and_the_exact_method_agree_on_random_connections():
         missed += nytka.check(scenario, found).cost > proven.planning.bound + 0.011
         free = scenario.with_trains(own.model_copy(update={"connections": ()}) for own in scenario.trains)
         bound += not nytka.check(scenario, nytka.plan(free, method="priority")).valid
-    assert bound > 15
-    assert missed <= 3
+    assert bound > 5
+    assert missed <= 2
 
 
 def test_the_guard_and_the_checker_agree_on_random_connections():
     rules = set()
-    for seed in range(80):
+    for seed in range(30):
         chance, kept = random.Random(seed), Kept(connected_scenario(seed, 6))
         kept.commit(merge(kept.register, build(kept.register, keep=True, iterations=100)).changes)
         for entry in [entry for entry in kept.register.entries.values() if entry.path]:

@@ -14,6 +14,11 @@ LOOPBACK = "127.0.0.1"
 _given: set[int] = set()
 
 
+def share_ports(turn: int, among: int) -> None:
+    """For processes that start servers side by side, so that none picks a port which another has picked."""
+    _given.update(port for port in range(20_000, 32_000) if port % among != turn)
+
+
 def free_port() -> int:
     """From below the range of outgoing connections, one of which could take it while its server restarts."""
     for port in range(20_000 + time.time_ns() // 1000 % 9000, 32_000):

@@ -7,11 +7,14 @@ import pytest
 
 from deploy.local.cluster import Installation
 from deploy.local.infra import Infra, missing
+from deploy.local.processes import share_ports
 from nytka.delays import days
 from nytka.search.planner import warm_up
 from tests.services.users import Site
 
 SETTINGS = {"NYTKA_RATE_LIMIT": "5000"}
+
+share_ports(int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]), int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1)))
 
 
 def lacking(reason):

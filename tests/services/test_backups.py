@@ -121,7 +121,8 @@ def test_nothing_is_written_over(embedded, operate, tmp_path):
     assert (list(tmp_path.iterdir()), file.read_bytes()) == ([file], STORED.read_bytes())
 
 
-def test_the_doctor_finds_a_running_installation_well(site, operate):
+def test_the_doctor_finds_a_running_installation_well(site, operate, monkeypatch):
+    monkeypatch.delenv("NYTKA_REQUIRE_INFRA", raising=False)
     done = operate(site.installation.settings, "doctor")
     assert (done.exit_code, {line.split()[0] for line in done.stdout.splitlines()}) == (0, {"ok"}), done.stdout
 

@@ -115,7 +115,7 @@ def test_every_example_runs_as_printed_and_every_answer_fits_its_schema(site):
 
 
 @pytest.mark.parametrize("role", ["admin", "carrier"])
-def test_schemathesis_finds_no_server_error(site, role, tmp_path):
+def test_schemathesis_finds_no_server_error(site, role, tmp_path, pytestconfig):
     """Half of its calls name things that exist, so that it gets past the 404s."""
     reader = Reader(site).furnish()
     user = reader.carrier if role == "carrier" else site.admin
@@ -134,7 +134,8 @@ def test_schemathesis_finds_no_server_error(site, role, tmp_path):
         "--phases",
         "examples,fuzzing",
     ]
-    command += ["--max-examples", "12", "--seed", "1", "--suppress-health-check", "all", "--no-shrink"]
+    examples = "12" if pytestconfig.getoption("all") else "2"
+    command += ["--max-examples", examples, "--seed", "1", "--suppress-health-check", "all", "--no-shrink"]
     done = subprocess.run(
         [*command, "--include-operation-id-regex", f"^({'|'.join(own)})$"],
         cwd=tmp_path,

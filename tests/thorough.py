@@ -1,0 +1,27 @@
+"""The tests that only `make test-all` runs, so that CI stays within its time. Most repeat a kept one on more cases."""
+
+import re
+
+THOROUGH = re.compile(
+    "|".join(
+        [
+            r"test_one_train_costs_what_brute_force_finds\[[123]",
+            r"test_search_never_beats_the_optimum.*\[[123]",
+            r"test_no_day_of_any_path_is_dropped.*\[[123]",
+            r"test_a_robust_plan_of_any_scenario.*\[options[12]",
+            r"test_the_genetic_algorithm.*\[[0235679]-",
+            r"test_the_referee_accepts_the_spare_paths\[direction",
+            r"test_the_referee_accepts_the_plan_at_our_cost\[(direction-x10|nor4|nor1_full)",
+            r"test_what_is_saved_loads_unchanged.*yaml",
+            r"test_compilation_says_so_once",
+            r"test_schemathesis.*\[distributed",
+            r"test_every_example_runs_as_printed.*\[distributed",
+            r"test_requests_are_answered_during_a_build.*\[distributed",
+            r"test_two_hundred_rivals_are_all_answered\[embedded",
+            r"test_every_replica_of_each_service_is_killed",
+            r"test_the_services_work_over_tls",
+            r"test_a_backup_taken_under_load.*\[embedded",
+            r"test_the_example_is_loaded_once",
+        ]
+    )
+)
