@@ -17,6 +17,12 @@ def _add_correlation(_: WrappedLogger, __: str, fields: EventDict) -> EventDict:
     return fields
 
 
+def _is_not_left_from_an_outage(record: logging.LogRecord) -> bool:
+    """The Kafka client drops its failed calls, and asyncio reports each when it is collected, minutes later."""
+    from_kafka = record.exc_info is not None and type(record.exc_info[1]).__module__ == "aiokafka.errors"
+    return not (from_kafka and "exception was never retrieved" in record.getMessage())
+
+
 def configure_logs(level: str) -> None:
     steps: list[Processor] = [
         structlog.processors.add_log_level,
@@ -41,6 +47,8 @@ def configure_logs(level: str) -> None:
     logging.captureWarnings(True)
     # While the broker is away it logs every attempt, ten times a second. We say so ourselves, once in a while.
     logging.getLogger("aiokafka").setLevel(logging.DEBUG if level == "debug" else logging.CRITICAL)
+    if level != "debug":
+        logging.getLogger("asyncio").addFilter(_is_not_left_from_an_outage)
 
 
 def cause_of(error: BaseException) -> str:

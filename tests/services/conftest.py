@@ -34,7 +34,7 @@ def engine():
     days.warm_up()
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def infra():
     if reason := missing():
         lacking(f"the distributed mode {reason}")
@@ -46,13 +46,13 @@ def infra():
         servers.stop()
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def embedded(engine, tmp_path_factory):
     with Installation(tmp_path_factory.mktemp("embedded"), SETTINGS) as installation:
         yield Site(installation)
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def distributed(engine, infra, tmp_path_factory):
     """The Compose file's migration, and then two replicas of each of its services."""
     installation = Installation(tmp_path_factory.mktemp("distributed"), infra.installation() | SETTINGS, 2)
