@@ -1,4 +1,4 @@
-"""The tests that only `make test-all` runs, so that CI stays within its time. Most repeat a kept one on more cases."""
+"""The tests that only `make test-all` runs, so that CI stays within its time."""
 
 import re
 
@@ -22,6 +22,14 @@ THOROUGH = re.compile(
             r"test_the_services_work_over_tls",
             r"test_a_backup_taken_under_load.*\[embedded",
             r"test_the_example_is_loaded_once",
+            r"test_the_broker_and_the_database_are_restarted",
+            r"test_embedded_whatever_was_answered_202",
+            r"test_every_event_comes_again",
+            r"test_schemathesis.*\[embedded-admin",
+            r"test_a_study_survives_its_worker",
+            r"test_sigterm_stops_a_busy_server",
+            r"test_the_first_key_is_made",
+            r"test_on_damaged_plans_of_a_whole_direction",
         ]
     )
 )
