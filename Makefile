@@ -57,7 +57,7 @@ lock: $(BIN)/uv
 	rm uv.lock
 
 clean:
-	rm -rf .venv .infra/kafka out dist
+	rm -rf .venv .infra/kafka .infra/tools out dist
 
 -include deploy/deploy.mk web.mk
 

@@ -1,7 +1,9 @@
 COMPOSE ?= docker compose
 SECRETS := POSTGRES_PASSWORD NYTKA_SERVICE_SECRET NYTKA_ADMIN_KEY GRAFANA_PASSWORD
 
-.PHONY: up up-empty down secrets image-check bench-operations
+TOOLS := .infra/tools/.ready
+
+.PHONY: up up-empty down secrets tools image-check bench-operations
 
 up: up-empty  ## Run everything in containers, with the example
 	$(COMPOSE) run --rm example
@@ -19,6 +21,13 @@ secrets:
 	@umask 077; touch .env; for name in $(SECRETS); do \
 		grep -q "^$$name=." .env || printf '\n%s=%s\n' $$name "$$(od -An -N32 -tx1 /dev/urandom | tr -d ' \n')" >> .env; \
 	done
+
+tools: $(TOOLS)  ## Compose, kubectl and Kubernetes' API server, for the tests of both deployments
+
+$(TOOLS): deploy/local/tools.yml
+	rm -rf $(@D)
+	micromamba create --quiet --yes --override-channels --channel conda-forge --prefix $(CURDIR)/$(@D) --file $<
+	touch $@
 
 image-check: $(READY)  ## Run every step of the Dockerfile in a clean folder, and serve from the result
 	$(BIN)/python -m deploy.local.image

@@ -1,5 +1,6 @@
 import os
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from nytka.search.planner import warm_up
 from tests.services.users import Site
 
 SETTINGS = {"NYTKA_RATE_LIMIT": "5000"}
+TOOLS = Path(__file__).parents[2] / ".infra/tools/bin"
 
 share_ports(int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]), int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1)))
 
@@ -25,6 +27,18 @@ def program(name, package):
     """Beside Python, or on the PATH."""
     found = shutil.which(name, path=Path(sys.executable).parent) or shutil.which(name)
     return found or lacking(f"needs {name}, from {package}")
+
+
+def tool(name):
+    """From `make tools`, or on the PATH."""
+    found = shutil.which(name, path=TOOLS) or shutil.which(name)
+    return found or (lacking if TOOLS.exists() else pytest.skip)(f"needs {name}: `make tools` fetches it")
+
+
+def run(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
 
 
 @pytest.fixture(scope="session")

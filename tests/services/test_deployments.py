@@ -20,18 +20,12 @@ from deploy.local.prometheus import MONITORING
 from nytka_cli.wiring import SERVICES
 from nytka_platform.settings import PORTS, Settings, load_settings, variable
 from nytka_platform.web import PROBES
-from tests.services.conftest import program
+from tests.services.conftest import program, run, tool
 
 KUBERNETES = "1.33"
 SETTINGS = set(map(variable, Settings.model_fields))
 PROMETHEUS = yaml.safe_load((MONITORING / "prometheus.yml").read_text())
 (SCRAPED,) = PROMETHEUS["scrape_configs"][0]["dns_sd_configs"]
-
-
-def run(*command, **options):
-    done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
 
 
 def test_the_compose_file_is_valid_against_its_schema():
@@ -42,6 +36,21 @@ def test_the_compose_file_is_valid_against_its_schema():
     document["services"]["joiner"]["comand"] = []
     with pytest.raises(jsonschema.ValidationError, match="comand"):
         validator.validate(document)
+
+
+def test_compose_itself_reads_the_file_as_the_tests_do(tmp_path):
+    secrets = {name: f"secret-{number}" for number, name in enumerate(compose.secrets())}
+    reading = [tool("docker-compose"), "-f", compose.FILE, "--project-directory", tmp_path, "--profile", "*", "config"]
+    read = yaml.safe_load(run(*reading, env=secrets))["services"]
+    assert set(read) == set(compose.services())
+    for name in PORTS:
+        own = read[name]["environment"]
+        addresses = {value.rpartition("@")[2]: value for value in own.values()}
+        assert own == compose.environment(name, secrets, addresses)
+        assert secrets["POSTGRES_PASSWORD"] in own["NYTKA_DATABASE_URL"]
+    assert [port["host_ip"] for own in read.values() for port in own.get("ports", ())] == ["127.0.0.1"] * 2
+    without_secrets = subprocess.run(reading, env={}, capture_output=True, text=True)
+    assert (without_secrets.returncode, "make up" in without_secrets.stderr) == (1, True)
 
 
 def test_the_compose_file_agrees_with_the_code():
@@ -86,7 +95,7 @@ def test_make_writes_each_secret_once_for_its_owner_alone(tmp_path):
 
 class Overlay:
     def __init__(self, name):
-        built = run(program("kubectl", "kubectl-cli-bin"), "kustomize", ROOT / "k8s/overlays" / name)
+        built = run(tool("kubectl"), "kustomize", ROOT / "k8s/overlays" / name)
         self.name, self.objects = name, list(yaml.load_all(built, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
         workloads = self.of("Deployment") | self.of("StatefulSet") | self.of("Job")
         self.pods = {name: own["spec"]["template"] for name, own in workloads.items()}
