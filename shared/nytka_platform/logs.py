@@ -19,7 +19,7 @@ def _add_correlation(_: WrappedLogger, __: str, fields: EventDict) -> EventDict:
 
 def _is_not_left_from_an_outage(record: logging.LogRecord) -> bool:
     """The Kafka client drops its failed calls, and asyncio reports each when it is collected, minutes later."""
-    from_kafka = record.exc_info is not None and type(record.exc_info[1]).__module__ == "aiokafka.errors"
+    from_kafka = record.exc_info and type(record.exc_info[1]).__module__ == "aiokafka.errors"
     return not (from_kafka and "exception was never retrieved" in record.getMessage())
 
 
