@@ -17,6 +17,7 @@ from nytka.formats.workbook.files import workbook_of
 from tests.lines import plain_line, train
 from tests.services.browsing import AXE, Tab, chromium, launch, new_login
 from tests.services.users import departs, eventually
+from tests.test_gtfs import feed
 from tests.test_traction import surveyed
 
 HOSTILE = "<img src=x onerror=alert(1)>"
@@ -221,6 +222,56 @@ def test_an_upload_shows_its_mistake_by_cell_and_is_taken_once_mended(embedded, 
     planner.press("Make a timetable of it")
     planner.sees_drawn("Birch")
     planner.sees_drawn("2001")
+
+
+def test_a_closure_is_lifted_and_the_revision_before_it_is_restored(embedded, planner):
+    timetable = embedded.load(two_trains())
+    embedded.close(timetable, {"segment": ["A", "B"], "from": "07:40", "to": "08:10"})
+    planner.open("network?part=closures", timetable)
+    planner.press("Lift")
+    planner.press("Lift")
+    planner.sees("There are no closures")
+    embedded.settled(timetable, 3)
+    assert departs(embedded.paths(timetable)["1"]) == at("08:10")
+    planner.open("builds", timetable)
+    planner.page.get_by_role("button", name="Restore").last.click()
+    planner.press("Restore")
+    eventually(lambda: departs(embedded.paths(timetable)["1"]) == at("08:00"))
+
+
+def test_an_annual_round_is_opened_in_the_planners_time_zone_closed_and_published(embedded, browser):
+    timetable, carrier = embedded.load(two_trains()), embedded.carrier()
+    tab = Tab(browser, embedded, timezone_id="Europe/Kyiv")
+    tab.sign_in(new_login(embedded, "planner"))
+    tab.open("requests", timetable)
+    tab.fill(deadline="2040-03-07T12:00")
+    tab.press("Set the deadline")
+    tab.sees("Requests waiting: 0")
+    assert embedded.planner.get(timetable)["annual_deadline"] == "2040-03-07T10:00:00Z"
+    request = carrier.post(f"{timetable}/requests?mode=annual", train("3", "ABCD", "14:00"))
+    tab.sees("Requests waiting: 1")
+    tab.fill(deadline="2020-03-07T12:00", seconds=1)
+    tab.press("Set the deadline")
+    tab.follow("Publishing the round's draft")
+    tab.press("Publish")
+    assert departs(carrier.awaits(request)["path"]) == at("14:00")
+    tab.context.close()
+    assert (tab.faults, tab.problems) == ([], [])
+
+
+def test_a_feed_becomes_a_timetable(embedded, planner):
+    planner.open("files", embedded.load(two_trains()))
+    planner.page.get_by_label("GTFS feed").set_input_files(upload("feed.zip", feed(x71="A 08:00, B 08:10, C 08:26")))
+    planner.fill(**{"from": "as", "to": "Ceder", "date": "2026-03-04"})
+    planner.press("Check the feed")
+    planner.sees("Cedar", "#page")
+    assert planner.problems.pop() == "gtfs"
+    planner.fill(to="Cedar")
+    planner.press("Check the feed")
+    planner.sees(re.compile(r"Stations\s+3\s+Segments\s+2\s+Trains\s+1"))
+    planner.fill(seconds=0)
+    planner.press("Make a timetable of it")
+    planner.sees_drawn("x71")
 
 
 def test_a_delay_spreads_on_the_graph_and_over_midnight(embedded, planner):
