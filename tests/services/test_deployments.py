@@ -82,14 +82,13 @@ def test_the_compose_files_health_check_tells_a_ready_service(embedded):
 def test_make_writes_each_secret_once_for_its_owner_alone(tmp_path):
     (file := tmp_path / ".env").touch(mode=0o600)
     file.write_text("POSTGRES_PASSWORD=kept")
-    written = [
-        run("make", "-s", "-f", ROOT / "deploy/deploy.mk", "secrets", cwd=tmp_path) + file.read_text() for _ in range(2)
-    ]
+    make = ["make", "--silent", "--no-print-directory", "-f", ROOT / "deploy/deploy.mk", "secrets"]
+    written = [run(*make, cwd=tmp_path) + file.read_text() for _ in range(2)]
     secrets = dict(line.split("=") for line in written[0].split())
     assert (written[0], set(secrets), secrets.pop("POSTGRES_PASSWORD")) == (written[1], compose.secrets(), "kept")
     assert [len(own) for own in set(secrets.values())] == [64] * 3
     file.unlink()
-    run("make", "-f", ROOT / "deploy/deploy.mk", "secrets", cwd=tmp_path)
+    run(*make, cwd=tmp_path)
     assert file.stat().st_mode & 0o077 == 0
 
 

@@ -135,8 +135,11 @@ def test_a_refusal_is_explained_in_ukrainian_and_another_time_is_one_click(embed
     tab.page.reload()
     expect(tab.page.locator("html")).to_have_attribute("lang", "en")
 
-    tab.sees("Accept the offer")
+    tab.sees(re.compile(r"Expected punctuality\s+\d+% within 5 min"))
     tab.context.set_offline(True)
+    expect(tab.page.locator("#offline")).to_be_visible()
+    # As an answer does that was already on its way.
+    tab.page.evaluate("document.querySelector('#offline').hidden = true")
     expect(tab.page.locator("#offline")).to_be_visible()
     tab.context.set_offline(False)
     expect(tab.page.locator("#offline")).to_be_hidden()

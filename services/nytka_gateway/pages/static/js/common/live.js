@@ -53,9 +53,8 @@ function connect() {
 export function startListening() {
   document.addEventListener("visibilitychange", connect);
   addEventListener("online", connect);
-  addEventListener("offline", () => {
-    byId("offline").hidden = false;
-  });
+  // Only trying tells: an open stream may not notice, and a server on this machine needs no network.
+  addEventListener("offline", connect);
   connect();
 }
 

@@ -32,20 +32,15 @@ function countdown(until) {
 function punctuality(request) {
   const shown = h("span", {}, "…");
   /** @param {{punctuality: Punctuality, unhindered: Punctuality} | null} found */
-  const show = (found) =>
-    fill(
+  function show(found) {
+    if (!found) return fill(shown, "–");
+    const [least, most] = [found.punctuality, found.unhindered].map((own) => percent(own.within_5m.value));
+    return fill(
       shown,
-      found
-        ? [
-            t(
-              "{0} to {1} within 5 min",
-              percent(found.punctuality.within_5m.value),
-              percent(found.unhindered.within_5m.value),
-            ),
-            hint(t("From no dispatching at all to a clear line, with illustrative delays.")),
-          ]
-        : "–",
+      least === most ? t("{0} within 5 min", least) : t("{0} to {1} within 5 min", least, most),
+      hint(t("From no dispatching at all to a clear line, with illustrative delays.")),
     );
+  }
   get(`requests/${request.id}/punctuality`)
     .catch(absent(409))
     .then(show, (error) => fill(shown, problemView(error)));
