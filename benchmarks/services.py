@@ -11,8 +11,9 @@ import random
 import statistics
 import tempfile
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from datetime import date, timedelta
+from itertools import cycle
 from pathlib import Path
 
 import httpx
@@ -27,6 +28,7 @@ from nytka.formats.files import as_plain
 from nytka.search.planner import warm_up
 
 CARRIERS = 4
+STUDIES = (("delay", {"runs": 2000}), ("delay", {"runs": 1, "policy": "redispatch"}), ("capacity", {}))
 
 
 def requests_like(scenario, chance, daily):
@@ -72,6 +74,17 @@ class Load:
         while (await self.call("GET", timetable))["state"] != "ready":
             await asyncio.sleep(0.5)
         return timetable
+
+    async def study(self, timetable):
+        """A planner who starts one study after another, of each kind in turn."""
+        for kind, terms in cycle(STUDIES):
+            study = await self.call("POST", f"{timetable}/{kind}-studies", terms)
+            try:
+                while (state := (await self.call("GET", f"studies/{study['id']}"))["state"]) != "done":
+                    assert state in ("queued", "running"), state
+                    await asyncio.sleep(0.5)
+            finally:
+                await self.call("DELETE", f"studies/{study['id']}")
 
     async def probe(self):
         """The baseline: a call that does nothing."""
@@ -133,6 +146,11 @@ async def measure(installation, labels, scenario, arguments):
         build = await load.call("POST", f"{timetable}/builds", {"time_limit": 600})
         await phase("2 a second, during a build", timetable, 2, arguments.seconds / 2)
         assert (await load.call("DELETE", f"{timetable}/builds/{build['id']}"))["state"] == "cancelled"
+        studying = asyncio.create_task(load.study(timetable))
+        await phase("2 a second, during studies", timetable, 2, arguments.seconds / 2)
+        studying.cancel()
+        with suppress(asyncio.CancelledError):
+            await studying
         await phase("20 a second", timetable, 20, arguments.seconds)
         daily = await load.upload(scenario, 10)
         await phase("20 a second, daily trains", daily, 20, arguments.seconds, daily=True)
