@@ -17,7 +17,7 @@ spec:
           ports:
             - {name: http, containerPort: 8003}
           resources:
-            requests: {cpu: 200m, memory: 384Mi}
+            requests: {cpu: 200m, memory: 512Mi}
             limits: {memory: 2Gi}
 ---
 apiVersion: v1
