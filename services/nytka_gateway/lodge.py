@@ -1,5 +1,7 @@
 """What the gateway's routes and handlers work with."""
 
+import asyncio
+
 from starlette.requests import HTTPConnection
 from starlette.types import Scope
 
@@ -19,6 +21,7 @@ class Lodge(StoringService):
         self.bell = Bell()
         self.document = ""
         """The OpenAPI document, once it has been asked for."""
+        self.writing_document = asyncio.Lock()
         self.first_key: str | None = None
         """An admin's key that this start has made, to be shown once."""
 

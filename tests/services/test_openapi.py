@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import httpx
 import jsonschema
 import pytest
 
@@ -125,7 +126,10 @@ def test_schemathesis_finds_no_server_error(site, role, tmp_path, pytestconfig):
     (tmp_path / "schemathesis.toml").write_text(
         f'{words}[parameters]\n"query.seconds" = 0\n"query.time_limit" = 0\n{known}'
     )
-    command = [Path(sys.executable).parent / "schemathesis", "run", f"{site.installation.addresses()[0]}/openapi.json"]
+    document = f"{site.installation.addresses()[0]}/openapi.json"
+    # The first call writes it, which on a busy machine can outlast the ten seconds that schemathesis waits.
+    assert httpx.get(document, timeout=120, trust_env=False).json()["paths"].keys() == OPENAPI["paths"].keys()
+    command = [Path(sys.executable).parent / "schemathesis", "run", document]
     command += [
         "-H",
         f"Authorization: Bearer {user.key}",

@@ -14,6 +14,8 @@ router = APIRouter()
 
 @router.get("/openapi.json")
 async def get_openapi(here: Here) -> Response:
-    if not here.document:
-        here.document = json.dumps(await asyncio.to_thread(openapi, here.platform.kinds))
+    # It takes seconds to write and anyone may ask, so those who come meanwhile wait for the one copy.
+    async with here.writing_document:
+        if not here.document:
+            here.document = json.dumps(await asyncio.to_thread(openapi, here.platform.kinds))
     return Response(here.document, media_type="application/json")
