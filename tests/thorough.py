@@ -30,6 +30,12 @@ THOROUGH = re.compile(
             r"test_sigterm_stops_a_busy_server",
             r"test_the_first_key_is_made",
             r"test_on_damaged_plans_of_a_whole_direction",
+            r"test_restarting_each_service_in_turn",
+            r"test_every_query_of_the_dashboards",
+            r"test_the_referee_accepts_what_the_rivals_were_offered",
+            r"test_a_scenario_with_every_rule_is_built_and_mended\[distributed",
+            r"test_wagon_flows_become_booked_paths.*\[distributed",
+            r"test_a_heavier_train_gets_a_slower_path.*\[distributed",
         ]
     )
 )
