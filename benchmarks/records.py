@@ -1,4 +1,4 @@
-"""The cost of plans against the best known, with CP-SAT as the peer. docs/benchmarks.md gives the method."""
+"""The cost of plans against the best known, with CP-SAT as the peer. docs/internals/benchmarks.md gives the method."""
 
 import argparse
 import json

@@ -1,4 +1,4 @@
-"""Speed and memory, each beside a baseline from the same run. docs/benchmarks.md gives the method."""
+"""Speed and memory, each beside a baseline from the same run. docs/internals/benchmarks.md gives the method."""
 
 import os
 import subprocess

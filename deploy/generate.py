@@ -55,13 +55,20 @@ def strimzi_topics() -> str:
     )
 
 
-def generated() -> dict[Path, str]:
-    page = ROOT / "docs/operations.md"
+def _with_table(page: Path, table: str) -> str:
+    """Return the page's text with the table in place of the one between its two marker comments."""
     text = page.read_text(encoding="utf-8")
-    for name, table in (("settings", settings_table()), ("topics", topics_table())):
-        (found,) = re.findall(rf"<!-- {name} -->\n.*?<!-- end -->", text, re.DOTALL)
-        text = text.replace(found, f"<!-- {name} -->\n{table}\n<!-- end -->")
-    files = {page: text, ROOT / "k8s/overlays/production/examples/strimzi-topics.yaml": strimzi_topics()}
+    (old_block,) = re.findall(rf"<!-- {page.stem} -->\n.*?<!-- end -->", text, re.DOTALL)
+    return text.replace(old_block, f"<!-- {page.stem} -->\n{table}\n<!-- end -->")
+
+
+def generated() -> dict[Path, str]:
+    settings_page, topics_page = ROOT / "docs/operations/settings.md", ROOT / "docs/operations/topics.md"
+    files = {
+        settings_page: _with_table(settings_page, settings_table()),
+        topics_page: _with_table(topics_page, topics_table()),
+        ROOT / "k8s/overlays/production/examples/strimzi-topics.yaml": strimzi_topics(),
+    }
     for name, dashboard in dashboards().items():
         files[ROOT / f"deploy/monitoring/grafana/dashboards/{name}.json"] = json.dumps(dashboard, indent=2) + "\n"
     return files

@@ -32,7 +32,7 @@ def test_from_an_example_to_a_diagram(command, tmp_path):
 
 
 def test_the_manuals_python_example_runs(tmp_path, monkeypatch):
-    manual = (Path(__file__).parents[1] / "docs" / "commands.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[1] / "docs/reference/commands.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     exec(manual.split("```python")[1].split("```")[0], {})
     assert sorted(file.name for file in tmp_path.iterdir()) == ["morning.svg", "timetable.json"]

@@ -1,4 +1,4 @@
-"""Intervals from signals and throats. docs/intervals.md works the first two cases out on paper."""
+"""Intervals from signals and throats. docs/guides/intervals.md works the first two cases out on paper."""
 
 import random
 from datetime import date

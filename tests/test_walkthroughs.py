@@ -1,4 +1,4 @@
-"""The commands of docs/flows.md and docs/traction.md, one after another as a newcomer would type them."""
+"""The commands of the flows and traction guides, one after another as a newcomer would type them."""
 
 import json
 import re
@@ -31,7 +31,7 @@ def typed(tmp_path, monkeypatch):
 
 
 def test_the_flow_plans_walkthrough(typed):
-    lines = re.findall(r"^nytka (.*)", (ROOT / "docs/flows.md").read_text(encoding="utf-8"), re.MULTILINE)
+    lines = re.findall(r"^nytka (.*)", (ROOT / "docs/guides/flows.md").read_text(encoding="utf-8"), re.MULTILINE)
     said = [typed(line) for line in lines[:-1]]
     assert "Mine – Hub – Lake – Port" in said[2]
     assert ", 0 refused" in typed(f"{lines[-1]} --iterations 2000")

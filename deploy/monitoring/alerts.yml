@@ -1,4 +1,4 @@
-# Each has an entry in the runbook, in docs/operations.md, and a test in alerts.test.yml.
+# Each has an entry in the runbook, in docs/operations/monitoring.md, and a test in alerts.test.yml.
 groups:
   - name: nytka
     rules:

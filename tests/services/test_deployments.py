@@ -259,7 +259,7 @@ def test_each_alert_fires_and_keeps_quiet_as_it_should_and_is_in_the_runbook():
     tried = {(own["alertname"], bool(own["exp_alerts"])) for case in cases for own in case["alert_rule_test"]}
     assert tried == {(rule["alert"], fires) for rule in rules for fires in (True, False)}
     runbook = re.findall(
-        r"^\| `(Nytka\w+)` \|", (ROOT / "docs/operations.md").read_text(encoding="utf-8"), re.MULTILINE
+        r"^\| `(Nytka\w+)` \|", (ROOT / "docs/operations/monitoring.md").read_text(encoding="utf-8"), re.MULTILINE
     )
     assert runbook == [rule["alert"] for rule in rules]
     named = {name for rule in rules for name in re.findall(r"nytka_\w+", rule["expr"])}

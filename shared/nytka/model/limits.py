@@ -1,4 +1,4 @@
-"""The largest input that Nytka takes. docs/files.md lists these for users."""
+"""The largest input that Nytka takes. docs/reference/files.md lists these for users."""
 
 from nytka.model.clock import DAY
 

@@ -1,1 +1,1 @@
-"""Threading one train among the others. docs/engine.md explains how."""
+"""Threading one train among the others. docs/internals/engine.md explains how."""

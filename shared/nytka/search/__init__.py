@@ -1,1 +1,1 @@
-"""Planning many trains. docs/engine.md explains how."""
+"""Planning many trains. docs/internals/engine.md explains how."""
