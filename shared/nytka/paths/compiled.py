@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import tempfile
 import warnings
 from collections.abc import Callable, Iterator
@@ -14,9 +15,14 @@ import numba
 import platformdirs
 from numba.core import event
 
+import nytka
 from nytka.errors import Notice
 
 F = TypeVar("F", bound=Callable[..., Any])
+
+_LIBRARY = Path(nytka.__file__).parent
+# Parsing the files in full would add a tenth of a second to every start.
+_IMPORT = re.compile(r"^from (nytka[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 # Kernels allocate nothing, so they can do without reference counts, which would cost more than their own work.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
@@ -42,13 +48,48 @@ def kernel(function: F) -> F:
         numba.config.CACHE_DIR = theirs
 
 
+def source_digest(library: Path, package: str) -> str:
+    """Return a hash of every source file whose contents can end up in the package's compiled code.
+
+    Numba notices a change only in a function's own file, yet it also compiles in the functions, constants and
+    record types that the file imports. So the hash covers the files with compiled functions, in any subfolder, and
+    whatever they import from the library.
+
+    Args:
+        library: The folder of the `nytka` package.
+        package: The name of a package in it, such as "search".
+    """
+    pending = [file for file in (library / package).rglob("*.py") if __name__ in _imports(file)]
+    files = set(pending)
+    while pending:
+        for module in _imports(pending.pop()):
+            stem = library.parent.joinpath(*module.split("."))
+            for file in (stem.with_suffix(".py"), stem / "__init__.py"):
+                if file not in files and file.is_file():
+                    files.add(file)
+                    if __name__ in _imports(file):
+                        pending.append(file)
+    digest = hashlib.sha256()
+    for file in sorted(files):
+        digest.update(file.relative_to(library).as_posix().encode() + b"\0" + file.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+def _imports(file: Path) -> set[str]:
+    """Return the dotted name of each library module that the file imports from, and of each name that it takes."""
+    modules = set()
+    for module, names in _IMPORT.findall(file.read_text(encoding="utf-8")):
+        modules |= {module, *(f"{module}.{name}" for name in re.findall(r"\w+", names))}
+    return modules
+
+
 @cache
 def cache_folder(package: str) -> Path | None:
-    """A folder outside the package, named after the compiled source: Numba itself notices changes in one file only."""
-    root = Path(__file__).parent.parent
-    sources = [file.read_bytes() for name in sorted({"paths", package}) for file in sorted((root / name).glob("*.py"))]
-    compiled = [source for source in sources if b"nytka.paths.compiled" in source or b" = record(" in source]
-    name = f"{package}-{hashlib.sha256(b''.join(compiled)).hexdigest()[:16]}"
+    """Return a writable folder for the package's compiled code, or None if there is none.
+
+    It lies outside the installation, which may be read-only, and is named after `source_digest`.
+    """
+    name = f"{package}-{source_digest(_LIBRARY, package)}"
     user = os.getuid() if hasattr(os, "getuid") else 0
     chosen = os.environ.get("NYTKA_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
     spare = Path(tempfile.gettempdir(), f"nytka-{user}")
