@@ -2,10 +2,13 @@ PYTHON ?= $(shell command -v python3.11 || command -v python3)
 BIN := .venv/bin
 READY := .venv/.ready
 
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadgroup
+CATALOGUES := $(wildcard shared/nytka/messages/locales/*.po)
+
 KAFKA := .infra/kafka/.ready
 SCHEMAS := scenario.schema timetable.schema openapi asyncapi
 
-.PHONY: test-all engine run infra infra-stop cluster kafka test lint bench bench-services schemas lock clean
+.PHONY: test-all test-thorough messages engine run infra infra-stop cluster kafka test lint bench bench-services schemas lock clean
 
 run: $(READY)  ## Serve the example, planned; its data is kept in out/data
 	NYTKA_LOG_LEVEL=$${NYTKA_LOG_LEVEL:-warning} $(BIN)/nytka serve --example --data out/data
@@ -24,11 +27,13 @@ kafka: $(KAFKA)
 engine: $(READY)  ## Compile it now, and not at the first plan
 	$(BIN)/python -m deploy.image.warm
 
-test: engine
-	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+test: engine  ## The quick tests
+	$(PYTEST) -m "not thorough"
 
-test-all: engine  ## With the thorough tests, which take as long again
-	PYTEST_ADDOPTS="--all $$PYTEST_ADDOPTS" $(MAKE) test
+test-thorough: engine  ## The slow tests: more seeds, longer fuzzing, and those that kill servers
+	$(PYTEST) -m thorough
+
+test-all: test test-thorough
 
 lint: $(READY)
 	$(BIN)/ruff check .
@@ -43,7 +48,7 @@ bench: $(READY)  ## Speed and memory, then the cost of plans; BENCH passes optio
 	$(BIN)/python -m benchmarks.delays
 	$(BIN)/python -m benchmarks.flows
 	$(BIN)/python -m benchmarks.traction
-	$(BIN)/python -m benchmarks.records $(BENCH)
+	$(BIN)/python -m benchmarks.solution_quality $(BENCH)
 
 bench-services: $(READY) $(KAFKA)  ## From request to offer, embedded and distributed
 	$(BIN)/python -m benchmarks.services $(BENCH)
@@ -51,6 +56,13 @@ bench-services: $(READY) $(KAFKA)  ## From request to offer, embedded and distri
 schemas: $(READY)
 	$(foreach name,$(SCHEMAS),$(BIN)/nytka schema $(basename $(name)) -o schemas/$(name).json &&) true
 	$(BIN)/python -m deploy.generate
+
+messages: $(READY)  ## Bring the catalogues up to date with the messages in the source
+	mkdir -p out
+	$(BIN)/pybabel -q extract --no-default-keywords -k message:1c,2 -k plural_message:1c,2,3 \
+		--no-location --width 120 --project Nytka -o out/messages.pot shared services
+	$(foreach file,$(CATALOGUES),$(BIN)/pybabel -q update -i out/messages.pot -o $(file) -l $(basename $(notdir $(file))) \
+		--width 120 --ignore-obsolete --ignore-pot-creation-date &&) true
 
 lock: $(BIN)/uv
 	$(BIN)/uv export --quiet --no-hashes --no-header --no-emit-project -o requirements.lock

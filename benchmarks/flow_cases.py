@@ -2,7 +2,7 @@
 
 import random
 
-from nytka.flows.plan import Element, FlowPlan
+from nytka.flows.plan import FlowPlan, MatrixElement
 from nytka.model import Scenario
 
 ROUTES = (3, 3, 4, 4, 5, 5, 6, 7, 8, 8)
@@ -39,7 +39,7 @@ def matrix_case(elements: int, seed: int = 0) -> FlowPlan:
         turns = [(a, b) for a in steps for b in steps if a[0] * b[0] + a[1] * b[1] == 0]
         for a, b in [(step, step) for step in steps] + chance.sample(turns, 2):
             ends = {"from_": names[x - a[0], y - a[1]], "via": names[x, y], "to": names[x + b[0], y + b[1]]}
-            rows.append(Element(**ends, kind="through", trains=chance.randint(1, 20 if a == b else 5)))
+            rows.append(MatrixElement(**ends, kind="through", trains=chance.randint(1, 20 if a == b else 5)))
     return FlowPlan(matrix=rows[:elements])
 
 

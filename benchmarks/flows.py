@@ -3,9 +3,9 @@
 import time
 
 from benchmarks.flow_cases import ROUTES, group_case, matrix_case, year_case
-from nytka.flows.assigning import assign
-from nytka.flows.auditing import audited
+from nytka.flows.assignments.flow_table import assign
 from nytka.flows.calculation import Calculator
+from nytka.flows.validation import validate
 from nytka.groups.scheduling import schedule_groups
 
 
@@ -18,7 +18,7 @@ def main() -> None:
     print("| Elements | Assignments | Seconds, best of 3 |\n|--:|--:|--:|")
     for size in (50_000, 500_000):
         plan = matrix_case(size)
-        runs = [timed(lambda plan=plan: len(assign(audited(plan)).assignments)) for _ in range(3)]
+        runs = [timed(lambda plan=plan: len(assign(validate(plan)).assignments)) for _ in range(3)]
         print(f"| {len(plan.matrix):,} | {runs[0][0]:,} | {min(seconds for _, seconds in runs):.2f} |")
     year, seconds = timed(lambda: Calculator(*year_case()).year)
     print(f"\nA year of 1,500 flows on 144 nodes: {seconds:.0f} s, with {len(year.diversions):,} diversions.")

@@ -13,8 +13,8 @@ from benchmarks.cases import SHARED
 from deploy.local.cluster import Installation
 from nytka.examples import example
 from nytka.formats.files import as_plain
-from tests.services.browsing import Tab, launch, new_login
-from tests.services.users import Site, eventually
+from tests.support.api_client import ApiClient, eventually
+from tests.support.browser import Tab, launch, new_login
 
 LONG = SHARED / "cases/synthetic/direction-x10.json"
 OPENINGS, PAN_MS = 7, 4000
@@ -80,7 +80,7 @@ def pan(page):
 def main():
     met = []
     with tempfile.TemporaryDirectory() as folder, Installation(Path(folder), {}) as server, sync_playwright() as driver:
-        site, browser = Site(server), launch(driver)
+        site, browser = ApiClient(server), launch(driver)
         small = threaded(site, as_plain(example("kupiansk-odesa")))
         times = list(openings(browser, site, small))
         met.append(median(times) <= 1)

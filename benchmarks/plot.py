@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 if TYPE_CHECKING:
-    from benchmarks.records import Outcome, Result
+    from benchmarks.solution_quality import Outcome, Result
 
 
 def _gaps(result: "Result", outcome: "Outcome", times: np.ndarray) -> np.ndarray:

@@ -7,7 +7,7 @@ from benchmarks.cases import SHARED
 from benchmarks.flows import timed
 from nytka.formats.railtoolkit import load_path, load_train
 from nytka.rosters.rostering import roster
-from nytka.traction.course import course_of
+from nytka.traction.line_profile import line_profile_of
 from nytka.traction.running import run
 
 
@@ -17,7 +17,9 @@ def main() -> None:
     for name in ("freight", "local"):
         file = SHARED / f"cases/traction/train-{name}.yaml"
         train, reading = timed(lambda file=file: load_train(file))
-        runs = [timed(lambda train=train: run(train, course_of(path, train, at_head=True)))[1] for _ in range(200)]
+        runs = [
+            timed(lambda train=train: run(train, line_profile_of(path, train, at_head=True)))[1] for _ in range(200)
+        ]
         print(f"| The {name} train over 102 km | {1000 * median(runs):.1f} ms | reading it: {1000 * reading:.1f} ms |")
     scenario = nytka.load_scenario(SHARED / "cases/synthetic/direction-x10.json")
     timetable = nytka.plan(scenario, method="priority")

@@ -8,9 +8,9 @@ import yaml
 
 from deploy.monitoring.dashboards import dashboards
 from nytka.model.clock import DAY, duration
-from nytka_platform.bus.kafka import topic_config
+from nytka_platform.messaging.bus.kafka import topic_config
+from nytka_platform.messaging.topics import TOPICS
 from nytka_platform.settings import Settings, variable
-from nytka_platform.topics import TOPICS
 
 ROOT = Path(__file__).parents[1]
 _DURATIONS = ("offer_hold", "annual_offer_hold", "notice", "retention")

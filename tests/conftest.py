@@ -1,66 +1,77 @@
+"""Fixtures for every test, and the rules that choose a test's tier and its worker."""
+
 import importlib.util
 import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from hypothesis import settings
 
 from nytka.formats.files import as_plain
+from tests.support.locations import DATA, SHARED
 from tests.thorough import THOROUGH
 
-SHARED = Path(__file__).parents[2] / "shared"
+pytest_plugins = ["tests.support.servers"]
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
 
-
-def pytest_addoption(parser):
-    parser.addoption("--all", action="store_true", help="Run the thorough tests too, and fuzz for longer.")
+_SERVER_FIXTURES = {"site", "embedded", "start", "engine"}
 
 
-def servers_of(item):
-    """Tests that share servers go to one worker."""
-    if item.path.parent.name != "services":
-        return None
-    on_infra = {"infra", "distributed"} & set(item.fixturenames) or re.search("distributed|kafka|postgres", item.name)
-    return "distributed" if on_infra or "under_load" in item.name else "embedded"
+def server_group(item):
+    """Return the group of a test that uses servers. Each group runs on one worker, which starts them once."""
+    fixtures = set(item.fixturenames)
+    if fixtures & {"infra", "distributed"} or re.search("distributed|kafka|postgres|under_load", item.name):
+        return "distributed"
+    return "embedded" if fixtures & _SERVER_FIXTURES else None
 
 
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(config, items):
+def pytest_collection_modifyitems(items):
     for item in items:
-        if group := servers_of(item):
+        if group := server_group(item):
             item.add_marker(pytest.mark.xdist_group(group))
-        if THOROUGH.match(item.name) and not config.getoption("all"):
-            item.add_marker(pytest.mark.skip(reason="thorough: `make test-all` runs it"))
+        if THOROUGH.match(item.name):
+            item.add_marker(pytest.mark.thorough)
 
 
 @pytest.fixture(scope="session")
 def shared():
+    """The folder beside the repository, with the cases that belong to others."""
     if not (SHARED / "cases").is_dir():
-        pytest.skip("needs ../shared, with the cases and the referee")
+        pytest.skip("needs ../shared, with the cases that may not be copied")
     return SHARED
 
 
 @pytest.fixture(scope="session")
-def referee(shared):
-    """Judges a scenario and a timetable; returns the referee itself, and its verdict."""
-    spec = importlib.util.spec_from_file_location("referee", shared / "tools" / "referee.py")
+def cases():
+    """The folder of the cases that are free to copy."""
+    return DATA / "cases"
+
+
+@pytest.fixture(scope="session")
+def referee():
+    """A function that judges a scenario and a timetable, and returns the referee and its verdict.
+
+    The referee is an independent checker. Its original in ../shared is used if it is there, and otherwise our copy.
+    """
+    original = SHARED / "tools/referee.py"
+    spec = importlib.util.spec_from_file_location("referee", original if original.exists() else DATA / "referee.py")
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
 
     def judge(scenario, timetable):
-        judging = module.Referee(as_plain(scenario))
-        return judging, judging.judge(as_plain(timetable))
+        instance = module.Referee(as_plain(scenario))
+        return instance, instance.judge(as_plain(timetable))
 
     return judge
 
 
 @pytest.fixture
 def command(tmp_path):
-    """Runs `nytka` in a fresh folder."""
+    """A function that runs `nytka` in a fresh folder."""
 
     def run(*arguments, **options):
         line = [sys.executable, "-m", "nytka_cli", *map(str, arguments)]

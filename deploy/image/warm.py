@@ -1,6 +1,6 @@
 """Compile all of the engine into NYTKA_CACHE_DIR, so that no new container has to."""
 
-from nytka.delays import days
+from nytka.delays.propagation import monte_carlo
 from nytka.examples import example
 from nytka.flows.plan import FlowPlan
 from nytka.groups.scheduling import schedule_groups
@@ -9,7 +9,7 @@ from nytka.search import planner
 
 def warm() -> None:
     planner.warm_up()
-    days.warm_up()
+    monte_carlo.warm_up()
     example("kupiansk-odesa")  # Some of its running times are worked out.
     stops = [{"route": "1", "station": name, "running": 600} for name in "AB"]
     schedule_groups(FlowPlan.model_validate({"group_routes": [{"route": "1", "trains": 2}], "group_stops": stops}))

@@ -31,7 +31,7 @@ def instructions() -> list[tuple[str, str]]:
 
 def compiled_packages() -> set[str]:
     library = ROOT / "shared/nytka"
-    return {file.parent.name for file in library.glob("*/*.py") if b"\n@kernel" in file.read_bytes()}
+    return {file.relative_to(library).parts[0] for file in library.rglob("*.py") if b"\n@kernel" in file.read_bytes()}
 
 
 class Image:

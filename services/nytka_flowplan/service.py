@@ -1,10 +1,11 @@
-from nytka_flowplan import api, issuing_api, tables
-from nytka_flowplan.bureau import Bureau
+from nytka_flowplan import tables
+from nytka_flowplan.api import issues, variants
+from nytka_flowplan.context import FlowplanContext
 
 
-class Flowplan(Bureau):
+class FlowplanService(FlowplanContext):
     """It reacts to no event: a result names its network's version, and is compared with the newest when it is read."""
 
     name = "flowplan"
-    routers = (api.router, issuing_api.router, issuing_api.internal)
+    routers = (variants.router, issues.router, issues.internal)
     metadata = tables.metadata

@@ -1,7 +1,7 @@
 import sqlalchemy as sa
 
-from nytka_platform.database import Moment
-from nytka_platform.outbox import outbox_table
+from nytka_platform.db.base import UtcDateTime
+from nytka_platform.messaging.outbox import outbox_table
 
 metadata = sa.MetaData()
 outbox_table("flowplan", metadata)
@@ -16,7 +16,7 @@ variants = sa.Table(
     sa.Column("year", sa.Integer),
     sa.Column("version", sa.Integer, nullable=False),
     sa.Column("by", sa.Text, nullable=False),
-    sa.Column("at", Moment, nullable=False),
+    sa.Column("at", UtcDateTime, nullable=False),
     sa.Column("plan", sa.Text, nullable=False),
     sa.Column("network", sa.Integer),
     sa.Column("result", sa.Text),
@@ -30,6 +30,6 @@ issues = sa.Table(
     sa.Column("number", sa.Integer, primary_key=True),
     sa.Column("variant", sa.Text, nullable=False),
     sa.Column("by", sa.Text, nullable=False),
-    sa.Column("at", Moment, nullable=False),
+    sa.Column("at", UtcDateTime, nullable=False),
     sa.Column("orders", sa.Text, nullable=False),
 )

@@ -1,11 +1,11 @@
 """Entering a call in the audit log."""
 
 from nytka_gateway.tables import audit
-from nytka_platform.envelope import correlation, now
-from nytka_platform.identity import Principal, new_id
-from nytka_platform.logs import log
-from nytka_platform.problems import UnavailableError
+from nytka_platform.http.auth import Principal, new_id
+from nytka_platform.http.problems import UnavailableError
+from nytka_platform.messaging.envelope import correlation, now
 from nytka_platform.service import StoringService
+from nytka_platform.telemetry.logs import log
 
 
 async def record(gateway: StoringService, principal: Principal, method: str, target: str, status: int) -> None:

@@ -9,11 +9,11 @@ from typing import Any
 import sqlalchemy as sa
 
 from nytka_gateway.tables import feed, feed_head
-from nytka_platform.database import Reader, Row, Writer
-from nytka_platform.envelope import Event, handling
-from nytka_platform.events import RequestEvent
-from nytka_platform.identity import Principal
-from nytka_platform.routing import View
+from nytka_platform.db.base import Reader, Row, Writer
+from nytka_platform.http.auth import Principal
+from nytka_platform.http.routing import ResponseModel
+from nytka_platform.messaging.envelope import Event, current_envelope
+from nytka_platform.messaging.events import RequestEvent
 
 _HEAD = sa.select(feed_head.c.position)
 _LOCK = _HEAD.with_for_update()
@@ -24,7 +24,7 @@ _KNOWN = sa.select(feed.c.event).where(feed.c.event.in_(sa.bindparam("events", e
 _LEFT_OUT = {"train", "booking", "network", "number"}
 
 
-class FeedEvent(View):
+class FeedEvent(ResponseModel):
     """Something that has happened. Events of one request may come out of order: the higher `version` is the newer."""
 
     id: str
@@ -35,7 +35,7 @@ class FeedEvent(View):
     data: dict[str, Any]
 
 
-class Bell:
+class StreamNotifier:
     """Wakes those of this replica's streams for which the feed has something new."""
 
     def __init__(self) -> None:
@@ -74,7 +74,7 @@ async def appending(writer: Writer) -> AsyncIterator[dict[str, dict[str, Any]]]:
 
 async def add(rows: dict[str, dict[str, Any]], event: Event) -> None:
     """A request's events are for its carrier and for planners. All others are for planners alone."""
-    envelope, own = handling.get(), isinstance(event, RequestEvent)
+    envelope, own = current_envelope.get(), isinstance(event, RequestEvent)
     data = event.model_dump(mode="json", exclude=_LEFT_OUT if own else None)
     item = FeedEvent(id="", type=envelope.type, time=envelope.time, correlation_id=envelope.correlationid, data=data)
     carrier = event.carrier if isinstance(event, RequestEvent) else None

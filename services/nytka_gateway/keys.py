@@ -6,9 +6,9 @@ import secrets
 import sqlalchemy as sa
 
 from nytka_gateway.tables import carriers, keys
-from nytka_platform.database import Reader, Writer
-from nytka_platform.envelope import now
-from nytka_platform.identity import Principal, UserRole, new_id
+from nytka_platform.db.base import Reader, Writer
+from nytka_platform.http.auth import Principal, UserRole, new_id
+from nytka_platform.messaging.envelope import now
 
 _FIRST = "first"
 _HOLDER = (
@@ -50,6 +50,6 @@ async def ensure_admin(writer: Writer, given: str | None) -> str | None:
     return None
 
 
-async def holder(reader: Reader, key: str) -> Principal | None:
+async def find_principal(reader: Reader, key: str) -> Principal | None:
     row = await reader.row(_HOLDER, {"digest": digest(key)})
     return row and Principal.model_validate(row, from_attributes=True)

@@ -8,9 +8,9 @@ import httpx
 import jwt
 
 from nytka_gateway.tables import carriers
-from nytka_platform.database import Reader
-from nytka_platform.identity import Principal, UserRole, unauthorised
-from nytka_platform.problems import ProblemError, UnavailableError
+from nytka_platform.db.base import Reader
+from nytka_platform.http.auth import Principal, UserRole, unauthorised
+from nytka_platform.http.problems import ProblemError, UnavailableError
 from nytka_platform.settings import Settings
 
 _ALGORITHMS = ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256", "ES384", "ES512", "EdDSA"]

@@ -7,8 +7,8 @@ from typing import Any
 from fastapi.openapi.utils import get_openapi
 from pydantic.json_schema import models_json_schema
 
-from nytka_gateway.forwarding import public_routes
-from nytka_platform.problems import MEDIA_TYPE, ProblemDetails
+from nytka_gateway.proxy import public_routes
+from nytka_platform.http.problems import MEDIA_TYPE, ProblemDetails
 from nytka_platform.service import Service
 
 _DESCRIPTION = (

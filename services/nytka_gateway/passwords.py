@@ -13,8 +13,8 @@ from argon2.exceptions import VerificationError
 
 from nytka_gateway.keys import digest
 from nytka_gateway.tables import attempts
-from nytka_platform.database import Writer
-from nytka_platform.envelope import now
+from nytka_platform.db.base import Writer
+from nytka_platform.messaging.envelope import now
 
 SHORTEST, LONGEST = 12, 200
 
@@ -24,7 +24,7 @@ _HASHER = PasswordHasher()
 _THREADS = ThreadPoolExecutor(2, "passwords")
 
 
-def plain_login(login: str) -> str:
+def normalise_login(login: str) -> str:
     return unicodedata.normalize("NFKC", login).strip().casefold()
 
 
@@ -34,19 +34,19 @@ def _bytes(password: str) -> bytes:
 
 
 @cache
-def _nobodys() -> str:
+def _dummy_hash() -> str:
     return _HASHER.hash(secrets.token_bytes())
 
 
-async def hashed(password: str) -> str:
+async def hash_password(password: str) -> str:
     return await asyncio.wrap_future(_THREADS.submit(_HASHER.hash, _bytes(password)))
 
 
-async def matches(stored: str | None, password: str) -> bool:
+async def verify(stored: str | None, password: str) -> bool:
     """It takes as long for a login that nobody has."""
     try:
         return await asyncio.wrap_future(
-            _THREADS.submit(lambda: _HASHER.verify(stored or _nobodys(), _bytes(password)))
+            _THREADS.submit(lambda: _HASHER.verify(stored or _dummy_hash(), _bytes(password)))
         )
     except VerificationError:
         return False
@@ -67,5 +67,5 @@ async def count_attempt(writer: Writer, login: str) -> int:
     return 0
 
 
-async def forgive(writer: Writer, login: str) -> None:
+async def reset_failures(writer: Writer, login: str) -> None:
     await writer.execute(attempts.delete().where(attempts.c.digest == digest(login)))

@@ -4,14 +4,14 @@ from fastapi import APIRouter
 from starlette.types import ASGIApp
 
 from nytka_gateway import api, feed, handlers, tables
-from nytka_gateway.door import Door
-from nytka_gateway.forwarding import forwarding_router
-from nytka_gateway.lodge import Lodge
-from nytka_gateway.pages import frame, signing_in
-from nytka_platform import events
-from nytka_platform.consuming import Subscription
-from nytka_platform.envelope import now
-from nytka_platform.service import Chore
+from nytka_gateway.context import GatewayContext
+from nytka_gateway.middleware import GatewayMiddleware
+from nytka_gateway.pages import login, shell
+from nytka_gateway.proxy import forwarding_router
+from nytka_platform.messaging import events
+from nytka_platform.messaging.consumer import Subscription
+from nytka_platform.messaging.envelope import now
+from nytka_platform.service import PeriodicTask
 
 _FOR_USERS = (
     events.RequestFiled,
@@ -27,23 +27,25 @@ _FOR_USERS = (
 )
 
 
-class Gateway(Lodge):
+class GatewayService(GatewayContext):
     name = "gateway"
-    routers = (*api.ROUTERS, frame.router, signing_in.router)
+    routers = (*api.ROUTERS, shell.router, login.router)
     metadata = tables.metadata
     subscriptions = (
-        Subscription(name, handlers.feeding, dict.fromkeys(_FOR_USERS, feed.add), batch=200),
-        Subscription(f"{name}-dead-letters", Lodge.transaction, {events.DeadLetter: handlers.keep_dead_letter}),
+        Subscription(name, handlers.feed_transaction, dict.fromkeys(_FOR_USERS, feed.add), batch=200),
+        Subscription(
+            f"{name}-dead-letters", GatewayContext.transaction, {events.DeadLetter: handlers.keep_dead_letter}
+        ),
     )
 
-    def door(self, app: ASGIApp) -> ASGIApp:
-        return Door(app, self)
+    def auth_middleware(self, app: ASGIApp) -> ASGIApp:
+        return GatewayMiddleware(app, self)
 
     def forwarded(self) -> APIRouter:
         return forwarding_router(self.platform, self.name)
 
-    def chores(self) -> list[Chore]:
-        return [Chore(lambda: self.bell.listen(self.database), 0.1)]
+    def periodic_tasks(self) -> list[PeriodicTask]:
+        return [PeriodicTask(lambda: self.bell.listen(self.database), 0.1)]
 
     async def prune(self, before: datetime) -> None:
         await super().prune(before)

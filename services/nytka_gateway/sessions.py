@@ -9,12 +9,12 @@ from starlette.requests import HTTPConnection
 
 from nytka_gateway.keys import digest
 from nytka_gateway.tables import carriers, sessions, users
-from nytka_platform.database import Reader, Writer
-from nytka_platform.envelope import now
-from nytka_platform.identity import Principal
+from nytka_platform.db.base import Reader, Writer
+from nytka_platform.http.auth import Principal
+from nytka_platform.messaging.envelope import now
 
 COOKIE = "nytka_session"
-PROOF_HEADER = "X-CSRF-Token"
+CSRF_HEADER = "X-CSRF-Token"
 LIFE = timedelta(hours=12)
 
 _HOLDER = (
@@ -39,16 +39,16 @@ async def end_all(writer: Writer, user: str) -> None:
     await writer.execute(sessions.delete().where(sessions.c.holder == user))
 
 
-async def holder(reader: Reader, token: str) -> Principal | None:
+async def find_principal(reader: Reader, token: str) -> Principal | None:
     row = await reader.row(_HOLDER, {"digest": digest(token), "now": now()})
     return row and Principal.model_validate(row, from_attributes=True)
 
 
-def proof(token: str) -> str:
+def csrf_token(token: str) -> str:
     """What a page sends back to show that it is ours. Another site can make a browser send the cookie, but not this."""
     return hmac.new(token.encode(), b"proof", "sha256").hexdigest()
 
 
-def is_proven(connection: HTTPConnection, token: str, given: str) -> bool:
+def verify_csrf(connection: HTTPConnection, token: str, given: str) -> bool:
     ours = connection.headers.get("sec-fetch-site", "same-origin") in ("same-origin", "none")
-    return ours and bool(token) and hmac.compare_digest(proof(token).encode(), given.encode(errors="replace"))
+    return ours and bool(token) and hmac.compare_digest(csrf_token(token).encode(), given.encode(errors="replace"))

@@ -1,7 +1,7 @@
 import sqlalchemy as sa
 
-from nytka_platform.database import Moment
-from nytka_platform.outbox import outbox_table
+from nytka_platform.db.base import UtcDateTime
+from nytka_platform.messaging.outbox import outbox_table
 
 metadata = sa.MetaData()
 outbox_table("gateway", metadata)
@@ -22,15 +22,15 @@ keys = sa.Table(
     sa.Column("name", sa.Text, nullable=False),
     sa.Column("role", sa.Text, nullable=False),
     sa.Column("carrier", sa.Text),
-    sa.Column("created_at", Moment, nullable=False),
-    sa.Column("revoked_at", Moment),
+    sa.Column("created_at", UtcDateTime, nullable=False),
+    sa.Column("revoked_at", UtcDateTime),
 )
 
 audit = sa.Table(
     "audit",
     metadata,
     sa.Column("id", sa.Text, primary_key=True),
-    sa.Column("at", Moment, nullable=False),
+    sa.Column("at", UtcDateTime, nullable=False),
     sa.Column("caller", sa.Text, nullable=False),
     sa.Column("name", sa.Text, nullable=False),
     sa.Column("role", sa.Text, nullable=False),
@@ -47,7 +47,7 @@ feed = sa.Table(
     sa.Column("position", sa.BigInteger, primary_key=True, autoincrement=False),
     sa.Column("event", sa.Text, nullable=False, unique=True),
     sa.Column("carrier", sa.Text),
-    sa.Column("at", Moment, nullable=False),
+    sa.Column("at", UtcDateTime, nullable=False),
     sa.Column("body", sa.Text, nullable=False),
     sa.Index("feed_by_carrier", "carrier", "position"),
 )
@@ -64,9 +64,9 @@ dead_letters = sa.Table(
     "dead_letters",
     metadata,
     sa.Column("id", sa.Text, primary_key=True),
-    sa.Column("at", Moment, nullable=False),
+    sa.Column("at", UtcDateTime, nullable=False),
     sa.Column("body", sa.Text, nullable=False),
-    sa.Column("replayed_at", Moment),
+    sa.Column("replayed_at", UtcDateTime),
 )
 
 users = sa.Table(
@@ -79,7 +79,7 @@ users = sa.Table(
     sa.Column("carrier", sa.Text),
     sa.Column("password_hash", sa.Text, nullable=False),
     sa.Column("disabled", sa.Boolean, nullable=False),
-    sa.Column("created_at", Moment, nullable=False),
+    sa.Column("created_at", UtcDateTime, nullable=False),
 )
 
 sessions = sa.Table(
@@ -87,7 +87,7 @@ sessions = sa.Table(
     metadata,
     sa.Column("digest", sa.Text, primary_key=True),
     sa.Column("holder", sa.Text, nullable=False),
-    sa.Column("expires_at", Moment, nullable=False),
+    sa.Column("expires_at", UtcDateTime, nullable=False),
 )
 
 # By a digest of the login as it was typed, whether or not anyone has it.
@@ -96,5 +96,5 @@ attempts = sa.Table(
     metadata,
     sa.Column("digest", sa.Text, primary_key=True),
     sa.Column("failures", sa.Integer, nullable=False),
-    sa.Column("next_at", Moment, nullable=False),
+    sa.Column("next_at", UtcDateTime, nullable=False),
 )

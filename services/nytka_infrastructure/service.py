@@ -1,10 +1,11 @@
-from nytka_infrastructure import api, imports_api, tables, traction_api
-from nytka_infrastructure.depot import Depot
+from nytka_infrastructure import tables
+from nytka_infrastructure.api import imports, networks, traction
+from nytka_infrastructure.context import InfrastructureContext
 
 
-class Infrastructure(Depot):
+class InfrastructureService(InfrastructureContext):
     """It reacts to no event, so it has no handlers."""
 
     name = "infrastructure"
-    routers = (api.router, api.internal, imports_api.router, traction_api.router)
+    routers = (networks.router, networks.internal, imports.router, traction.router)
     metadata = tables.metadata

@@ -1,7 +1,7 @@
 import sqlalchemy as sa
 
-from nytka_platform.database import Moment
-from nytka_platform.outbox import outbox_table
+from nytka_platform.db.base import UtcDateTime
+from nytka_platform.messaging.outbox import outbox_table
 
 metadata = sa.MetaData()
 outbox_table("infrastructure", metadata)
@@ -11,7 +11,7 @@ versions = sa.Table(
     metadata,
     sa.Column("timetable", sa.Text, primary_key=True),
     sa.Column("version", sa.Integer, primary_key=True),
-    sa.Column("at", Moment, nullable=False),
+    sa.Column("at", UtcDateTime, nullable=False),
     sa.Column("by", sa.Text, nullable=False),
     sa.Column("note", sa.Text),
     sa.Column("summary", sa.Text, nullable=False),

@@ -11,17 +11,17 @@ from nytka.joining.stages import Mode, Stage, stages
 from nytka.model.clock import DAY
 from nytka.model.values import Id, Value
 from nytka.revisions import Entry
-from nytka.revisions.outcome import Outcome, Wish
-from nytka.revisions.plannable import with_newcomers
+from nytka.revisions.planning_scenario import with_newcomers
+from nytka.revisions.proposal import Proposal, ThreadingTask
 from nytka_joiner import queue
-from nytka_joiner.desk import Cause, Desk
 from nytka_joiner.tables import builds, claims, pieces, tasks
-from nytka_platform.database import Reader, Row
-from nytka_platform.envelope import correlation, now
-from nytka_platform.events import BuildChanged, BuildState
-from nytka_platform.identity import new_id
-from nytka_platform.problems import ProblemError, not_found
-from nytka_platform.routing import View
+from nytka_joiner.unit_of_work import Cause, TimetableUnitOfWork
+from nytka_platform.db.base import Reader, Row
+from nytka_platform.http.auth import new_id
+from nytka_platform.http.problems import ProblemError, not_found
+from nytka_platform.http.routing import ResponseModel
+from nytka_platform.messaging.envelope import correlation, now
+from nytka_platform.messaging.events import BuildChanged, BuildState
 
 ACTIVE = ("running", "publishing")
 ENTRIES = TypeAdapter(list[Entry])
@@ -45,7 +45,7 @@ class BuildOptions(Value):
     """At once, and not after a planner has looked at the draft."""
 
 
-class Build(View):
+class Build(ResponseModel):
     """The planning of a whole timetable."""
 
     id: str
@@ -82,34 +82,36 @@ async def stored(reader: Reader, build: str, column: sa.Column[Any]) -> Any:
     return await reader.value(sa.select(column).where(builds.c.id == build))
 
 
-async def save(desk: Desk, build: Build, state: BuildState | None = None, **columns: str | None) -> None:
+async def save(desk: TimetableUnitOfWork, build: Build, state: BuildState | None = None, **columns: str | None) -> None:
     if state is not None:
         build.state = state
-        desk.transaction.announce(BuildChanged(timetable=desk.id, build=build.id, state=state))
+        desk.transaction.add_event(BuildChanged(timetable=desk.id, build=build.id, state=state))
     fields = {"state": build.state, "body": build.model_dump_json(), **columns}
     await desk.transaction.execute(builds.update().where(builds.c.id == build.id), fields)
 
 
-async def under_way(desk: Desk) -> str | None:
+async def under_way(desk: TimetableUnitOfWork) -> str | None:
     active = sa.select(builds.c.id).where(builds.c.timetable == desk.id, builds.c.state.in_(ACTIVE))
     return str(found) if (found := await desk.transaction.value(active)) else None
 
 
-async def _gathered(desk: Desk) -> dict[str, Row]:
+async def _gathered(desk: TimetableUnitOfWork) -> dict[str, Row]:
     rows = await desk.transaction.rows(
         claims.select().where(claims.c.timetable == desk.id, claims.c.gathered.is_not(None))
     )
     return {row.request: row for row in rows}
 
 
-async def start(desk: Desk, options: BuildOptions, by: str, *, first: bool = False) -> Build:
+async def start(desk: TimetableUnitOfWork, options: BuildOptions, by: str, *, first: bool = False) -> Build:
     """Once the annual round's deadline has passed, a build takes its requests in."""
     if other := await under_way(desk):
         raise ProblemError(409, f"Build {other} is under way. Wait for it, or cancel it.")
     register, deadline = await desk.register(), desk.state["annual_deadline"]
     annual = deadline is not None and deadline <= now()
     newcomers = (
-        [Wish.model_validate_json(row.gathered).entry for row in (await _gathered(desk)).values()] if annual else []
+        [ThreadingTask.model_validate_json(row.gathered).entry for row in (await _gathered(desk)).values()]
+        if annual
+        else []
     )
     order: list[Stage] = []
     if options.by_sections or options.first_section or options.modes:
@@ -135,7 +137,7 @@ async def start(desk: Desk, options: BuildOptions, by: str, *, first: bool = Fal
     return build
 
 
-async def advance(desk: Desk, build: Build, planned: str | None) -> None:
+async def advance(desk: TimetableUnitOfWork, build: Build, planned: str | None) -> None:
     """Queue the sections that waited for this one, or those that wait for none. After the last comes the whole."""
     for stage in build.stages:
         if stage.after == planned:
@@ -146,7 +148,11 @@ async def advance(desk: Desk, build: Build, planned: str | None) -> None:
 
 
 async def end(
-    desk: Desk, build: Build, state: BuildState, detail: str | None = None, outcome: Outcome | None = None
+    desk: TimetableUnitOfWork,
+    build: Build,
+    state: BuildState,
+    detail: str | None = None,
+    outcome: Proposal | None = None,
 ) -> None:
     """A draft keeps its outcome. Nothing else that a build worked with is needed any more."""
     await queue.drop(desk, tasks.c.build == build.id)
@@ -156,7 +162,7 @@ async def end(
     await save(desk, build, state, newcomers=None, outcome=text)
 
 
-async def publish(desk: Desk, build: Build, built: Outcome, by: str) -> bool:
+async def publish(desk: TimetableUnitOfWork, build: Build, built: Proposal, by: str) -> bool:
     """False if the timetable has changed so that the outcome no longer fits it."""
     gathered, register = await _gathered(desk) if build.annual else {}, await desk.register()
     newcomers = {
@@ -164,7 +170,7 @@ async def publish(desk: Desk, build: Build, built: Outcome, by: str) -> bool:
     }
     offers = {entry.request: name for name, entry in newcomers.items() if entry.path and entry.request in gathered}
     changes = {name: entry for name, entry in built.changes.items() if name not in newcomers or name in offers.values()}
-    if built.model_copy(update={"changes": changes}).overtaken(register):
+    if built.model_copy(update={"changes": changes}).is_stale(register):
         return False
     cause = Cause("build", f"{'The annual round' if build.annual else 'A build'} was published.", by)
     if changes and await desk.commit(changes, cause, offers=[request for request in offers if request]):
@@ -178,18 +184,18 @@ async def publish(desk: Desk, build: Build, built: Outcome, by: str) -> bool:
     return True
 
 
-async def _ungather(desk: Desk, *conditions: sa.ColumnElement[bool]) -> None:
+async def _ungather(desk: TimetableUnitOfWork, *conditions: sa.ColumnElement[bool]) -> None:
     await desk.transaction.execute(
         claims.update().where(claims.c.timetable == desk.id, *conditions).values(gathered=None)
     )
 
 
-async def _close_round(desk: Desk, unplaced: list[Row]) -> None:
+async def _close_round(desk: TimetableUnitOfWork, unplaced: list[Row]) -> None:
     """Those left without a path get a last try by themselves, and so a reason that names no other train."""
     desk.state.update(annual_deadline=None, annual_planned=False)
     await _ungather(desk, claims.c.gathered.is_not(None))
     classes = (await desk.register()).network.classes
-    wishes = {row.request: Wish.model_validate_json(row.gathered) for row in unplaced}
+    wishes = {row.request: ThreadingTask.model_validate_json(row.gathered) for row in unplaced}
 
     def rank(row: Row) -> tuple[int, str]:
         rates = classes.get(wishes[row.request].entry.train.class_)
@@ -200,7 +206,7 @@ async def _close_round(desk: Desk, unplaced: list[Row]) -> None:
         await queue.add_wish(desk, wishes[row.request])
 
 
-async def publish_or_merge(desk: Desk, build: Build, built: Outcome, by: str) -> None:
+async def publish_or_merge(desk: TimetableUnitOfWork, build: Build, built: Proposal, by: str) -> None:
     if not await publish(desk, build, built, by):
         await end(desk, build, "publishing", outcome=built)
         await queue.add(desk, "merge", by, build=build.id)

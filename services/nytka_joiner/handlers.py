@@ -2,14 +2,14 @@
 
 from nytka.errors import InputError
 from nytka.revisions import Entry
-from nytka.revisions.catalogue import Booking, back_on_sale, book
-from nytka.revisions.outcome import Wish
-from nytka.revisions.standing import Standing
+from nytka.revisions.allocation import PathAllocation
+from nytka.revisions.catalogue import Booking, book, return_to_catalogue
+from nytka.revisions.proposal import ThreadingTask
 from nytka_joiner import queue
-from nytka_joiner.desk import Cause, Desk
 from nytka_joiner.tables import claims, tasks
-from nytka_platform.envelope import correlation
-from nytka_platform.events import (
+from nytka_joiner.unit_of_work import Cause, TimetableUnitOfWork
+from nytka_platform.messaging.envelope import correlation
+from nytka_platform.messaging.events import (
     InfrastructureChanged,
     PathRefused,
     RequestAltered,
@@ -19,7 +19,7 @@ from nytka_platform.events import (
 )
 
 
-async def follow_network(desk: Desk, version: int) -> None:
+async def follow_network(desk: TimetableUnitOfWork, version: int) -> None:
     if version > desk.state["newest_network"]:
         desk.state["newest_network"] = version
         waiting = tasks.select().where(tasks.c.timetable == desk.id, tasks.c.work == "repair", tasks.c.job.is_(None))
@@ -27,14 +27,14 @@ async def follow_network(desk: Desk, version: int) -> None:
             await queue.add(desk, "repair", "")
 
 
-async def network_changed(desk: Desk, event: InfrastructureChanged) -> None:
+async def network_changed(desk: TimetableUnitOfWork, event: InfrastructureChanged) -> None:
     await follow_network(desk, event.version)
 
 
-async def request_filed(desk: Desk, event: RequestFiled) -> None:
+async def request_filed(desk: TimetableUnitOfWork, event: RequestFiled) -> None:
     alters = event.alters if isinstance(event, RequestAltered) else None
     entry = event.train and Entry(train=event.train, request=event.request)
-    wish = entry and Wish(key=event.request, entry=entry, alters=alters, expected=event.mode == "flow-plan")
+    wish = entry and ThreadingTask(key=event.request, entry=entry, alters=alters, expected=event.mode == "flow-plan")
     gathered = (
         wish.model_dump_json(by_alias=True, exclude_defaults=True)
         if wish and event.mode == "annual" and desk.state["annual_deadline"]
@@ -52,19 +52,19 @@ async def request_filed(desk: Desk, event: RequestFiled) -> None:
         await queue.add_wish(desk, wish)
 
 
-async def _sell(desk: Desk, request: str, booking: Booking) -> None:
+async def _sell(desk: TimetableUnitOfWork, request: str, booking: Booking) -> None:
     try:
         changes = book(await desk.register(), booking, request)
     except InputError as error:
-        desk.tell(PathRefused, request, Standing(reason=str(error)))
+        desk.tell(PathRefused, request, PathAllocation(reason=str(error)))
         return
     cause = Cause("request", f"Catalogue path {booking.path} was booked for {booking.date}.", request=request)
     if await desk.commit(changes, cause, offers=[request]):
         reason = f"Catalogue path {booking.path} cannot run on {booking.date}. Choose another date or path."
-        desk.tell(PathRefused, request, Standing(reason=reason))
+        desk.tell(PathRefused, request, PathAllocation(reason=reason))
 
 
-async def request_booked(desk: Desk, event: RequestBooked) -> None:
+async def request_booked(desk: TimetableUnitOfWork, event: RequestBooked) -> None:
     """An offer holds its capacity already. Only an alteration changes anything: it takes the old path's place."""
     if event.alters is None:
         return
@@ -77,7 +77,7 @@ async def request_booked(desk: Desk, event: RequestBooked) -> None:
         await desk.commit(register.renaming({new[0].root: event.number}), cause)
 
 
-async def request_withdrawn(desk: Desk, event: RequestWithdrawn) -> None:
+async def request_withdrawn(desk: TimetableUnitOfWork, event: RequestWithdrawn) -> None:
     if not await desk.transaction.insert_new(claims, request=event.request, timetable=desk.id):
         await desk.transaction.execute(claims.update().where(claims.c.request == event.request).values(gathered=None))
     await queue.drop(desk, tasks.c.work == "wish", tasks.c.key == event.request)
@@ -89,8 +89,8 @@ async def request_withdrawn(desk: Desk, event: RequestWithdrawn) -> None:
         await _release(desk, held, cause)
 
 
-async def _release(desk: Desk, held: list[Entry], cause: Cause) -> None:
+async def _release(desk: TimetableUnitOfWork, held: list[Entry], cause: Cause) -> None:
     register = await desk.register()
-    removal, resale = register.removal(held), back_on_sale(register, held[0])
+    removal, resale = register.removal(held), return_to_catalogue(register, held[0])
     if (not resale or await desk.commit(removal | resale, cause)) and (faults := await desk.commit(removal, cause)):
         raise RuntimeError(f"taking train {held[0].root} out is faulted: {faults[0]}")

@@ -7,22 +7,22 @@ from pydantic import TypeAdapter
 
 from nytka.joining.stages import SECTIONS_SHARE
 from nytka.model import Path
-from nytka.revisions.outcome import Outcome
+from nytka.revisions.proposal import Proposal
 from nytka_joiner import builds, queue
 from nytka_joiner.builds import Build
-from nytka_joiner.desk import Cause, Desk
 from nytka_joiner.tables import builds as build_table
 from nytka_joiner.tables import pieces, tasks
-from nytka_platform.database import Reader, Row
-from nytka_platform.envelope import correlation, now
-from nytka_platform.logs import log
-from nytka_platform.orders import LEASE_S, Order, Result
-from nytka_platform.problems import ProblemError
+from nytka_joiner.unit_of_work import Cause, TimetableUnitOfWork
+from nytka_platform.clients.contracts import LEASE_S, JobResult, JobSpec
+from nytka_platform.db.base import Reader, Row
+from nytka_platform.http.problems import ProblemError
+from nytka_platform.messaging.envelope import correlation, now
+from nytka_platform.telemetry.logs import log
 
 _PIECES = TypeAdapter(list[Path])
 
 
-def gone() -> ProblemError:
+def job_gone_error() -> ProblemError:
     return ProblemError(410, "The job has been done, cancelled or given to another scheduler.")
 
 
@@ -30,26 +30,26 @@ def renewed() -> dict[str, object]:
     return {"leased": True, "due": now() + timedelta(seconds=LEASE_S)}
 
 
-async def task_of(desk: Desk, job: str, *, leased: bool) -> Row:
+async def task_of(desk: TimetableUnitOfWork, job: str, *, leased: bool) -> Row:
     found = await queue.in_job(desk, job)
     if not found or found[0].work == "wish" or found[0].leased != leased:
-        raise gone()
+        raise job_gone_error()
     correlation.set(found[0].correlation)
     return found[0]
 
 
-async def lease(desk: Desk, job: str) -> Order:
+async def lease(desk: TimetableUnitOfWork, job: str) -> JobSpec:
     task, version = await task_of(desk, job, leased=False), desk.state["newest_network"]
     await desk.transaction.execute(tasks.update().where(tasks.c.id == task.id), renewed() | {"details": str(version)})
     if task.build is None:
-        return Order(work=task.work, revision=desk.revision, network=version if task.work == "repair" else None)
+        return JobSpec(work=task.work, revision=desk.revision, network=version if task.work == "repair" else None)
     if task.work == "merge":
         built = await builds.stored(desk.transaction, task.build, build_table.c.outcome)
-        return Order(work="merge", revision=desk.revision, built=Outcome.model_validate_json(built))
+        return JobSpec(work="merge", revision=desk.revision, built=Proposal.model_validate_json(built))
     return await _search_order(desk, task, await builds.get(desk.transaction, desk.id, task.build))
 
 
-async def _search_order(desk: Desk, task: Row, build: Build) -> Order:
+async def _search_order(desk: TimetableUnitOfWork, task: Row, build: Build) -> JobSpec:
     limit = 0 if build.stopped else build.options.time_limit
     laid = {
         row.section: row.body for row in await desk.transaction.rows(pieces.select().where(pieces.c.build == build.id))
@@ -61,7 +61,7 @@ async def _search_order(desk: Desk, task: Row, build: Build) -> Order:
     else:
         # A whole that starts late, or again after its scheduler died, still gets time to be of some use.
         seconds, wanted = max(left, limit * SECTIONS_SHARE), [stage.section for stage in build.stages]
-    return Order(
+    return JobSpec(
         work=task.work,
         revision=build.base,
         time_limit=seconds,
@@ -77,7 +77,7 @@ async def _search_order(desk: Desk, task: Row, build: Build) -> Order:
     )
 
 
-async def take_result(desk: Desk, job: str, result: Result) -> None:
+async def take_result(desk: TimetableUnitOfWork, job: str, result: JobResult) -> None:
     task = await task_of(desk, job, leased=True)
     build = await builds.get(desk.transaction, desk.id, task.build) if task.build else None
     as_seen = result.revision == desk.revision
@@ -89,7 +89,7 @@ async def take_result(desk: Desk, job: str, result: Result) -> None:
     if faulty:
         log.error("A long job failed.", job=job, work=task.work, cause=failure)
     if task.faults + faulty < queue.MOST_FAULTS:
-        await queue.put_back(desk, task, faulty=faulty)
+        await queue.requeue(desk, task, faulty=faulty)
         return
     await queue.finish(desk, [task.id])
     if task.work == "first plan":
@@ -98,7 +98,7 @@ async def take_result(desk: Desk, job: str, result: Result) -> None:
         await builds.end(desk, build, "failed", failure)
 
 
-async def _apply(desk: Desk, task: Row, build: Build | None, result: Result) -> str | None:
+async def _apply(desk: TimetableUnitOfWork, task: Row, build: Build | None, result: JobResult) -> str | None:
     """Returns what is wrong with the result, if it cannot be used."""
     if build and task.work == "section":
         body = _PIECES.dump_json(result.pieces, exclude_defaults=True).decode()
@@ -118,13 +118,13 @@ async def _apply(desk: Desk, task: Row, build: Build | None, result: Result) -> 
     return None
 
 
-async def _commit(desk: Desk, outcome: Outcome, cause: Cause, network: int | None = None) -> str | None:
-    if outcome.overtaken(await desk.register()):
+async def _commit(desk: TimetableUnitOfWork, outcome: Proposal, cause: Cause, network: int | None = None) -> str | None:
+    if outcome.is_stale(await desk.register()):
         return "one of its entries has changed"
     return next(iter(await desk.commit(outcome.changes, cause, network=network)), None)
 
 
-async def _repaired(desk: Desk, task: Row, outcome: Outcome) -> str | None:
+async def _repaired(desk: TimetableUnitOfWork, task: Row, outcome: Proposal) -> str | None:
     if (version := int(task.details)) <= desk.state["network"]:
         return None
     lost = sum(1 for entry in outcome.changes.values() if entry and entry.lost)
@@ -134,7 +134,7 @@ async def _repaired(desk: Desk, task: Row, outcome: Outcome) -> str | None:
     return await _commit(desk, outcome, Cause("network", summary), version)
 
 
-async def _first_planned(desk: Desk, task: Row, outcome: Outcome) -> str | None:
+async def _first_planned(desk: TimetableUnitOfWork, task: Row, outcome: Proposal) -> str | None:
     """From here on requests are answered, while the build goes on to improve the plan."""
     build = await builds.get(desk.transaction, desk.id, task.key)
     if failure := await _commit(desk, outcome, Cause("build", "The trains were threaded by priority.", build.by)):

@@ -12,16 +12,16 @@ from typing import Literal
 
 import sqlalchemy as sa
 
-from nytka.revisions.outcome import Wish
-from nytka_joiner.desk import Desk
+from nytka.revisions.proposal import ThreadingTask
 from nytka_joiner.tables import tasks
-from nytka_platform.database import Row
-from nytka_platform.envelope import correlation, now
-from nytka_platform.events import BuildJob, SectionJob
-from nytka_platform.identity import new_id
-from nytka_platform.orders import LongWork
+from nytka_joiner.unit_of_work import TimetableUnitOfWork
+from nytka_platform.clients.contracts import JobKind
+from nytka_platform.db.base import Row
+from nytka_platform.http.auth import new_id
+from nytka_platform.messaging.envelope import correlation, now
+from nytka_platform.messaging.events import BuildJob, SectionJob
 
-Work = Literal["wish", LongWork]
+Work = Literal["wish", JobKind]
 
 EXCLUSIVE = ("first plan", "repair", "merge")
 MOST_FAULTS = 3
@@ -37,7 +37,13 @@ _FINISH = tasks.delete().where(_THESE)
 
 
 async def add(
-    desk: Desk, work: Work, key: str, *, build: str | None = None, sections: Sequence[str] = (), details: str = ""
+    desk: TimetableUnitOfWork,
+    work: Work,
+    key: str,
+    *,
+    build: str | None = None,
+    sections: Sequence[str] = (),
+    details: str = "",
 ) -> None:
     row = {
         "timetable": desk.id,
@@ -52,31 +58,31 @@ async def add(
     desk.queue_changed = True
 
 
-async def add_wish(desk: Desk, wish: Wish) -> None:
-    sections = (await desk.register()).territory.touched_by(wish.entry.train.route)
+async def add_wish(desk: TimetableUnitOfWork, wish: ThreadingTask) -> None:
+    sections = (await desk.register()).section_index.touched_by(wish.entry.train.route)
     await add(
         desk, "wish", wish.key, sections=sections, details=wish.model_dump_json(by_alias=True, exclude_defaults=True)
     )
 
 
-async def drop(desk: Desk, *conditions: sa.ColumnElement[bool]) -> None:
+async def drop(desk: TimetableUnitOfWork, *conditions: sa.ColumnElement[bool]) -> None:
     dropped = await desk.transaction.execute(tasks.delete().where(tasks.c.timetable == desk.id, *conditions))
     desk.queue_changed |= dropped.rowcount > 0
 
 
-async def finish(desk: Desk, done: Sequence[int]) -> None:
+async def finish(desk: TimetableUnitOfWork, done: Sequence[int]) -> None:
     await desk.transaction.execute(_FINISH, {"tasks": done})
     desk.queue_changed = True
 
 
-async def put_back(desk: Desk, task: Row, *, faulty: bool = False) -> None:
+async def requeue(desk: TimetableUnitOfWork, task: Row, *, faulty: bool = False) -> None:
     """It keeps its place in the queue."""
     fields = {"job": None, "due": None, "leased": False, "done": 0, "faults": task.faults + faulty}
     await desk.transaction.execute(tasks.update().where(tasks.c.id == task.id), fields)
     desk.queue_changed = True
 
 
-async def in_job(desk: Desk, job: str) -> Sequence[Row]:
+async def in_job(desk: TimetableUnitOfWork, job: str) -> Sequence[Row]:
     """None, if the job has been answered or issued anew."""
     return await desk.transaction.rows(_IN_JOB, {"timetable": desk.id, "job": job})
 
@@ -112,7 +118,7 @@ def next_jobs(queue: Sequence[Row]) -> list[list[Row]]:
     return jobs + [batch.tasks for batch in batches]
 
 
-async def dispatch(desk: Desk) -> None:
+async def dispatch(desk: TimetableUnitOfWork) -> None:
     queue = list(await desk.transaction.rows(_HEAD, {"timetable": desk.id}))
     if len(queue) == _LOOK_AHEAD:
         beyond = tasks.c.id > queue[-1].id, (tasks.c.work != "wish") | tasks.c.job.is_not(None)
@@ -121,24 +127,24 @@ async def dispatch(desk: Desk) -> None:
         await _issue(desk, new_id(), members)
 
 
-async def reissue_overdue(desk: Desk) -> None:
+async def reissue_overdue(desk: TimetableUnitOfWork) -> None:
     """An unanswered job keeps its name, so that a slow answer still counts. A lease that has run out is void."""
     jobs: dict[str, list[Row]] = {}
     for task in await desk.transaction.rows(_OUTLINE.where(tasks.c.timetable == desk.id, tasks.c.due < now())):
         jobs.setdefault(task.job, []).append(task)
     for job, members in jobs.items():
-        await (put_back(desk, members[0]) if members[0].leased else _issue(desk, job, members))
+        await (requeue(desk, members[0]) if members[0].leased else _issue(desk, job, members))
 
 
-async def _issue(desk: Desk, job: str, members: list[Row]) -> None:
+async def _issue(desk: TimetableUnitOfWork, job: str, members: list[Row]) -> None:
     due = now() + timedelta(seconds=4 * 2 ** min(2, members[0].issues))
     issued = sorted(
         await desk.transaction.rows(_ISSUE, {"tasks": [task.id for task in members], "job": job, "due": due})
     )
     if members[0].work != "wish":
-        desk.transaction.announce(BuildJob(timetable=desk.id, job=job), members[0].correlation)
+        desk.transaction.add_event(BuildJob(timetable=desk.id, job=job), members[0].correlation)
         return
-    wishes = [Wish.model_validate_json(task.details) for task in issued]
+    wishes = [ThreadingTask.model_validate_json(task.details) for task in issued]
     sections = sorted({section for task in members for section in task.sections})
     event = SectionJob(timetable=desk.id, job=job, revision=desk.revision, sections=sections, wishes=wishes)
-    desk.transaction.announce(event, members[0].correlation)
+    desk.transaction.add_event(event, members[0].correlation)

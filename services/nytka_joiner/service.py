@@ -1,30 +1,33 @@
 from functools import partial
 
-from nytka_joiner import api, chores, handlers, overview, results, tables
-from nytka_joiner.joinery import Joinery
-from nytka_platform import events
-from nytka_platform.consuming import Subscription
-from nytka_platform.service import Chore
+from nytka_joiner import api, handlers, overview, section_results, tables, tasks
+from nytka_joiner.context import JoinerContext
+from nytka_platform.messaging import events
+from nytka_platform.messaging.consumer import Subscription
+from nytka_platform.service import PeriodicTask
 
 
-class Joiner(Joinery):
+class JoinerService(JoinerContext):
     name = "joiner"
     routers = (*api.ROUTERS, overview.router)
     metadata = tables.metadata
     subscriptions = (
         Subscription(
             name,
-            Joinery.desk,
+            JoinerContext.desk,
             {
                 events.InfrastructureChanged: handlers.network_changed,
                 events.RequestFiled: handlers.request_filed,
                 events.RequestAltered: handlers.request_filed,
                 events.RequestBooked: handlers.request_booked,
                 events.RequestWithdrawn: handlers.request_withdrawn,
-                events.SectionThreaded: results.section_threaded,
+                events.SectionThreaded: section_results.section_threaded,
             },
         ),
     )
 
-    def chores(self) -> list[Chore]:
-        return [Chore(partial(chores.chase_jobs, self), 1), Chore(partial(chores.plan_annual_rounds, self), 1)]
+    def periodic_tasks(self) -> list[PeriodicTask]:
+        return [
+            PeriodicTask(partial(tasks.reissue_overdue_jobs, self), 1),
+            PeriodicTask(partial(tasks.plan_annual_rounds, self), 1),
+        ]

@@ -1,7 +1,7 @@
 import sqlalchemy as sa
 
-from nytka_platform.database import Moment, Serial
-from nytka_platform.outbox import outbox_table
+from nytka_platform.db.base import Serial, UtcDateTime
+from nytka_platform.messaging.outbox import outbox_table
 
 metadata = sa.MetaData()
 outbox_table("joiner", metadata)
@@ -16,7 +16,7 @@ timetables = sa.Table(
     sa.Column("network", sa.Integer, nullable=False),
     sa.Column("newest_network", sa.Integer, nullable=False),
     sa.Column("sequence", sa.BigInteger, nullable=False),
-    sa.Column("annual_deadline", Moment),
+    sa.Column("annual_deadline", UtcDateTime),
     sa.Column("annual_options", sa.Text),
     sa.Column("annual_planned", sa.Boolean, nullable=False),
 )
@@ -26,7 +26,7 @@ revisions = sa.Table(
     metadata,
     sa.Column("timetable", sa.Text, primary_key=True),
     sa.Column("revision", sa.Integer, primary_key=True),
-    sa.Column("at", Moment, nullable=False),
+    sa.Column("at", UtcDateTime, nullable=False),
     sa.Column("network", sa.Integer, nullable=False),
     sa.Column("cause", sa.Text, nullable=False),
     sa.Column("summary", sa.Text, nullable=False),
@@ -72,7 +72,7 @@ tasks = sa.Table(
     sa.Column("details", sa.Text, nullable=False),
     sa.Column("correlation", sa.Text),
     sa.Column("job", sa.Text),
-    sa.Column("due", Moment),
+    sa.Column("due", UtcDateTime),
     sa.Column("leased", sa.Boolean, nullable=False),
     sa.Column("issues", sa.Integer, nullable=False),
     sa.Column("faults", sa.Integer, nullable=False),

@@ -4,14 +4,14 @@ from urllib.parse import quote
 
 from fastapi import APIRouter
 
-from nytka_platform.envelope import now
-from nytka_platform.events import FlowPlanIssued
-from nytka_platform.identity import Peer
-from nytka_platform.orders import Fate, FlowIssue
-from nytka_requests import store
-from nytka_requests.api import Here
-from nytka_requests.filing import Office
-from nytka_requests.lifecycle import Record
+from nytka_platform.clients.contracts import FlowIssue, RequestStatus
+from nytka_platform.http.auth import Peer
+from nytka_platform.messaging.envelope import now
+from nytka_platform.messaging.events import FlowPlanIssued
+from nytka_requests import repository
+from nytka_requests.api.requests import Context
+from nytka_requests.context import RequestsContext
+from nytka_requests.lifecycle import StoredRequest
 from nytka_requests.tables import requests
 
 HOLDER = "flow-plan"
@@ -21,23 +21,30 @@ internal = APIRouter(prefix="/internal")
 _OURS = requests.c.carrier == HOLDER
 
 
-async def follow_issue(here: Office, event: FlowPlanIssued) -> None:
+async def follow_issue(here: RequestsContext, event: FlowPlanIssued) -> None:
     """Whichever issue the event tells of, the requests are brought into line with the newest."""
     target = f"/internal/flow-issues/{quote(event.timetable, safe='')}"
-    issue = FlowIssue.model_validate_json(await here.ask("flowplan", "GET", target))
+    issue = FlowIssue.model_validate_json(await here.call("flowplan", "GET", target))
     async with here.transaction() as transaction:
-        filed = {own.id: own for own in await store.locked(transaction, _OURS, requests.c.timetable == event.timetable)}
+        filed = {
+            own.id: own for own in await repository.locked(transaction, _OURS, requests.c.timetable == event.timetable)
+        }
         for record in filed.values():
             if record.alive and record.id not in issue.orders:
-                await store.take(transaction, record.ended("withdrawn", "A newer flow plan does without it."))
+                await repository.save_transition(
+                    transaction, record.ended("withdrawn", "A newer flow plan does without it.")
+                )
         terms = {"timetable": event.timetable, "carrier": HOLDER, "mode": "flow-plan", "network": issue.network}
         for request, order in issue.orders.items():
             if request not in filed:
                 fields = {"id": request, "train": order.train, "filed_at": now()}
-                await store.add(transaction, Record.model_validate(terms | fields))
+                await repository.add(transaction, StoredRequest.model_validate(terms | fields))
 
 
 @internal.get("/flow-plans/{timetable}")
-async def fates(_: Peer, here: Here, timetable: str) -> dict[str, Fate]:
-    rows = await here.database.rows(store.ALL.where(_OURS, requests.c.timetable == timetable))
-    return {own.id: Fate(state=own.state, reason=own.reason, lost=own.lost) for own in map(store.record_of, rows)}
+async def fates(_: Peer, here: Context, timetable: str) -> dict[str, RequestStatus]:
+    rows = await here.database.rows(repository.ALL.where(_OURS, requests.c.timetable == timetable))
+    return {
+        own.id: RequestStatus(state=own.state, reason=own.reason, lost=own.lost)
+        for own in map(repository.record_of, rows)
+    }

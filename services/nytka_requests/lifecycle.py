@@ -7,17 +7,17 @@ from pydantic import ConfigDict
 
 from nytka.formats.taf.values import Header
 from nytka.model import Path, Train
+from nytka.revisions.allocation import AS_IN_FILES, PathAllocation, Variant
 from nytka.revisions.catalogue import Booking
-from nytka.revisions.standing import AS_IN_FILES, Standing, Variant
-from nytka_platform import events
-from nytka_platform.events import Mode, News, RequestEvent, RequestState
-from nytka_platform.problems import ProblemError
-from nytka_platform.routing import View
+from nytka_platform.http.problems import ProblemError
+from nytka_platform.http.routing import ResponseModel
+from nytka_platform.messaging import events
+from nytka_platform.messaging.events import Mode, News, RequestEvent, RequestState
 
-Step = tuple["Record", RequestEvent]
+Transition = tuple["StoredRequest", RequestEvent]
 
 
-class RequestView(View):
+class RequestView(ResponseModel):
     """A carrier's request for a path."""
 
     id: str
@@ -52,7 +52,7 @@ class RequestView(View):
     answered_at: datetime | None = None
 
 
-class Record(RequestView):
+class StoredRequest(RequestView):
     model_config = ConfigDict(frozen=True)
 
     network: int
@@ -79,7 +79,7 @@ class Record(RequestView):
         fields = {name: getattr(self, name) for name in ("timetable", "carrier", "state", "version", "reason")}
         return fields | {"request": self.id}
 
-    def filed(self) -> Step:
+    def filed(self) -> Transition:
         terms = self._told() | {
             "mode": self.mode,
             "network": self.network,
@@ -88,7 +88,7 @@ class Record(RequestView):
         }
         return self, events.RequestAltered(**terms, alters=self.alters) if self.alters else events.RequestFiled(**terms)
 
-    def answered(self, event: events.PathEvent, hold: timedelta, now: datetime) -> Step | None:
+    def answered(self, event: events.PathEvent, hold: timedelta, now: datetime) -> Transition | None:
         """None for an answer that a newer one, or the request's end, has overtaken."""
         if event.sequence <= self.sequence or not self.alive:
             return None
@@ -102,23 +102,24 @@ class Record(RequestView):
             **dict(standing),
             state=state,
             expires_at=expires_at,
-            lost=bool(standing.gaps) and not isinstance(event, events.PathRefused),
+            lost=bool(standing.missing_paths) and not isinstance(event, events.PathRefused),
             sequence=event.sequence,
             revision=event.revision,
             answered_at=self.answered_at or now,
         )
         return record, events.RequestAnswered(**record._told(), news=news)
 
-    def _news(self, standing: Standing) -> News:
+    def _news(self, standing: PathAllocation) -> News:
         if not self.holds_path:
             return "offered" if standing.runs else "refused"
         return (
             "lost"
-            if standing.gaps > Standing(path=self.path, variants=self.variants).gaps or not standing.runs
+            if standing.missing_paths > PathAllocation(path=self.path, variants=self.variants).missing_paths
+            or not standing.runs
             else "moved"
         )
 
-    def accepted(self, now: datetime) -> Step:
+    def accepted(self, now: datetime) -> Transition:
         if self.state != "offered":
             raise ProblemError(409, f"Only an offer can be accepted, and this request is {self.state}.")
         if self.expires_at is not None and now >= self.expires_at:
@@ -127,6 +128,6 @@ class Record(RequestView):
         assert terms is not None
         return record, events.RequestBooked(**record._told(), number=terms.id, alters=self.alters)
 
-    def ended(self, state: RequestState, reason: str) -> Step:
+    def ended(self, state: RequestState, reason: str) -> Transition:
         record = self._next(state=state, reason=reason, path=None, variants=(), nearest=(), lost=False, expires_at=None)
         return record, events.RequestWithdrawn(**record._told())

@@ -1,7 +1,7 @@
 import sqlalchemy as sa
 
-from nytka_platform.database import Moment
-from nytka_platform.outbox import outbox_table
+from nytka_platform.db.base import UtcDateTime
+from nytka_platform.messaging.outbox import outbox_table
 
 metadata = sa.MetaData()
 outbox_table("requests", metadata)
@@ -17,7 +17,7 @@ requests = sa.Table(
     sa.Column("state", sa.Text, nullable=False),
     sa.Column("alters", sa.Text),
     sa.Column("reference", sa.Text),
-    sa.Column("expires_at", Moment),
+    sa.Column("expires_at", UtcDateTime),
     sa.Column("body", sa.Text, nullable=False),
     sa.Index("requests_by_carrier", "carrier", "id"),
     sa.Index("requests_by_timetable", "timetable", "id"),
@@ -33,5 +33,5 @@ idempotency_keys = sa.Table(
     sa.Column("key", sa.Text, primary_key=True),
     sa.Column("call", sa.Text, nullable=False),
     sa.Column("request", sa.Text, nullable=False),
-    sa.Column("at", Moment, nullable=False),
+    sa.Column("at", UtcDateTime, nullable=False),
 )

@@ -1,15 +1,15 @@
 """Threading the trains of a section job."""
 
-from nytka_platform.consuming import patiently, sealed
-from nytka_platform.events import SectionJob, SectionThreaded
-from nytka_platform.logs import cause_of, log
-from nytka_platform.problems import UnavailableError
-from nytka_scheduler.workshop import Workshop
+from nytka_platform.http.problems import UnavailableError
+from nytka_platform.messaging.consumer import retry_while_unavailable, signed_message
+from nytka_platform.messaging.events import SectionJob, SectionThreaded
+from nytka_platform.telemetry.logs import cause_of, log
+from nytka_scheduler.context import SchedulerContext
 
 
-async def thread_section(here: Workshop, job: SectionJob) -> None:
+async def thread_section(here: SchedulerContext, job: SectionJob) -> None:
     await here.engine.threads_trains.wait()
-    from nytka.rethreading.answering import answer_all
+    from nytka.rethreading.requests import answer_all
 
     try:
         revision, outcomes = await here.copies.with_graph(
@@ -24,4 +24,6 @@ async def thread_section(here: Workshop, job: SectionJob) -> None:
         result = SectionThreaded(
             timetable=job.timetable, job=job.job, revision=job.revision, outcomes=[], failure=cause_of(error)
         )
-    await patiently(lambda: here.platform.bus.publish([sealed(result, here.name, here.platform.seal)]))
+    await retry_while_unavailable(
+        lambda: here.platform.bus.publish([signed_message(result, here.name, here.platform.signer)])
+    )

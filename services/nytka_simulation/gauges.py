@@ -9,17 +9,17 @@ from prometheus_client.registry import Collector
 from pydantic import TypeAdapter
 
 from nytka.errors import collecting_notices
-from nytka_platform.logs import log
-from nytka_platform.revisions import Newest, Revisions
+from nytka_platform.clients.revisions import LatestRevision, RevisionClient
+from nytka_platform.executor import in_thread
 from nytka_platform.service import Service
-from nytka_platform.threads import in_thread
+from nytka_platform.telemetry.logs import log
 from nytka_simulation.sections import SectionFigures, by_section
-from nytka_simulation.studies import as_it_will_run
+from nytka_simulation.studies import without_pending_alterations
 
 _MOST_TIMETABLES = 3
 _REST = 4
 """Times as long as the work took, so that it never has more than a fifth of a core."""
-_NEWEST = TypeAdapter(list[Newest])
+_NEWEST = TypeAdapter(list[LatestRevision])
 _MEANINGS = {
     "cost": "The cost that falls in a section.",
     "capacity_used": "The share of its busiest day that a section's paths take up when compressed.",
@@ -29,8 +29,8 @@ _MEANINGS = {
 
 class SectionGauges(Collector):
     def __init__(self, service: Service) -> None:
-        self._service, self._revisions = service, Revisions(service)
-        self._figures: dict[Newest, dict[str, SectionFigures]] = {}
+        self._service, self._revisions = service, RevisionClient(service)
+        self._figures: dict[LatestRevision, dict[str, SectionFigures]] = {}
         self._scraped = False
 
     def describe(self) -> list[GaugeMetricFamily]:
@@ -53,15 +53,15 @@ class SectionGauges(Collector):
         target = f"/internal/newest-revisions?most={_MOST_TIMETABLES}"
         self._figures = {
             newest: self._figures[newest] if newest in self._figures else await self._work_out(newest)
-            for newest in _NEWEST.validate_json(await self._service.ask("joiner", "GET", target))
+            for newest in _NEWEST.validate_json(await self._service.call("joiner", "GET", target))
         }
         await asyncio.sleep(_REST * (time.monotonic() - began))
 
-    async def _work_out(self, newest: Newest) -> dict[str, SectionFigures]:
-        register = await self._revisions.register(newest.timetable, newest.revision)
+    async def _work_out(self, newest: LatestRevision) -> dict[str, SectionFigures]:
+        register = await self._revisions.state(newest.timetable, newest.revision)
         try:
             with collecting_notices():
-                return await in_thread(lambda: by_section(as_it_will_run(register)), "studies")
+                return await in_thread(lambda: by_section(without_pending_alterations(register)), "studies")
         except Exception:
             # One timetable's trouble must not hide the others' figures.
             log.exception("The figures by section could not be worked out.", timetable=newest.timetable)

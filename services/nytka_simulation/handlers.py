@@ -8,18 +8,18 @@ from typing import Any
 import sqlalchemy as sa
 
 from nytka.errors import InputError, collecting_notices
-from nytka_platform.consuming import patiently
-from nytka_platform.database import Row
-from nytka_platform.envelope import now
-from nytka_platform.events import StudyFinished, StudyJob, TimetableRevised
-from nytka_platform.identity import new_id
-from nytka_platform.logs import log
-from nytka_platform.orders import LEASE_S
-from nytka_platform.outbox import Transaction
-from nytka_platform.problems import UnavailableError
-from nytka_platform.threads import in_thread
-from nytka_simulation.laboratory import WAIT, Laboratory, order
-from nytka_simulation.studies import DelayTerms, carry_out
+from nytka_platform.clients.contracts import LEASE_S
+from nytka_platform.db.base import Row
+from nytka_platform.executor import in_thread
+from nytka_platform.http.auth import new_id
+from nytka_platform.http.problems import UnavailableError
+from nytka_platform.messaging.consumer import retry_while_unavailable
+from nytka_platform.messaging.envelope import now
+from nytka_platform.messaging.events import StudyFinished, StudyJob, TimetableRevised
+from nytka_platform.messaging.outbox import Transaction
+from nytka_platform.telemetry.logs import log
+from nytka_simulation.context import WAIT, SimulationContext, order
+from nytka_simulation.studies import DelayStudyParams, run_study
 from nytka_simulation.tables import studies
 
 _PUBLISHING = ("build", "network", "restore")
@@ -31,21 +31,21 @@ _LEASE = timedelta(seconds=LEASE_S)
 
 async def score_revision(transaction: Transaction, event: TimetableRevised) -> None:
     if event.cause in _PUBLISHING:
-        await order(transaction, event.timetable, event.revision, "score", DelayTerms(runs=_SCORED_DAYS), None)
+        await order(transaction, event.timetable, event.revision, "score", DelayStudyParams(runs=_SCORED_DAYS), None)
 
 
-async def chase_studies(here: Laboratory) -> None:
+async def requeue_stalled_studies(here: SimulationContext) -> None:
     """Those that nobody has taken, and those whose worker has gone silent."""
     overdue = studies.c.due < now()
     if await here.database.row(sa.select(studies.c.id).where(overdue).limit(1)):
         again = studies.update().where(overdue).values(state="queued", worker=None, done=0, due=now() + WAIT)
         async with here.transaction() as transaction:
             for row in await transaction.rows(again.returning(studies.c.id, studies.c.timetable)):
-                transaction.announce(StudyJob(timetable=row.timetable, study=row.id))
+                transaction.add_event(StudyJob(timetable=row.timetable, study=row.id))
 
 
 class Workers:
-    def __init__(self, here: Laboratory) -> None:
+    def __init__(self, here: SimulationContext) -> None:
         self._here = here
         self._tasks: set[asyncio.Task[None]] = set()
 
@@ -75,7 +75,7 @@ class Workers:
         own = studies.update().where(studies.c.id == study.id, studies.c.worker == study.worker).values(fields)
         async with self._here.transaction() as transaction:
             if (ours := (await transaction.execute(own)).rowcount > 0) and "state" in fields:
-                transaction.announce(
+                transaction.add_event(
                     StudyFinished(
                         timetable=study.timetable,
                         study=study.id,
@@ -100,7 +100,7 @@ class Workers:
                 with suppress(UnavailableError):
                     if not await self._update(study, done=round(progress[0], 3), due=now() + _LEASE):
                         return
-            await patiently(lambda: self._update(study, **working.result(), worker=None, due=None))
+            await retry_while_unavailable(lambda: self._update(study, **working.result(), worker=None, due=None))
         except asyncio.CancelledError:
             with suppress(UnavailableError):
                 await self._update(study, due=now(), starts=study.starts - 1)
@@ -112,10 +112,12 @@ class Workers:
         if study.starts > _MOST_STARTS:
             return {"state": "failed", "detail": f"Its worker died {_MOST_STARTS} times, perhaps for want of memory."}
         try:
-            register = await patiently(lambda: self._here.revisions.register(study.timetable, study.revision))
+            register = await retry_while_unavailable(
+                lambda: self._here.revisions.state(study.timetable, study.revision)
+            )
             with collecting_notices() as notices:
                 result, summary = await in_thread(
-                    lambda: carry_out(study.kind, study.terms, register, report), "studies"
+                    lambda: run_study(study.kind, study.terms, register, report), "studies"
                 )
         except InputError as error:
             return {"state": "failed", "detail": str(error)}

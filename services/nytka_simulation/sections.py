@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from nytka.model.clock import HOUR
-from nytka.revisions import Register
+from nytka.revisions import TimetableState
 from nytka.rules.cost import losses, path_cost
 
 
@@ -16,13 +16,13 @@ class SectionFigures(NamedTuple):
     trains: int
 
 
-def cost_by_section(register: Register) -> dict[str, float]:
+def cost_by_section(register: TimetableState) -> dict[str, float]:
     """The timetable's whole cost. A wait or a stop counts in the section that the train is about to enter, a shift at
     its anchor, lateness at its end, and a rejection at its start."""
     network, costs = register.network, defaultdict[str, float](float)
-    for entry in register.running():
+    for entry in register.active_entries():
         train, rates = entry.train, network.classes[entry.train.class_]
-        onward = [str(register.territory.owner(*ends)) for ends in pairwise(train.route)]
+        onward = [str(register.section_index.owner(*ends)) for ends in pairwise(train.route)]
         onward.append(onward[-1])
         if entry.path is None:
             costs[onward[0]] += rates.reject_cost
@@ -37,7 +37,7 @@ def cost_by_section(register: Register) -> dict[str, float]:
     return costs
 
 
-def by_section(register: Register) -> dict[str, SectionFigures]:
+def by_section(register: TimetableState) -> dict[str, SectionFigures]:
     from nytka.capacity.compression import consumption
 
     costs = cost_by_section(register)

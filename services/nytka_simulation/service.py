@@ -3,20 +3,21 @@ from functools import partial
 
 from prometheus_client import REGISTRY
 
-from nytka_platform.consuming import Subscription
-from nytka_platform.events import StudyJob, TimetableRevised
-from nytka_platform.service import Chore, Platform
-from nytka_simulation import api, handlers, tables
+from nytka_platform.messaging.consumer import Subscription
+from nytka_platform.messaging.events import StudyJob, TimetableRevised
+from nytka_platform.service import PeriodicTask, Platform
+from nytka_simulation import handlers, tables
+from nytka_simulation.api import studies
+from nytka_simulation.context import SimulationContext
 from nytka_simulation.gauges import SectionGauges
-from nytka_simulation.laboratory import Laboratory
 
 
-class Simulator(Laboratory):
+class SimulationService(SimulationContext):
     name = "simulation"
-    routers = (api.router,)
+    routers = (studies.router,)
     metadata = tables.metadata
     subscriptions = (
-        Subscription(name, Laboratory.transaction, {TimetableRevised: handlers.score_revision}, batch=200),
+        Subscription(name, SimulationContext.transaction, {TimetableRevised: handlers.score_revision}, batch=200),
         Subscription(
             f"{name}-studies", lambda here, _: nullcontext(here.workers), {StudyJob: handlers.Workers.take}, batch=1
         ),
@@ -27,8 +28,8 @@ class Simulator(Laboratory):
         self.workers = handlers.Workers(self)
         self._gauges = SectionGauges(self)
 
-    def chores(self) -> list[Chore]:
-        return [Chore(partial(handlers.chase_studies, self), 1), Chore(self._gauges.refresh, 1)]
+    def periodic_tasks(self) -> list[PeriodicTask]:
+        return [PeriodicTask(partial(handlers.requeue_stalled_studies, self), 1), PeriodicTask(self._gauges.refresh, 1)]
 
     async def start(self) -> None:
         # They are the planners' own, and on the users' port anyone could read them.

@@ -1,7 +1,7 @@
 import sqlalchemy as sa
 
-from nytka_platform.database import Moment
-from nytka_platform.outbox import outbox_table
+from nytka_platform.db.base import UtcDateTime
+from nytka_platform.messaging.outbox import outbox_table
 
 metadata = sa.MetaData()
 outbox_table("simulation", metadata)
@@ -17,10 +17,10 @@ studies = sa.Table(
     sa.Column("state", sa.Text, nullable=False),
     sa.Column("by", sa.Text),
     sa.Column("once", sa.Text, unique=True),
-    sa.Column("asked_at", Moment, nullable=False),
+    sa.Column("asked_at", UtcDateTime, nullable=False),
     sa.Column("terms", sa.Text, nullable=False),
     sa.Column("worker", sa.Text),
-    sa.Column("due", Moment),
+    sa.Column("due", UtcDateTime),
     sa.Column("starts", sa.Integer, nullable=False),
     sa.Column("done", sa.Float, nullable=False),
     sa.Column("detail", sa.Text),

@@ -1,4 +1,4 @@
-"""What Nytka says about input that it cannot use, or had to adjust."""
+"""Errors for input that cannot be used, and notices about input that had to be adjusted."""
 
 import warnings
 from collections.abc import Iterable, Iterator
@@ -8,91 +8,143 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import islice
 
-Place = tuple[str | int, ...]
+from nytka.messages import Message, join_messages, message, message_of
+
+Location = tuple[str | int, ...]
 """The keys and list positions that lead to a value in a file."""
 
-MOST_MISTAKES = 200
+MOST_ISSUES = 200
+"""How many issues one error reports."""
+
+_LONGEST_QUOTE = 60
+_MOST_CANDIDATES = 5000
+_MOST_NAMES_LISTED = 30
 
 
 @dataclass(frozen=True)
-class Mistake:
-    """One thing wrong with the input: where it is, and a message with the cause and the cure."""
+class InputIssue:
+    """One thing that is wrong with the input.
 
-    place: Place
-    message: str
+    Attributes:
+        place: Where the value is.
+        message: What is wrong, and how to correct it.
+        line: The line of the file, if it is known.
+        owner: The train or station that the value belongs to, as a planner would name it.
+    """
+
+    place: Location
+    message: Message
     line: int | None = None
-    owner: str | None = None
-    """The train or station that the place belongs to, as a planner would name it."""
+    owner: Message | None = None
+
+    def describe(self) -> Message:
+        """Return the message with the line, the place and the owner in front of it."""
+        path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in self.place).lstrip(".")
+        parts: list[str] = []
+        if self.line:
+            parts.append(message("input.line", "line {line}", line=self.line))
+        if self.owner:
+            parts.append(join_messages("", [path, " (", self.owner, ")"]))
+        elif path:
+            parts.append(path)
+        return join_messages(": ", [*parts, self.message]) if parts else message_of(self.message)
 
     def __str__(self) -> str:
-        path = "".join(f"[{key}]" if isinstance(key, int) else f".{key}" for key in self.place).lstrip(".")
-        where = [f"line {self.line}" if self.line else "", path + (f" ({self.owner})" if self.owner else "")]
-        return ": ".join([*filter(None, where), self.message])
+        return str(self.describe())
 
 
 class InputError(Exception):
-    """Input that cannot be used. It lists every mistake found."""
+    """The input cannot be used.
 
-    def __init__(self, mistakes: str | Iterable[Mistake], source: str | None = None) -> None:
-        self.mistakes = [Mistake((), mistakes)] if isinstance(mistakes, str) else list(mistakes)
+    Args:
+        mistakes: Every issue that was found, or one message about the input as a whole.
+        source: The name of the file, if there is one.
+    """
+
+    def __init__(self, mistakes: Message | Iterable[InputIssue], source: str | None = None) -> None:
+        self.mistakes = [InputIssue((), message_of(mistakes))] if isinstance(mistakes, str) else list(mistakes)
         self.source = source
         super().__init__(self.mistakes, source)
 
+    def describe(self) -> Message:
+        """Return one line for each issue, up to `MOST_ISSUES`."""
+        lines = [issue.describe() for issue in self.mistakes[:MOST_ISSUES]]
+        if len(self.mistakes) > MOST_ISSUES:
+            lines.append(
+                message(
+                    "input.more_issues",
+                    "there are more mistakes than these {limit}. Mend them and try again.",
+                    limit=MOST_ISSUES,
+                )
+            )
+        if self.source:
+            lines = [join_messages(": ", [self.source, line]) for line in lines]
+        return lines[0] if len(lines) == 1 else join_messages("\n", lines)
+
     def __str__(self) -> str:
-        prefix = f"{self.source}: " if self.source else ""
-        lines = [f"{prefix}{mistake}" for mistake in self.mistakes[:MOST_MISTAKES]]
-        if len(self.mistakes) > MOST_MISTAKES:
-            lines.append(f"{prefix}there are more mistakes than these {MOST_MISTAKES}. Mend them and try again.")
-        return "\n".join(lines)
+        return str(self.describe())
 
 
 class Notice(UserWarning):
-    """Something that Nytka adjusted or assumed, and that the user should know."""
+    """Nytka adjusted or assumed something that the user should know about."""
 
 
-_collected: ContextVar[list[str] | None] = ContextVar("notices", default=None)
+_collected_notices: ContextVar[list[Message] | None] = ContextVar("notices", default=None)
 
 
-def give_notice(text: str) -> None:
-    if (notices := _collected.get()) is None:
-        warnings.warn(text, Notice, stacklevel=3)
+def warn(notice: Message) -> None:
+    """Issue a `Notice`, or add it to the list of `collecting_notices` if one is open."""
+    notices = _collected_notices.get()
+    if notices is None:
+        warnings.warn(notice, Notice, stacklevel=3)
     else:
-        notices.append(text)
+        notices.append(notice)
 
 
 @contextmanager
-def collecting_notices() -> Iterator[list[str]]:
-    """Gather notices in place of warning of them. Unlike catching warnings, this is safe among threads."""
-    notices: list[str] = []
-    token = _collected.set(notices)
+def collecting_notices() -> Iterator[list[Message]]:
+    """Collect notices in a list instead of issuing warnings. Unlike catching warnings, this is thread-safe."""
+    notices: list[Message] = []
+    token = _collected_notices.set(notices)
     try:
         yield notices
     finally:
-        _collected.reset(token)
+        _collected_notices.reset(token)
 
 
 def quoted(value: object) -> str:
-    """A user's value, short enough for a message."""
-    if isinstance(value, dict | list | tuple):
-        return "a mapping" if isinstance(value, dict) else "a list"
+    """Return a user's value in a form that is short enough for a message."""
+    if isinstance(value, dict):
+        return message("input.a_mapping", "a mapping")
+    if isinstance(value, list | tuple):
+        return message("input.a_list", "a list")
     text = repr(value)
-    return text if len(text) <= 60 else f"{text[:57]}..."
+    return text if len(text) <= _LONGEST_QUOTE else f"{text[: _LONGEST_QUOTE - 3]}..."
 
 
 def nearest_name(name: str, known: Iterable[str]) -> str | None:
-    """The known name that was most likely meant."""
-    folded = {candidate.casefold(): candidate for candidate in islice(known, 5000)}
-    close = get_close_matches(name[:100].casefold(), folded, n=1, cutoff=0.65)
-    return folded[close[0]] if close else None
+    """Return the known name that was most likely meant, or None if none is close."""
+    by_folded_name = {candidate.casefold(): candidate for candidate in islice(known, _MOST_CANDIDATES)}
+    close = get_close_matches(name[:100].casefold(), by_folded_name, n=1, cutoff=0.65)
+    return by_folded_name[close[0]] if close else None
 
 
-def unknown(what: str, name: str, known: Iterable[str]) -> str:
-    """The message for a name that refers to nothing, with the best cure that we can offer."""
-    names = list(islice(known, 5000))
+def unknown_name_message(kind: Message, name: str, known: Iterable[str]) -> Message:
+    """Return the message for a name that refers to nothing, with a hint at the right one.
+
+    Args:
+        kind: What the name should refer to. `nytka.messages.nouns` has the usual ones.
+        name: The name as the user wrote it.
+        known: The names that exist.
+    """
+    names = list(islice(known, _MOST_CANDIDATES))
+    listed = ", ".join(names[:_MOST_NAMES_LISTED])
     if meant := nearest_name(name, names):
-        cure = f"Did you mean {meant!r}?"
+        hint = message("input.did_you_mean", "Did you mean {name!r}?", name=meant)
+    elif len(names) > _MOST_NAMES_LISTED:
+        hint = message("input.use_one_of_many", "Use one of: {names} and others.", names=listed)
     elif names:
-        cure = f"Use one of: {', '.join(names[:30])}{' and others' * (len(names) > 30)}."
+        hint = message("input.use_one_of", "Use one of: {names}.", names=listed)
     else:
-        cure = "There are none to choose from."
-    return f"there is no {what} {quoted(name)}. {cure}"
+        hint = message("input.none_to_choose", "There are none to choose from.")
+    return message("input.unknown_name", "there is no {kind} {name}. {hint}", kind=kind, name=quoted(name), hint=hint)

@@ -10,16 +10,16 @@ from typing import Annotated
 import typer
 
 from nytka.errors import InputError, Notice
-from nytka_cli import (
+from nytka_cli.admin import verbs
+from nytka_cli.commands import (
     capacity,
     check,
     diagram,
     example,
-    exporting,
+    export,
     flowplan,
     flows,
-    importing,
-    operating,
+    import_,
     plan,
     report,
     request,
@@ -46,10 +46,10 @@ for verb in (
     request.request,
 ):
     app.command()(verb)
-operating.add_verbs(app)
+verbs.add_verbs(app)
 app.add_typer(flowplan.app, name="flowplan")
-app.add_typer(importing.app, name="import")
-app.add_typer(exporting.app, name="export")
+app.add_typer(import_.app, name="import")
+app.add_typer(export.app, name="export")
 
 
 def _show_version(asked: bool) -> None:

@@ -1,14 +1,23 @@
 """The one place that knows every service."""
 
-from nytka_flowplan.service import Flowplan
-from nytka_gateway.service import Gateway
-from nytka_infrastructure.service import Infrastructure
-from nytka_joiner.service import Joiner
+from nytka_flowplan.service import FlowplanService
+from nytka_gateway.service import GatewayService
+from nytka_infrastructure.service import InfrastructureService
+from nytka_joiner.service import JoinerService
 from nytka_platform.service import Service
-from nytka_requests.service import Requests
-from nytka_scheduler.service import Scheduler
-from nytka_simulation.service import Simulator
+from nytka_requests.service import RequestsService
+from nytka_scheduler.service import SchedulerService
+from nytka_simulation.service import SimulationService
 
 SERVICES: dict[str, type[Service]] = {
-    kind.name: kind for kind in (Gateway, Infrastructure, Requests, Joiner, Scheduler, Simulator, Flowplan)
+    kind.name: kind
+    for kind in (
+        GatewayService,
+        InfrastructureService,
+        RequestsService,
+        JoinerService,
+        SchedulerService,
+        SimulationService,
+        FlowplanService,
+    )
 }

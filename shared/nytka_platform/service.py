@@ -15,15 +15,15 @@ from fastapi import APIRouter
 from pydantic import BaseModel
 from starlette.types import ASGIApp
 
-from nytka_platform.bus import Bus
-from nytka_platform.consuming import Subscription
-from nytka_platform.database import Database
-from nytka_platform.identity import Seal
-from nytka_platform.networks import Networks
-from nytka_platform.outbox import Outbox, Transaction
-from nytka_platform.peers import Peers
+from nytka_platform.clients.base import ServiceClient
+from nytka_platform.clients.networks import NetworkClient
+from nytka_platform.db.base import Database
+from nytka_platform.http.auth import Signer
+from nytka_platform.http.middleware import RequireToken
+from nytka_platform.messaging.bus import Bus
+from nytka_platform.messaging.consumer import Subscription
+from nytka_platform.messaging.outbox import Outbox, Transaction
 from nytka_platform.settings import Settings
-from nytka_platform.web import RequireToken
 
 
 @dataclass
@@ -31,16 +31,16 @@ class Platform:
     """What the services of one process share."""
 
     settings: Settings
-    seal: Seal
+    signer: Signer
     bus: Bus
-    peers: Peers
+    client: ServiceClient
     database_for: Callable[[str], Database]
-    kinds: Sequence[type["Service"]]
+    service_classes: Sequence[type["Service"]]
     """Where the gateway runs, every service of the product, whether it runs here or not."""
     stopping: asyncio.Event = field(default_factory=asyncio.Event)
 
 
-class Chore(NamedTuple):
+class PeriodicTask(NamedTuple):
     work: Callable[[], Awaitable[None]]
     pause_s: float
 
@@ -53,15 +53,15 @@ class Service:
 
     def __init__(self, platform: Platform) -> None:
         self.platform, self.settings = platform, platform.settings
-        self.networks = Networks(self.name, platform.peers)
+        self.networks = NetworkClient(self.name, platform.client)
 
-    def chores(self) -> list[Chore]:
+    def periodic_tasks(self) -> list[PeriodicTask]:
         """Each is done again and again, on every replica."""
         return []
 
-    def door(self, app: ASGIApp) -> ASGIApp:
+    def auth_middleware(self, app: ASGIApp) -> ASGIApp:
         """What finds out who is calling."""
-        return RequireToken(app, self.name, self.platform.seal)
+        return RequireToken(app, self.name, self.platform.signer)
 
     def forwarded(self) -> APIRouter:
         """Routes that it passes on to other services."""
@@ -73,12 +73,12 @@ class Service:
     async def stop(self) -> None:
         """After the last."""
 
-    async def unready(self) -> str | None:
+    async def readiness_problem(self) -> str | None:
         """Why it cannot do its work just now."""
         return None
 
-    async def ask(self, service: str, method: str, target: str, body: BaseModel | bytes = b"") -> bytes:
-        return await self.platform.peers.ask(self.name, service, method, target, body)
+    async def call(self, service: str, method: str, target: str, body: BaseModel | bytes = b"") -> bytes:
+        return await self.platform.client.call(self.name, service, method, target, body)
 
 
 class StoringService(Service):
@@ -97,7 +97,7 @@ class StoringService(Service):
     @cached_property
     def outbox(self) -> Outbox:
         table = self.metadata.tables[f"{self.name}_outbox"]
-        return Outbox(self.name, table, self.database, self.platform.bus, self.platform.seal)
+        return Outbox(self.name, table, self.database, self.platform.bus, self.platform.signer)
 
     def transaction(self, _timetable: str = "") -> AbstractAsyncContextManager[Transaction]:
         return self.outbox.transaction()
@@ -106,6 +106,6 @@ class StoringService(Service):
         """Drop what is kept only for a while."""
         await self.outbox.prune(before)
 
-    async def unready(self) -> str | None:
+    async def readiness_problem(self) -> str | None:
         await self.database.rows(sa.select(1))
         return None

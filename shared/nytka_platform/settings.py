@@ -9,7 +9,7 @@ import platformdirs
 from pydantic import BeforeValidator, Field, FilePath, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
-from nytka.errors import InputError, Mistake
+from nytka.errors import InputError, InputIssue
 from nytka.model.clock import DAY, parse_seconds
 
 PORTS = {
@@ -143,7 +143,7 @@ class Settings(BaseSettings):
         needed += ["kafka_username", "kafka_password"] if "SASL" in self.kafka_security_protocol else []
         if missing := [name for name in needed if getattr(self, name) is None]:
             raise InputError(
-                Mistake((variable(name),), "the distributed services need this. Set it in the environment.")
+                InputIssue((variable(name),), "the distributed services need this. Set it in the environment.")
                 for name in missing
             )
 
@@ -158,7 +158,9 @@ def load_settings(given: Mapping[str, Any] | None = None) -> Settings:
         settings = Settings(**{name: value for name, value in (given or {}).items() if value is not None})
     except ValidationError as error:
         raise InputError(
-            Mistake((variable(str(detail["loc"][0])),), detail["msg"].removeprefix("Value error, ").rstrip(".") + ".")
+            InputIssue(
+                (variable(str(detail["loc"][0])),), detail["msg"].removeprefix("Value error, ").rstrip(".") + "."
+            )
             for detail in error.errors()
         ) from None
     if settings.tls_key_file and not settings.tls_cert_file:

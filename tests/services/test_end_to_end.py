@@ -1,8 +1,8 @@
 """One story, in both modes, on a single-track line A - B - C - D - E of two sections."""
 
 from nytka.model.clock import HOUR
-from tests.lines import fixed, plain_line, train
-from tests.services.users import departs, eventually
+from tests.support.api_client import departs, eventually
+from tests.support.builders import fixed, plain_line, train
 
 SECTIONS = [{"id": "west", "stations": list("ABC")}, {"id": "east", "stations": list("CDE")}]
 DATE = "2040-03-07"

@@ -6,20 +6,20 @@ from functools import partial
 from fastapi import APIRouter
 from pydantic import Field
 
-from nytka.errors import InputError, Mistake
-from nytka.model import limits
+from nytka.errors import InputError, InputIssue
+from nytka.model.validation import limits
 from nytka.model.values import Id, Value
 from nytka_gateway import keys, tables
-from nytka_gateway.api.common import Here
-from nytka_platform.envelope import now
-from nytka_platform.identity import Admin, Anyone, Planner, Principal, UserRole, new_id
-from nytka_platform.problems import ProblemError, not_found
-from nytka_platform.routing import Page, Pages, View, example
+from nytka_gateway.api.common import Context
+from nytka_platform.http.auth import Admin, Anyone, Planner, Principal, UserRole, new_id
+from nytka_platform.http.problems import ProblemError, not_found
+from nytka_platform.http.routing import Page, Pagination, ResponseModel, example
+from nytka_platform.messaging.envelope import now
 
 router = APIRouter(prefix="/v1", tags=["Accounts"])
 
 
-class CarrierTerms(Value):
+class CarrierCreate(Value):
     """A carrier, as an admin enters it."""
 
     name: Id
@@ -27,7 +27,7 @@ class CarrierTerms(Value):
     """The only classes of train that it may ask for; any, if absent."""
 
 
-class CarrierView(View):
+class CarrierView(ResponseModel):
     id: str
     name: str
     classes: list[str] | None
@@ -39,7 +39,7 @@ class NewCarrier(CarrierView):
     key_id: str
 
 
-class KeyTerms(Value):
+class KeyCreate(Value):
     """Whom a new key is for."""
 
     name: Id
@@ -49,7 +49,7 @@ class KeyTerms(Value):
     """For a carrier's key, the carrier's id."""
 
 
-class KeyView(View):
+class KeyView(ResponseModel):
     id: str
     name: str
     role: UserRole
@@ -58,7 +58,7 @@ class KeyView(View):
     revoked_at: datetime | None
 
 
-class NewKey(View):
+class NewKey(ResponseModel):
     id: str
     key: str
     """It is shown only now."""
@@ -71,7 +71,7 @@ async def who_am_i(caller: Anyone) -> Principal:
 
 
 @router.post("/carriers", status_code=201, openapi_extra=example({"name": "Illustrative Freight"}))
-async def add_carrier(_: Admin, here: Here, terms: CarrierTerms) -> NewCarrier:
+async def add_carrier(_: Admin, here: Context, terms: CarrierCreate) -> NewCarrier:
     """Enter a carrier, and make its first key."""
     carrier = CarrierView.model_validate({"id": new_id(), **dict(terms)})
     async with here.transaction() as transaction:
@@ -81,14 +81,14 @@ async def add_carrier(_: Admin, here: Here, terms: CarrierTerms) -> NewCarrier:
 
 
 @router.get("/carriers")
-async def list_carriers(_: Planner, here: Here, paging: Pages) -> Page[CarrierView]:
+async def list_carriers(_: Planner, here: Context, paging: Pagination) -> Page[CarrierView]:
     """In the order in which they were entered."""
     view = partial(CarrierView.model_validate, from_attributes=True)
     return await paging.of_rows(here.database, tables.carriers.select(), tables.carriers.c.id, view)
 
 
 @router.put("/carriers/{carrier}", openapi_extra=example({"name": "Illustrative Freight", "classes": ["freight"]}))
-async def change_carrier(_: Admin, here: Here, carrier: str, terms: CarrierTerms) -> CarrierView:
+async def change_carrier(_: Admin, here: Context, carrier: str, terms: CarrierCreate) -> CarrierView:
     """Rename a carrier, or set the classes that it may ask for."""
     async with here.transaction() as transaction:
         if not (
@@ -99,21 +99,23 @@ async def change_carrier(_: Admin, here: Here, carrier: str, terms: CarrierTerms
 
 
 @router.post("/keys", status_code=201, openapi_extra=example({"name": "Planning office", "role": "planner"}))
-async def issue_key(_: Admin, here: Here, terms: KeyTerms) -> NewKey:
+async def issue_key(_: Admin, here: Context, terms: KeyCreate) -> NewKey:
     """Make a key for an admin, a planner or a carrier."""
     if (terms.role == "carrier") != (terms.carrier is not None):
-        raise InputError([Mistake(("carrier",), "a carrier's key names its carrier, and no other key does.")])
+        raise InputError([InputIssue(("carrier",), "a carrier's key names its carrier, and no other key does.")])
     async with here.transaction() as transaction:
         if terms.carrier and not await transaction.row(
             tables.carriers.select().where(tables.carriers.c.id == terms.carrier)
         ):
-            raise InputError([Mistake(("carrier",), "there is no such carrier. Give the id that it got when entered.")])
+            raise InputError(
+                [InputIssue(("carrier",), "there is no such carrier. Give the id that it got when entered.")]
+            )
         key_id, key = await keys.issue(transaction, terms.name, terms.role, terms.carrier)
     return NewKey(id=key_id, key=key)
 
 
 @router.get("/keys")
-async def list_keys(_: Admin, here: Here, paging: Pages) -> Page[KeyView]:
+async def list_keys(_: Admin, here: Context, paging: Pagination) -> Page[KeyView]:
     """Whose keys there are. The keys themselves are not stored."""
     return await paging.of_rows(
         here.database, tables.keys.select(), tables.keys.c.id, partial(KeyView.model_validate, from_attributes=True)
@@ -121,7 +123,7 @@ async def list_keys(_: Admin, here: Here, paging: Pages) -> Page[KeyView]:
 
 
 @router.delete("/keys/{key}")
-async def revoke_key(admin: Admin, here: Here, key: str) -> KeyView:
+async def revoke_key(admin: Admin, here: Context, key: str) -> KeyView:
     """It stops working at once, on every replica."""
     if key == admin.id:
         raise ProblemError(409, "This is the key that you are using. Make another, and revoke this one with that.")

@@ -2,7 +2,7 @@ from typing import Annotated
 
 from fastapi import Depends
 
-from nytka_gateway.lodge import Lodge
-from nytka_platform.routing import own_service
+from nytka_gateway.context import GatewayContext
+from nytka_platform.http.routing import get_context
 
-Here = Annotated[Lodge, Depends(own_service)]
+Context = Annotated[GatewayContext, Depends(get_context)]

@@ -10,13 +10,13 @@ from fastapi import APIRouter, Header, Query, Request
 from starlette.responses import StreamingResponse
 
 from nytka_gateway import feed, tables
-from nytka_gateway.api.common import Here
+from nytka_gateway.api.common import Context
+from nytka_gateway.context import GatewayContext
 from nytka_gateway.feed import FeedEvent
-from nytka_gateway.lodge import Lodge
-from nytka_platform.database import Row
-from nytka_platform.identity import Anyone, Principal
-from nytka_platform.problems import ProblemError
-from nytka_platform.routing import Page, Pages, position
+from nytka_platform.db.base import Row
+from nytka_platform.http.auth import Anyone, Principal
+from nytka_platform.http.problems import ProblemError
+from nytka_platform.http.routing import Page, Pagination, parse_cursor
 
 router = APIRouter(prefix="/v1/events", tags=["Events"])
 
@@ -30,7 +30,7 @@ class EventStream(StreamingResponse):
 
 
 @router.get("")
-async def list_events(caller: Anyone, here: Here, paging: Pages) -> Page[FeedEvent]:
+async def list_events(caller: Anyone, here: Context, paging: Pagination) -> Page[FeedEvent]:
     """A carrier's events of its own requests, or for a planner all of them; the oldest first."""
     return await paging.of_rows(here.database, feed.visible_to(caller), tables.feed.c.position, feed.event_of)
 
@@ -38,7 +38,7 @@ async def list_events(caller: Anyone, here: Here, paging: Pages) -> Page[FeedEve
 @router.get("/stream", response_class=EventStream)
 async def stream_events(
     caller: Anyone,
-    here: Here,
+    here: Context,
     request: Request,
     after: Annotated[
         str | None, Query(description="An event's id, or 0 for the oldest. By default, from now on.")
@@ -49,13 +49,15 @@ async def stream_events(
     """The same as server-sent events. After a break, go on with `Last-Event-ID`."""
     if sum(own.id == caller.id for own in here.bell.streams.values()) >= _MOST_STREAMS:
         raise ProblemError(429, f"A key may have {_MOST_STREAMS} streams open. Close one.")
-    seen = position(cursor) if (cursor := last or after) else await feed.head(here.database)
+    seen = parse_cursor(cursor) if (cursor := last or after) else await feed.head(here.database)
     return EventStream(
         _stream(here, caller, request, seen, time.monotonic() + seconds), headers={"X-Accel-Buffering": "no"}
     )
 
 
-async def _stream(here: Lodge, caller: Principal, request: Request, seen: int, until: float) -> AsyncIterator[str]:
+async def _stream(
+    here: GatewayContext, caller: Principal, request: Request, seen: int, until: float
+) -> AsyncIterator[str]:
     news, query = asyncio.Event(), feed.later_than_seen(caller, _PAGE)
     here.bell.streams[news] = caller
     try:
@@ -79,7 +81,7 @@ def _frame(row: Row) -> str:
     return f"id: {event.id}\nevent: {event.type}\ndata: {event.model_dump_json()}\n\n"
 
 
-async def _wait(here: Lodge, news: asyncio.Event, until: float) -> bool:
+async def _wait(here: GatewayContext, news: asyncio.Event, until: float) -> bool:
     """For news, or until it is time for a sign of life. False if the stream is to end."""
     for _ in range(_QUIET_S):
         if (left := until - time.monotonic()) <= 0 or here.platform.stopping.is_set():

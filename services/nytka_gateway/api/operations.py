@@ -6,20 +6,20 @@ from functools import partial
 
 from fastapi import APIRouter
 
-from nytka_gateway.api.common import Here
+from nytka_gateway.api.common import Context
 from nytka_gateway.tables import audit, dead_letters
-from nytka_platform.bus import Message
-from nytka_platform.database import Row
-from nytka_platform.envelope import now
-from nytka_platform.events import DeadLetter
-from nytka_platform.identity import Admin
-from nytka_platform.problems import ProblemError, not_found
-from nytka_platform.routing import Page, Pages, View
+from nytka_platform.db.base import Row
+from nytka_platform.http.auth import Admin
+from nytka_platform.http.problems import ProblemError, not_found
+from nytka_platform.http.routing import Page, Pagination, ResponseModel
+from nytka_platform.messaging.bus import BusMessage
+from nytka_platform.messaging.envelope import now
+from nytka_platform.messaging.events import DeadLetter
 
 router = APIRouter(prefix="/v1", tags=["Operations"])
 
 
-class AuditEntry(View):
+class AuditEntry(ResponseModel):
     id: str
     at: datetime
     caller: str
@@ -32,7 +32,7 @@ class AuditEntry(View):
     correlation_id: str | None
 
 
-class DeadLetterView(View):
+class DeadLetterView(ResponseModel):
     id: str
     at: datetime
     consumer: str
@@ -57,7 +57,7 @@ def _letter(row: Row) -> DeadLetterView:
 
 
 @router.get("/audit")
-async def list_audit(_: Admin, here: Here, paging: Pages, carrier: str | None = None) -> Page[AuditEntry]:
+async def list_audit(_: Admin, here: Context, paging: Pagination, carrier: str | None = None) -> Page[AuditEntry]:
     """Every call that could change something, and every one that was forbidden; the newest first."""
     query = audit.select().where(audit.c.carrier == carrier) if carrier else audit.select()
     return await paging.of_rows(
@@ -66,20 +66,20 @@ async def list_audit(_: Admin, here: Here, paging: Pages, carrier: str | None = 
 
 
 @router.get("/dead-letters")
-async def list_dead_letters(_: Admin, here: Here, paging: Pages) -> Page[DeadLetterView]:
+async def list_dead_letters(_: Admin, here: Context, paging: Pagination) -> Page[DeadLetterView]:
     """Messages that a service could not handle, the newest first."""
     return await paging.of_rows(here.database, dead_letters.select(), dead_letters.c.id, _letter, newest_first=True)
 
 
 @router.post("/dead-letters/{letter}/replay", status_code=202)
-async def replay_dead_letter(_: Admin, here: Here, letter: str) -> DeadLetterView:
+async def replay_dead_letter(_: Admin, here: Context, letter: str) -> DeadLetterView:
     """Put it on its topic again. Services that handled it the first time take no notice."""
     own = dead_letters.c.id == letter
     if (row := await here.database.row(dead_letters.select().where(own))) is None:
         raise not_found("dead letter")
     dead = DeadLetter.model_validate_json(row.body)
-    message = Message(dead.source_topic, dead.source_key, base64.b64decode(dead.body_base64), dead.signature)
-    if not here.platform.seal.signed(message.body, message.signature):
+    message = BusMessage(dead.source_topic, dead.source_key, base64.b64decode(dead.body_base64), dead.signature)
+    if not here.platform.signer.verify(message.body, message.signature):
         raise ProblemError(409, "It was not signed by one of the services, so it would only be refused again.")
     await here.platform.bus.publish([message])
     async with here.transaction() as transaction:

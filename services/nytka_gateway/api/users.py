@@ -7,15 +7,15 @@ from typing import Annotated
 from fastapi import APIRouter
 from pydantic import Field, SecretStr
 
-from nytka.errors import InputError, Mistake
+from nytka.errors import InputError, InputIssue
 from nytka.model.values import Id, Value
 from nytka_gateway import passwords, sessions
-from nytka_gateway.api.common import Here
+from nytka_gateway.api.common import Context
 from nytka_gateway.tables import carriers, users
-from nytka_platform.envelope import now
-from nytka_platform.identity import Admin, UserRole, new_id
-from nytka_platform.problems import ProblemError, not_found
-from nytka_platform.routing import Page, Pages, View, example
+from nytka_platform.http.auth import Admin, UserRole, new_id
+from nytka_platform.http.problems import ProblemError, not_found
+from nytka_platform.http.routing import Page, Pagination, ResponseModel, example
+from nytka_platform.messaging.envelope import now
 
 router = APIRouter(prefix="/v1/users", tags=["Accounts"])
 
@@ -23,7 +23,7 @@ Password = Annotated[SecretStr, Field(description=f"Of {passwords.SHORTEST} to {
 _EXAMPLE = {"login": "night-shift", "name": "Night shift", "role": "planner", "password": "choose a long one"}
 
 
-class UserTerms(Value):
+class UserCreate(Value):
     """A user, as an admin enters one."""
 
     login: Id
@@ -44,7 +44,7 @@ class UserChange(Value):
     disabled: bool | None = None
 
 
-class UserView(View):
+class UserView(ResponseModel):
     id: str
     login: str
     name: str
@@ -60,34 +60,36 @@ _view = partial(UserView.model_validate, from_attributes=True)
 async def hash_of(password: str) -> str:
     if not passwords.SHORTEST <= len(password) <= passwords.LONGEST:
         message = f"a password has {passwords.SHORTEST} to {passwords.LONGEST} characters. Choose another."
-        raise InputError([Mistake(("password",), message)])
-    return await passwords.hashed(password)
+        raise InputError([InputIssue(("password",), message)])
+    return await passwords.hash_password(password)
 
 
 @router.post("", status_code=201, openapi_extra=example(_EXAMPLE))
-async def add_user(_: Admin, here: Here, terms: UserTerms) -> UserView:
+async def add_user(_: Admin, here: Context, terms: UserCreate) -> UserView:
     """Let someone sign in to the pages as an admin, a planner or for a carrier."""
     if (terms.role == "carrier") != (terms.carrier is not None):
-        raise InputError([Mistake(("carrier",), "a carrier's user names its carrier, and no other user does.")])
-    login = passwords.plain_login(terms.login)
+        raise InputError([InputIssue(("carrier",), "a carrier's user names its carrier, and no other user does.")])
+    login = passwords.normalise_login(terms.login)
     user = UserView(**dict(terms) | {"login": login}, id=new_id(), disabled=False, created_at=now())
     stored = await hash_of(terms.password.get_secret_value())
     async with here.transaction() as transaction:
         if terms.carrier and not await transaction.row(carriers.select().where(carriers.c.id == terms.carrier)):
-            raise InputError([Mistake(("carrier",), "there is no such carrier. Give the id that it got when entered.")])
+            raise InputError(
+                [InputIssue(("carrier",), "there is no such carrier. Give the id that it got when entered.")]
+            )
         if not await transaction.insert_new(users, **dict(user), password_hash=stored):
             raise ProblemError(409, f"The login {login} is taken. Choose another.")
     return user
 
 
 @router.get("")
-async def list_users(_: Admin, here: Here, paging: Pages) -> Page[UserView]:
+async def list_users(_: Admin, here: Context, paging: Pagination) -> Page[UserView]:
     """In the order in which they were entered."""
     return await paging.of_rows(here.database, users.select(), users.c.id, _view)
 
 
 @router.patch("/{user}", openapi_extra=example({"disabled": True}))
-async def change_user(admin: Admin, here: Here, user: str, change: UserChange) -> UserView:
+async def change_user(admin: Admin, here: Context, user: str, change: UserChange) -> UserView:
     """Rename a user, set a new password, or disable the account."""
     if change.disabled and user == admin.id:
         raise ProblemError(409, "This is your own account. Have another admin disable it.")
@@ -100,5 +102,5 @@ async def change_user(admin: Admin, here: Here, user: str, change: UserChange) -
             raise not_found("user")
         if change.disabled or change.password is not None:
             await sessions.end_all(transaction, user)
-            await passwords.forgive(transaction, row.login)
+            await passwords.reset_failures(transaction, row.login)
     return _view(row)

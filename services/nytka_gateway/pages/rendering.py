@@ -11,7 +11,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.staticfiles import StaticFiles
 
-from nytka_gateway.pages import language
+from nytka_gateway.pages import i18n
 
 STATIC = Path(__file__).parent / "static"
 
@@ -44,13 +44,13 @@ def set_cookie(request: Request, response: Response, name: str, value: str, life
 
 
 def page(request: Request, template: str, status: int = 200, **values: object) -> Response:
-    own = language.language_of(request)
-    text = _TEMPLATES.get_template(template).render(language=own, t=partial(language.say, own), **values)
+    own = i18n.language_of(request)
+    text = _TEMPLATES.get_template(template).render(language=own, t=partial(i18n.translate, own), **values)
     response = HTMLResponse(text, status, _HEADERS | {"Content-Language": own})
     if request.query_params.get("language") == own:
-        set_cookie(request, response, language.COOKIE, own, timedelta(days=365))
+        set_cookie(request, response, i18n.COOKIE, own, timedelta(days=365))
     return response
 
 
-def go_to(address: str) -> Response:
+def redirect(address: str) -> Response:
     return RedirectResponse(address, 303, _HEADERS)

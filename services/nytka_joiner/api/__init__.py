@@ -1,12 +1,12 @@
 """The joiner's routes, a file for each subject."""
 
-from nytka_joiner.api import building, by_hand, carriers, history, internal, timetables, workstation
+from nytka_joiner.api import builds, carriers, history, internal, manual_edits, timetables, workstation
 
 ROUTERS = (
     timetables.router,
     history.router,
-    building.router,
-    by_hand.router,
+    builds.router,
+    manual_edits.router,
     workstation.router,
     carriers.router,
     internal.router,

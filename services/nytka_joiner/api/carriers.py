@@ -7,19 +7,19 @@ from fastapi import APIRouter, Query
 from starlette.responses import Response
 
 from nytka.model import Path
+from nytka.model.operating_days import runs_on
 from nytka.model.values import Date, Id
-from nytka.revisions import Entry, Haulage
-from nytka.revisions.days import runs_on
+from nytka.revisions import Entry, TrainLimits
+from nytka.revisions.allocation import AS_IN_FILES
 from nytka.revisions.occupancy import Occupancy, occupancy
-from nytka.revisions.standing import AS_IN_FILES
-from nytka_joiner.api.common import PREFIX, Here, of_revision
-from nytka_platform.identity import Anyone
-from nytka_platform.routing import Page, Pages, TimetableId, View
+from nytka_joiner.api.common import PREFIX, Context, of_revision
+from nytka_platform.http.auth import Anyone
+from nytka_platform.http.routing import Page, Pagination, ResponseModel, TimetableId
 
 router = APIRouter(prefix=PREFIX)
 
 
-class OnSale(View):
+class CatalogueItem(ResponseModel):
     """A catalogue path on some of its days."""
 
     id: str
@@ -29,16 +29,16 @@ class OnSale(View):
     dates: tuple[date, ...] | None
     except_dates: tuple[date, ...]
     """Dates that are sold, or on which it runs differently."""
-    limits: Haulage
+    limits: TrainLimits
     path: Annotated[Path, AS_IN_FILES]
 
 
-def _on_sale(entry: Entry) -> OnSale:
+def _on_sale(entry: Entry) -> CatalogueItem:
     assert entry.catalogue is not None
     assert entry.path is not None
     train = entry.train
     calendar = {"days": train.days, "dates": train.dates, "except_dates": train.except_dates}
-    return OnSale.model_validate(
+    return CatalogueItem.model_validate(
         {"id": entry.root, "train_class": train.class_, "limits": entry.catalogue, "path": entry.path} | calendar
     )
 
@@ -46,7 +46,7 @@ def _on_sale(entry: Entry) -> OnSale:
 @router.get("/occupancy", response_model=Occupancy, tags=["Timetables"])
 async def get_occupancy(
     _: Anyone,
-    here: Here,
+    here: Context,
     timetable: TimetableId,
     section: Id | None = None,
     day: Annotated[Date | None, Query(alias="date", description="By default, all days together.")] = None,
@@ -65,13 +65,13 @@ async def get_occupancy(
 @router.get("/catalogue", tags=["Catalogue"])
 async def list_catalogue(
     _: Anyone,
-    here: Here,
+    here: Context,
     timetable: TimetableId,
-    paging: Pages,
+    paging: Pagination,
     day: Annotated[Date | None, Query(alias="date", description="Only those that are free on it.")] = None,
     origin: Annotated[Id | None, Query(alias="from", description="The id of its first station.")] = None,
     to: Annotated[Id | None, Query(description="The id of its last station.")] = None,
-) -> Page[OnSale]:
+) -> Page[CatalogueItem]:
     """Ready-made paths."""
     register = (await here.archive.register(timetable, None))[1]
     found = [

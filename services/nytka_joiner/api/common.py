@@ -7,18 +7,18 @@ from starlette.responses import Response
 from nytka.formats.files import as_plain
 from nytka.model import Scenario, Timetable
 from nytka.revisions import Changes
-from nytka_joiner.desk import Cause, Desk
-from nytka_joiner.joinery import Joinery
-from nytka_platform.problems import ProblemError
-from nytka_platform.routing import MOST_REVISIONS, View, own_service
+from nytka_joiner.context import JoinerContext
+from nytka_joiner.unit_of_work import Cause, TimetableUnitOfWork
+from nytka_platform.http.problems import ProblemError
+from nytka_platform.http.routing import MOST_REVISIONS, ResponseModel, get_context
 
 PREFIX = "/v1/timetables/{timetable}"
 
-Here = Annotated[Joinery, Depends(own_service)]
+Context = Annotated[JoinerContext, Depends(get_context)]
 AtRevision = Annotated[int | None, Query(ge=0, le=MOST_REVISIONS, description="By default, the newest.")]
 
 
-class Revised(View):
+class RevisionRef(ResponseModel):
     revision: int
 
 
@@ -30,8 +30,8 @@ def of_revision(revision: int, body: bytes) -> Response:
     return Response(body, media_type="application/json", headers={"Nytka-Revision": str(revision)})
 
 
-async def commit_or_refuse(desk: Desk, changes: Changes, cause: Cause) -> Revised:
+async def commit_or_refuse(desk: TimetableUnitOfWork, changes: Changes, cause: Cause) -> RevisionRef:
     if changes and (faults := await desk.commit(changes, cause)):
         more = f" There are {len(faults) - 1} more faults." if len(faults) > 1 else ""
         raise ProblemError(409, f"The checker refuses this: {faults[0]}.{more}", faults=faults)
-    return Revised(revision=desk.revision)
+    return RevisionRef(revision=desk.revision)

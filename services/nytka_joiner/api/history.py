@@ -8,19 +8,19 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 
 from nytka.errors import InputError
-from nytka.revisions.history import Comparison, compare, going_back
-from nytka_joiner.api.common import PREFIX, AtRevision, Here, Revised, commit_or_refuse
-from nytka_joiner.archive import timetable_row
-from nytka_joiner.desk import Cause, CauseKind
+from nytka.revisions.history import Comparison, compare, restore_changes
+from nytka_joiner.api.common import PREFIX, AtRevision, Context, RevisionRef, commit_or_refuse
+from nytka_joiner.repository import timetable_row
 from nytka_joiner.tables import revisions
-from nytka_platform.identity import Planner
-from nytka_platform.problems import ProblemError
-from nytka_platform.routing import MOST_REVISIONS, Number, Page, Pages, TimetableId, View
+from nytka_joiner.unit_of_work import Cause, CauseKind
+from nytka_platform.http.auth import Planner
+from nytka_platform.http.problems import ProblemError
+from nytka_platform.http.routing import MOST_REVISIONS, Number, Page, Pagination, ResponseModel, TimetableId
 
 router = APIRouter(prefix=PREFIX, tags=["Revisions"])
 
 
-class Revision(View):
+class Revision(ResponseModel):
     revision: int
     at: datetime
     network: int
@@ -34,7 +34,7 @@ class Revision(View):
 
 
 @router.get("/revisions")
-async def list_revisions(_: Planner, here: Here, timetable: TimetableId, paging: Pages) -> Page[Revision]:
+async def list_revisions(_: Planner, here: Context, timetable: TimetableId, paging: Pagination) -> Page[Revision]:
     """Each with its cause, the newest first."""
     await timetable_row(here.database, timetable)
     query, view = (
@@ -47,7 +47,7 @@ async def list_revisions(_: Planner, here: Here, timetable: TimetableId, paging:
 @router.get("/comparison")
 async def compare_revisions(
     _: Planner,
-    here: Here,
+    here: Context,
     timetable: TimetableId,
     since: Annotated[int, Query(alias="from", ge=0, le=MOST_REVISIONS, examples=[1])],
     to: AtRevision = None,
@@ -60,13 +60,13 @@ async def compare_revisions(
 @router.post("/revisions/{revision}/restore")
 async def restore_revision(
     planner: Planner,
-    here: Here,
+    here: Context,
     timetable: TimetableId,
     revision: Number,
     base: Annotated[
         int | None, Query(ge=0, le=MOST_REVISIONS, description="Refuse if this is not the newest revision.")
     ] = None,
-) -> Revised:
+) -> RevisionRef:
     """Make a new revision with an earlier one's trains and paths, on today's network.
 
     It is refused if a carrier would lose a booking or an offer. What carriers have given back does not return.
@@ -76,7 +76,7 @@ async def restore_revision(
         if base not in (None, desk.revision):
             raise ProblemError(409, f"The timetable is now at revision {desk.revision}. Look at it again first.")
         try:
-            changes = await asyncio.to_thread(going_back, await desk.register(), then)
+            changes = await asyncio.to_thread(restore_changes, await desk.register(), then)
         except InputError as error:
             raise ProblemError.of_input(error, 409) from None
         return await commit_or_refuse(

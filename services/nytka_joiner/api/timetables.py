@@ -17,15 +17,15 @@ from nytka.joining.stages import stages
 from nytka.model import Scenario, Timetable
 from nytka.model.values import Date, Id
 from nytka.revisions import Changes
-from nytka.revisions.founding import first_entries
+from nytka.revisions.initial import initial_entries
 from nytka_joiner import builds
-from nytka_joiner.api.common import AtRevision, Here, as_json, commit_or_refuse, of_revision
-from nytka_joiner.desk import Cause
+from nytka_joiner.api.common import AtRevision, Context, as_json, commit_or_refuse, of_revision
 from nytka_joiner.tables import tasks, timetables
-from nytka_platform.database import Row
-from nytka_platform.identity import Anyone, Planner, new_id
-from nytka_platform.problems import not_found
-from nytka_platform.routing import Page, Pages, TimetableId, View
+from nytka_joiner.unit_of_work import Cause
+from nytka_platform.db.base import Row
+from nytka_platform.http.auth import Anyone, Planner, new_id
+from nytka_platform.http.problems import not_found
+from nytka_platform.http.routing import Page, Pagination, ResponseModel, TimetableId
 
 router = APIRouter(prefix="/v1/timetables", tags=["Timetables"])
 
@@ -33,7 +33,7 @@ _BUSY = sa.exists().where(tasks.c.timetable == timetables.c.id, tasks.c.work != 
 _SCENARIO = {"schema": {"$ref": "#/components/schemas/Scenario"}, "example": as_plain(bundled("starter"))}
 
 
-class TimetableView(View):
+class TimetableView(ResponseModel):
     id: str
     name: str | None
     state: Literal["planning", "ready"]
@@ -45,7 +45,7 @@ class TimetableView(View):
     """Until when annual requests are taken."""
 
 
-class Founded(View):
+class TimetableCreated(ResponseModel):
     id: str
     build: str
     notices: list[str]
@@ -59,7 +59,7 @@ def _read(body: bytes, options: builds.BuildOptions) -> tuple[Scenario, Changes,
     with collecting_notices() as notices:
         scenario = read_scenario(body)
     stages(scenario, options.first_section)
-    return scenario.with_trains(()), first_entries(scenario), notices
+    return scenario.with_trains(()), initial_entries(scenario), notices
 
 
 @router.post(
@@ -67,37 +67,37 @@ def _read(body: bytes, options: builds.BuildOptions) -> tuple[Scenario, Changes,
 )
 async def create_timetable(
     planner: Planner,
-    here: Here,
+    here: Context,
     request: Request,
     time_limit: Annotated[builds.TimeLimit, Query(description="Seconds to plan for.")] = 10,
     seed: Annotated[builds.Seed, Query()] = 0,
     by_sections: bool = True,
     first_section: Annotated[Id | None, Query(description="By default, the limiting one.")] = None,
-) -> Founded:
+) -> TimetableCreated:
     """Store a scenario's network, enter its trains and start to plan them. The body may be YAML or a workbook too."""
     options = builds.BuildOptions(
         time_limit=time_limit, seed=seed, by_sections=by_sections, first_section=first_section, publish=True
     )
     network, entries, notices = await asyncio.to_thread(_read, await request.body(), options)
     timetable = new_id()
-    await here.ask(
+    await here.call(
         "infrastructure", "PUT", f"/internal/networks/{timetable}?by={quote(planner.name)}", as_json(network)
     )
     async with here.desk(timetable, network.name, new=True) as desk:
         cause = Cause("upload", f"A scenario with {len(entries)} trains was uploaded.", planner.name)
         await (commit_or_refuse(desk, entries, cause) if entries else desk.commit({}, cause))
         build = await builds.start(desk, options, planner.name, first=True)
-    return Founded(id=timetable, build=build.id, notices=notices)
+    return TimetableCreated(id=timetable, build=build.id, notices=notices)
 
 
 @router.get("")
-async def list_timetables(_: Anyone, here: Here, paging: Pages) -> Page[TimetableView]:
+async def list_timetables(_: Anyone, here: Context, paging: Pagination) -> Page[TimetableView]:
     """The newest first."""
     return await paging.of_rows(here.database, sa.select(timetables, _BUSY), timetables.c.id, _view, newest_first=True)
 
 
 @router.get("/{timetable}")
-async def get_timetable(_: Anyone, here: Here, timetable: TimetableId) -> TimetableView:
+async def get_timetable(_: Anyone, here: Context, timetable: TimetableId) -> TimetableView:
     """Its state and its newest revision."""
     if (row := await here.database.row(sa.select(timetables, _BUSY).where(timetables.c.id == timetable))) is None:
         raise not_found("timetable")
@@ -105,7 +105,7 @@ async def get_timetable(_: Anyone, here: Here, timetable: TimetableId) -> Timeta
 
 
 @router.get("/{timetable}/scenario", response_model=Scenario)
-async def get_scenario(_: Planner, here: Here, timetable: TimetableId, revision: AtRevision = None) -> Response:
+async def get_scenario(_: Planner, here: Context, timetable: TimetableId, revision: AtRevision = None) -> Response:
     """The network and the trains of a revision. The header `Nytka-Revision` says which it is."""
     return of_revision(
         *await here.archive.rendered(timetable, revision, "scenario", lambda _, own: as_json(own.scenario()))
@@ -113,7 +113,7 @@ async def get_scenario(_: Planner, here: Here, timetable: TimetableId, revision:
 
 
 @router.get("/{timetable}/paths", response_model=Timetable)
-async def get_paths(_: Planner, here: Here, timetable: TimetableId, revision: AtRevision = None) -> Response:
+async def get_paths(_: Planner, here: Context, timetable: TimetableId, revision: AtRevision = None) -> Response:
     """The paths of a revision, offers included. The header `Nytka-Revision` says which it is."""
     return of_revision(
         *await here.archive.rendered(timetable, revision, "paths", lambda _, own: as_json(own.timetable()))
@@ -128,7 +128,7 @@ async def get_paths(_: Planner, here: Here, timetable: TimetableId, revision: At
 )
 async def export_timetable(
     _: Planner,
-    here: Here,
+    here: Context,
     timetable: TimetableId,
     form: Form,
     revision: AtRevision = None,

@@ -14,12 +14,12 @@ import numpy as np
 from scipy.optimize import linprog
 from scipy.sparse import coo_array
 
-from nytka.capacity.options import Consumption
-from nytka.delays.almanac import dates_of, presence
-from nytka.delays.ties import ties_among
-from nytka.joining.territory import Territory
+from nytka.capacity.results import Consumption
+from nytka.delays.dates import dates_of, operating_matrix
+from nytka.delays.propagation.precedences import precedences_among
 from nytka.model import Path, Scenario, Timetable, Train
 from nytka.model.clock import DAY
+from nytka.model.sections import SectionIndex
 from nytka.rules.checker import paths_on_route
 
 Ends = tuple[str, str]
@@ -28,7 +28,7 @@ Paths = Sequence[tuple[Train, Path]]
 
 def busiest_day(scenario: Scenario, paths: Paths, day: date | None = None) -> date:
     first, count = dates_of(scenario, day)
-    runs = presence(scenario, [train for train, _ in paths], first, count) @ np.array(
+    runs = operating_matrix(scenario, [train for train, _ in paths], first, count) @ np.array(
         [len(train.route) for train, _ in paths]
     )
     return first + timedelta(int(np.argmax(runs)))
@@ -36,12 +36,12 @@ def busiest_day(scenario: Scenario, paths: Paths, day: date | None = None) -> da
 
 def consumption(scenario: Scenario, timetable: Timetable, day: date | None = None) -> list[Consumption]:
     """On that date, or on the busiest. A timetable that does not repeat is measured against its own span."""
-    paths, territory = paths_on_route(scenario, timetable), Territory(scenario)
+    paths, territory = paths_on_route(scenario, timetable), SectionIndex(scenario)
     day, window, cycle = busiest_day(scenario, paths, day), DAY, DAY
     if not scenario.repeats_daily:
         times = [time for _, path in paths for time in (path.calls[0].departure, path.calls[-1].arrival)]
         window, cycle = max(1, max(times, default=0) - min(times, default=0)), 2**26
-    running = presence(scenario, [train for train, _ in paths], day, 1)[0]
+    running = operating_matrix(scenario, [train for train, _ in paths], day, 1)[0]
     paths = [pair for pair, runs in zip(paths, running, strict=True) if runs and pair[0].replaces is None]
     closed, found = _closed(scenario, day, window), []
     for section in territory.stations:
@@ -113,7 +113,7 @@ def _closed(scenario: Scenario, day: date, window: int) -> Counter[tuple[str, st
         segment = scenario.link[closure.segment][0]
         shifts = range(-(closure.to // DAY), 1 - closure.from_ // DAY) if scenario.repeats_daily else range(1)
         for shift, shut in zip(
-            shifts, presence(scenario, [closure], day + timedelta(shifts[0]), len(shifts))[:, 0], strict=True
+            shifts, operating_matrix(scenario, [closure], day + timedelta(shifts[0]), len(shifts))[:, 0], strict=True
         ):
             since, until = closure.from_ + shift * DAY, closure.to + shift * DAY
             since, until = (
@@ -143,7 +143,7 @@ def _compress(scenario: Scenario, paths: Paths, cycle: int) -> int:
                 run = call.arrival - path.calls[index - 1].departure
                 rows += [(event - 1, event, 0, run), (event, event - 1, 0, -run)]
         first += 2 * len(path.calls)
-    ties = [tie[:4] for tie in ties_among(scenario, paths, cycle) if not tie.spot.track]
+    ties = [tie[:4] for tie in precedences_among(scenario, paths, cycle) if not tie.spot.track]
     if not ties:
         return 0
     sources, targets, shifts, needs = np.array([*rows, *ties], np.int64).T

@@ -3,14 +3,14 @@
 from collections.abc import Callable, Sequence
 from itertools import count, pairwise
 
-from nytka.capacity.options import USUAL_LOSS, Residual, SparePath
-from nytka.errors import InputError, unknown
-from nytka.joining.territory import WHOLE_NETWORK, Territory
+from nytka.capacity.results import USUAL_LOSS, Residual, SparePath
+from nytka.errors import InputError, unknown_name_message
 from nytka.model import Anchor, Path, Scenario, Timetable, Train
 from nytka.model.clock import DAY
-from nytka.model.corridors import longest_lines
+from nytka.model.routes import longest_lines
+from nytka.model.sections import WHOLE_NETWORK, SectionIndex
 from nytka.paths.decoding import decode_path
-from nytka.paths.growing import GrowingBoard
+from nytka.paths.incremental import IncrementalSolution
 from nytka.paths.preferences import main_tracks, prefer_lanes
 from nytka.rules import check
 
@@ -20,7 +20,7 @@ MOST_PATHS = 2000
 def usual_class(scenario: Scenario, name: str | None) -> str:
     """By default the class that is threaded last, which is most often freight."""
     if name is not None and name not in scenario.classes:
-        raise InputError(unknown("class", name, scenario.classes))
+        raise InputError(unknown_name_message("class", name, scenario.classes))
     if not scenario.classes:
         raise InputError("the scenario has no class of train to count paths for. Add one.")
     return name or max(scenario.classes, key=lambda own: scenario.classes[own].priority)
@@ -28,17 +28,17 @@ def usual_class(scenario: Scenario, name: str | None) -> str:
 
 def routes_of(scenario: Scenario, section: str | None = None) -> dict[str, tuple[str, ...]]:
     """Each section's stations; with no sections, the longest line's."""
-    routes = Territory(scenario).stations
+    routes = SectionIndex(scenario).stations
     if not scenario.sections:
         routes = {WHOLE_NETWORK: tuple(longest_lines(scenario)[0])} if scenario.segments else {}
     if section is not None and section not in routes:
-        raise InputError(unknown("section", section, routes))
+        raise InputError(unknown_name_message("section", section, routes))
     return {name: route for name, route in routes.items() if section in (None, name)}
 
 
 def is_timed(scenario: Scenario, class_: str, route: Sequence[str]) -> bool:
     return all(
-        class_ in segment.run and segment.run[class_].going(way)
+        class_ in segment.run and segment.run[class_].for_direction(way)
         for segment, way in map(scenario.link.__getitem__, pairwise(route))
     )
 
@@ -80,10 +80,10 @@ def residual(
     """Paths for every day, added in pairs while both ways have room. Nothing else moves, and all fit together."""
     if violations := check(scenario, timetable).violations:
         raise InputError(f"the timetable is not valid, so nothing can be added to it: {violations[0]}.")
-    board = GrowingBoard(scenario)
+    board = IncrementalSolution(scenario)
     board.load_kernels()
     for path in timetable.paths:
-        board.draw(board.encoding.number[path.train], path)
+        board.load_draft(board.encoding.number[path.train], path)
         board.place(board.encoding.number[path.train])
     names = (name for number in count(1) if (name := f"spare-{number}") not in scenario.train)
     hours, found = hours_of(scenario, timetable), []
@@ -102,7 +102,7 @@ def residual(
             )
             train = train.model_copy(update={"id": next(names), "anchor": anchor})
             paths.append(SparePath(train=train, path=path.model_copy(update={"train": train.id})))
-            board.draw(number := board.enrol(train), path)
+            board.load_draft(number := board.add_train(train), path)
             board.place(number)
         odd = sum(own.train.route == route for own in paths)
         found.append(Residual(section=section, train_class=class_, odd=odd, even=len(paths) - odd, paths=tuple(paths)))
@@ -111,13 +111,13 @@ def residual(
     return found
 
 
-def _fill(board: GrowingBoard, ways: list[Train], earliest_first: bool) -> list[tuple[Train, Path]]:
+def _fill(board: IncrementalSolution, ways: list[Train], earliest_first: bool) -> list[tuple[Train, Path]]:
     """Packed from the start of the day, or the quickest paths first. The board ends as it began."""
     found: dict[int, tuple[Train, Path]] = {}
     ways = list(ways)
     while ways and len(found) < MOST_PATHS:
         for train in list(ways):
-            number = board.enrol(train.model_copy(update={"id": f"spare path on trial {len(found)}"}))
+            number = board.add_train(train.model_copy(update={"id": f"spare path on trial {len(found)}"}))
             own = board.railway.trains[number]
             # Ending early leaves most room, and waiting counts double; or else waiting is all that counts.
             own["wait"], own["shift"] = (2, 1) if earliest_first else (100_000, 1)
@@ -129,7 +129,7 @@ def _fill(board: GrowingBoard, ways: list[Train], earliest_first: bool) -> list[
             found[number] = train, decode_path(board.encoding, board.draft, number)
             board.place(number)
     for number in found:
-        board.lift(number)
+        board.remove(number)
     return list(found.values())
 
 

@@ -3,13 +3,13 @@
 from collections.abc import Callable
 
 from nytka.capacity.compression import consumption
-from nytka.capacity.options import Capacity, CapacityOptions
 from nytka.capacity.residual import residual, routes_of, usual_class
+from nytka.capacity.results import Capacity, CapacityOptions
 from nytka.capacity.sweep import sweep
-from nytka.delays.laws import Laws
+from nytka.delays.distributions import DelayModel
 from nytka.errors import InputError
 from nytka.model import Scenario, Timetable
-from nytka.model.corridors import find_station, quickest_route
+from nytka.model.routes import find_station, quickest_route
 
 
 def capacity(
@@ -17,7 +17,7 @@ def capacity(
     timetable: Timetable,
     options: CapacityOptions | None = None,
     *,
-    laws: Laws | None = None,
+    laws: DelayModel | None = None,
     seed: int = 0,
     on_progress: Callable[[float], None] | None = None,
 ) -> Capacity:

@@ -2,17 +2,17 @@
 
 from collections.abc import Callable
 
-from nytka.capacity.options import Load, Sweep, SweepOptions
 from nytka.capacity.residual import hours_of, is_timed, routes_of, spare_train, usual_class
-from nytka.delays.laws import Laws
+from nytka.capacity.results import Sweep, SweepOptions, SweepStep
+from nytka.delays.distributions import DelayModel
 from nytka.delays.simulation import simulate
 from nytka.errors import InputError, collecting_notices
-from nytka.joining.cutting import Cut
 from nytka.joining.stages import stages
+from nytka.joining.subproblem import SectionProblem
 from nytka.model import Scenario, Timetable, Train
 from nytka.model.clock import HOUR
 from nytka.rules import check
-from nytka.rules.figures import figures
+from nytka.rules.indicators import indicators
 from nytka.search.planner import plan
 
 _YEARS = 5
@@ -23,7 +23,7 @@ _LEEWAY_S = 3 * HOUR
 def sweep(
     scenario: Scenario,
     options: SweepOptions,
-    laws: Laws | None = None,
+    laws: DelayModel | None = None,
     seed: int = 0,
     on_progress: Callable[[float], None] | None = None,
 ) -> Sweep:
@@ -35,8 +35,8 @@ def sweep(
     ((section, route),) = found.items()
     if not (is_timed(scenario, class_, route) and is_timed(scenario, class_, route[::-1])):
         raise InputError(f"class {class_!r} lacks running times on section {section!r}. Add them, or choose another.")
-    alone = Cut(scenario, section).scenario if order else scenario
-    timetable, loads, added = Timetable(paths=()), list[Load](), list[Train]()
+    alone = SectionProblem(scenario, section).scenario if order else scenario
+    timetable, loads, added = Timetable(paths=()), list[SweepStep](), list[Train]()
     for step in range(options.steps + 1):
         loaded = alone.with_trains([*alone.trains, *added])
         timetable = plan(
@@ -70,12 +70,12 @@ def _added(scenario: Scenario, class_: str, route: tuple[str, ...], hours: tuple
     return train.model_copy(update={"anchor": train.anchor.model_copy(update={"time": wish}), "max_wait": None})
 
 
-def _load(scenario: Scenario, timetable: Timetable, class_: str, laws: Laws | None, seed: int) -> Load:
+def _load(scenario: Scenario, timetable: Timetable, class_: str, laws: DelayModel | None, seed: int) -> SweepStep:
     with collecting_notices():
         simulated, verdict = simulate(scenario, timetable, runs=_DAYS, laws=laws, seed=seed), check(scenario, timetable)
-    workings = [own for (_, kind), own in figures(scenario, timetable).workings.items() if kind == class_]
+    workings = [own for (_, kind), own in indicators(scenario, timetable).workings.items() if kind == class_]
     speed = workings[0].sectional_speed if workings else None
-    return Load(
+    return SweepStep(
         trains=len(timetable.paths),
         rejected=len(timetable.rejected),
         sectional_speed_kmh=speed and round(speed, 1),
@@ -85,8 +85,8 @@ def _load(scenario: Scenario, timetable: Timetable, class_: str, laws: Laws | No
     )
 
 
-def _judged(section: str, class_: str, worth: float, loads: list[Load], options: SweepOptions) -> Sweep:
-    def net(load: Load) -> float:
+def _judged(section: str, class_: str, worth: float, loads: list[SweepStep], options: SweepOptions) -> Sweep:
+    def net(load: SweepStep) -> float:
         return worth * load.trains - load.cost - load.delay_cost
 
     def change(before: float | None, after: float | None) -> float | None:

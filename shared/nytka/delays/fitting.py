@@ -1,25 +1,13 @@
 """Fitting the laws to a railway's own record of delays."""
 
 from collections.abc import Sequence
-from datetime import time, timedelta
 from math import log1p
-from os import PathLike
-from pathlib import Path
 
 import numpy as np
 
-from nytka.delays.laws import LONGEST_DELAY, MOST_OBSERVED, Law, Laws
-from nytka.errors import MOST_MISTAKES, InputError, Mistake, unknown
-from nytka.formats.grids import read_grids
-from nytka.formats.rows import Row, folded, rows_of
-from nytka.formats.text import read_bytes
+from nytka.delays.distributions import MOST_OBSERVED, DelayDistribution, DelayModel
 from nytka.model.values import Value
 
-HEADERS = {
-    "kind": ("type", "вид", "тип", "вид затримки"),
-    "minutes": ("delay", "min", "delay, min", "delay, minutes", "хвилини", "хв", "затримка", "затримка, хв"),
-}
-_KINDS = {"departure": ("відправлення", "за відправленням"), "running": ("section", "прямування", "за прямуванням")}
 _LEAST_SAMPLE = 30
 _SIGNIFICANCE = 0.05
 
@@ -39,58 +27,20 @@ class Fit(Value):
     """If not, the observed delays are drawn from."""
 
 
-def load_delays(file: str | PathLike[str]) -> tuple[Laws, list[Fit]]:
-    try:
-        return fit_laws(read_delays(read_bytes(Path(file)), str(file)))
-    except InputError as error:
-        raise InputError(error.mistakes, str(file)) from None
-
-
-def read_delays(data: bytes, source: str) -> dict[str, list[int]]:
-    """In seconds, by kind."""
-    kinds = {folded(name): kind for kind, names in _KINDS.items() for name in (kind, *names)}
-    found: dict[str, list[int]] = {}
-    mistakes: list[Mistake] = []
-    grids = [grid for grid in read_grids(data, source) if any(any(row) for row in grid.rows)]
-    for row in (row for grid in grids for row in rows_of(grid, HEADERS, tuple(HEADERS))):
-        try:
-            if (kind := kinds.get(folded(row.get("kind") or ""))) is None:
-                raise InputError([row.mistake("kind", unknown("kind", str(row.get("kind") or ""), _KINDS))])
-            found.setdefault(kind, []).append(_seconds(row))
-        except InputError as error:
-            mistakes += error.mistakes
-            if len(mistakes) > MOST_MISTAKES:
-                break
-    if mistakes or not found:
-        raise InputError(mistakes or "it has no delays. Give a row for each, with the columns kind and minutes.")
-    return found
-
-
-def _seconds(row: Row) -> int:
-    if isinstance(row.get("minutes"), time | timedelta):
-        raise InputError([row.mistake("minutes", "this is a time of day. Write the delay as a number of minutes.")])
-    minutes = row.number("minutes")
-    if minutes is None or not 0 <= 60 * minutes <= LONGEST_DELAY:
-        raise InputError(
-            [row.mistake("minutes", f"a delay is from 0 to {LONGEST_DELAY // 60} minutes. Write 0 for none.")]
-        )
-    return round(60 * minutes)
-
-
-def fit_laws(delays: dict[str, list[int]]) -> tuple[Laws, list[Fit]]:
+def fit_delay_model(delays: dict[str, list[int]]) -> tuple[DelayModel, list[Fit]]:
     """Zeros are trains that were not struck, and so give the share. A kind that is absent keeps its usual law."""
-    laws, fits = dict(Laws()), []
+    laws, fits = dict(DelayModel()), []
     for kind, seconds in delays.items():
         struck = sorted(filter(None, seconds))
         share = len(struck) / len(seconds) if len(struck) < len(seconds) else laws[kind].share
         if not struck:
-            laws[kind] = Law(share=0, rate=laws[kind].rate)
+            laws[kind] = DelayDistribution(share=0, rate=laws[kind].rate)
             continue
         fits.append(fit := _pearson(kind, struck))
         evenly = np.linspace(0, len(struck) - 1, min(len(struck), MOST_OBSERVED)).round().astype(int)
         observed = () if fit.exponential else tuple(struck[index] for index in evenly)
-        laws[kind] = Law(share=share, rate=min(60, max(1 / 1440, fit.rate)), observed=observed)
-    return Laws(**laws), fits
+        laws[kind] = DelayDistribution(share=share, rate=min(60, max(1 / 1440, fit.rate)), observed=observed)
+    return DelayModel(**laws), fits
 
 
 def _pearson(kind: str, struck: Sequence[int]) -> Fit:

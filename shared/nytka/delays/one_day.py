@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from nytka.delays.findings import LateRun, Policy
-from nytka.delays.network import Array, Events, Network
-from nytka.delays.unrolling import Unrolled
-from nytka.errors import give_notice
+from nytka.delays.propagation.event_graph import Array, EventGraph, Events
+from nytka.delays.propagation.time_expansion import TimeExpansion
+from nytka.delays.results import LateRun, Policy
+from nytka.errors import warn
 from nytka.model import Timetable
 from nytka.model.clock import DAY, HOUR
 
@@ -18,11 +18,11 @@ _MOST_DAYS = 3
 
 
 @dataclass
-class Course:
+class DayResult:
     """How it went. Arrays are by the events of `unrolled`."""
 
-    unrolled: Unrolled
-    network: Network
+    unrolled: TimeExpansion
+    network: EventGraph
     holds: Array
     extras: Array
     alone: Array
@@ -62,7 +62,7 @@ def run_day(
     patience: int = 0,
     seed: int = 0,
     most_days: int = _MOST_DAYS,
-) -> Course:
+) -> DayResult:
     """The holds and the extras strike the runs that start on `day`. Later days are added while delay lasts."""
     scenario, timetable = events.scenario, Timetable(paths=tuple(path for _, path in events.paths))
     struck = events.times[(primaries[0] > 0) | (primaries[1] > 0)]
@@ -70,26 +70,26 @@ def run_day(
     for days in sorted({1, most_days}):
         until = max(int(events.times.max(initial=0)), last + days * DAY)
         course = _course(
-            Unrolled(scenario, timetable, day, since, until), events, primaries, policy, troubled, patience, seed
+            TimeExpansion(scenario, timetable, day, since, until), events, primaries, policy, troubled, patience, seed
         )
         late = (course.network.times + course.delays)[course.delays > 0]
         if not scenario.repeats_daily or late.max(initial=since) < until - 6 * HOUR:
             return course
     if most_days == _MOST_DAYS:
-        give_notice(f"The delay has not died out after {_MOST_DAYS} days, where the simulation ends.")
+        warn(f"The delay has not died out after {_MOST_DAYS} days, where the simulation ends.")
     return course
 
 
 def _course(
-    unrolled: Unrolled,
+    unrolled: TimeExpansion,
     events: Events,
     primaries: tuple[Array, Array],
     policy: Policy,
     troubled: Collection[str],
     patience: int,
     seed: int,
-) -> Course:
-    network = Network(unrolled.scenario, unrolled.planned)
+) -> DayResult:
+    network = EventGraph(unrolled.scenario, unrolled.planned)
     span = network.span()
     for name, number in events.number.items():
         if (run := network.number.get(name)) is not None:
@@ -102,4 +102,4 @@ def _course(
         actual = redispatch(unrolled, span.holds, span.extras, stuck, patience, seed)
     else:
         actual = network.timetable(network.times + network.spread(span))
-    return Course(unrolled, network, span.holds, span.extras, network.alone(span), actual)
+    return DayResult(unrolled, network, span.holds, span.extras, network.alone(span), actual)

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nytka.delays.network import Array, Events, Network
-from nytka.delays.unrolling import Unrolled
+from nytka.delays.propagation.event_graph import Array, EventGraph, Events
+from nytka.delays.propagation.time_expansion import TimeExpansion
 from nytka.model import Path, Pin, Scenario, Timetable, Train, Windows
 from nytka.model.clock import HOUR
 from nytka.paths.baseline import Baseline
-from nytka.revisions.plannable import as_fixed
+from nytka.revisions.planning_scenario import as_fixed
 from nytka.rules import check
 from nytka.rules.cost import path_cost
 from nytka.search.planner import plan
@@ -21,7 +21,7 @@ _LOOK_AHEAD_S = 12 * HOUR
 
 
 def redispatch(
-    day: Unrolled, holds: Array, extras: Array, troubled: Collection[str], patience: int, seed: int
+    day: TimeExpansion, holds: Array, extras: Array, troubled: Collection[str], patience: int, seed: int
 ) -> Timetable:
     """A delay becomes known when its event is due. The dispatcher then waits `patience` seconds for others.
 
@@ -30,7 +30,7 @@ def redispatch(
     scenario, current, planned = day.scenario, day.planned, day.events.times
     pending, floors, step = (holds > 0) | (extras > 0), planned.copy(), day.resolution
     while pending.any():
-        network = Network(scenario, current)
+        network = EventGraph(scenario, current)
         due = np.where(extras > 0, np.roll(network.times, 1), planned)
         moment = int(due[pending].min()) + patience
         known, pending = pending & (due <= moment), pending & (due > moment)
@@ -44,7 +44,7 @@ def redispatch(
     return current
 
 
-def _keeping_order(network: Network, holds: Array, extras: Array) -> Array:
+def _keeping_order(network: EventGraph, holds: Array, extras: Array) -> Array:
     """Unlike the policy of that name, it adds the supplements of new stops, so that the engine can start from it."""
     span, supplements = network.span(), np.zeros((len(network.times), 2), np.int32)
     for (train, _), first in zip(network.paths, network.firsts, strict=False):

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import accumulate, pairwise
 from statistics import median
 
-from nytka.errors import InputError, unknown
+from nytka.errors import InputError, unknown_name_message
 from nytka.model import Scenario, Timetable
-from nytka.model.corridors import longest_lines, route_through
+from nytka.model.routes import longest_lines, route_through
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ def choose_corridors(scenario: Scenario, section: str | None, route: Sequence[st
     }
     if section is not None:
         if section not in sections:
-            raise InputError(unknown("section", section, sections))
+            raise InputError(unknown_name_message("section", section, sections))
         return [sections[section]]
     if paged:
         return [*sections.values(), *(_between(scenario, line) for line in longest_lines(scenario, scenario.sections))]
@@ -49,7 +49,9 @@ def shortest_runs(timetable: Timetable) -> dict[frozenset[str], int]:
     return runs
 
 
-def depths(scenario: Scenario, stations: Sequence[str], runs: dict[frozenset[str], int], least: float) -> list[float]:
+def y_positions(
+    scenario: Scenario, stations: Sequence[str], runs: dict[frozenset[str], int], least: float
+) -> list[float]:
     """From 0 at the top to 1 at the bottom: by kilometre, or by running time if a station has none.
 
     Neighbours stay `least` apart, where there is room, so that their names can be read.

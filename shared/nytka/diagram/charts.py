@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
-from nytka.diagram.lettering import FONT, shorten
+from nytka.diagram.labels import FONT, shorten
 from nytka.diagram.render import save_figures
 from nytka.model.clock import HOUR, clock
 

@@ -48,7 +48,7 @@ class Thread:
 
 
 @dataclass(frozen=True)
-class Patch:
+class Highlight:
     """A closure or a conflict: between two rows, which are the same at a station."""
 
     rows: tuple[int, int]
@@ -75,16 +75,16 @@ def _rows_of(place: Sequence[str], rows: dict[str, int]) -> tuple[int, int] | No
     return (min(found), max(found)) if found and len(found) == len(place) and max(found) - min(found) <= 1 else None
 
 
-def closures(frame: Frame, rows: dict[str, int]) -> Iterator[tuple[Closure, Patch]]:
+def closures(frame: Frame, rows: dict[str, int]) -> Iterator[tuple[Closure, Highlight]]:
     for closure in frame.scenario.closures:
         if between := _rows_of(closure.segment, rows):
             for offset in frame.offsets(closure, closure.from_, closure.to):
-                yield closure, Patch(between, closure.from_ + offset, closure.to + offset)
+                yield closure, Highlight(between, closure.from_ + offset, closure.to + offset)
 
 
 def conflicts(
     frame: Frame, rows: dict[str, int], faults: Sequence[Fault], shown: Sequence[Thread]
-) -> Iterator[tuple[Fault, Patch]]:
+) -> Iterator[tuple[Fault, Highlight]]:
     """On a chosen day, only those whose trains, or closure, are there on that day."""
     for fault in faults:
         if fault.time is None or not (between := _rows_of(fault.place, rows)):
@@ -92,16 +92,16 @@ def conflicts(
         for offset in frame.offsets(frame.scenario.train[fault.trains[0]], fault.time, fault.time):
             time = fault.time + offset
             if frame.day is None or _happens(frame, fault, time, rows, shown):
-                yield fault, _on_its_run(fault, Patch(between, time, time), shown)
+                yield fault, _on_its_run(fault, Highlight(between, time, time), shown)
 
 
-def _on_its_run(fault: Fault, patch: Patch, shown: Sequence[Thread]) -> Patch:
+def _on_its_run(fault: Fault, patch: Highlight, shown: Sequence[Thread]) -> Highlight:
     """A fault on a segment is marked on the run of the train that entered it last."""
     for thread in (thread for thread in shown if thread.train.id == fault.trains[-1]):
         for (call, onward), rows in zip(pairwise(thread.calls), pairwise(thread.rows), strict=True):
             since, until = call.departure + thread.offset, onward.arrival + thread.offset
             if tuple(sorted(rows)) == patch.rows and since <= patch.since <= until:
-                return Patch(patch.rows, since, until)
+                return Highlight(patch.rows, since, until)
     return patch
 
 

@@ -8,14 +8,14 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from nytka.capacity.options import Sweep
-from nytka.delays.findings import Simulation
-from nytka.delays.one_day import Course
-from nytka.delays.probes import Probe
+from nytka.capacity.results import Sweep
+from nytka.delays.one_day import DayResult
+from nytka.delays.results import Simulation
+from nytka.delays.standard_delays import StandardDelay
 from nytka.diagram import content
 from nytka.diagram.axis import Corridor, choose_corridors, shortest_runs
 from nytka.diagram.charts import COLOURS, DASHES, clock_axis, new_chart
-from nytka.diagram.lettering import Point, Room, shorten
+from nytka.diagram.labels import LabelPlacer, Point, shorten
 from nytka.diagram.render import LONGEST_SHEET
 from nytka.diagram.sheet import MUTED, Sheet
 from nytka.model import Scenario
@@ -35,7 +35,7 @@ def _part_with_delay(corridor: Corridor, late: set[str], scenario: Scenario) -> 
     return Corridor(scenario.segment_name(stations[0], stations[-1]), stations)
 
 
-def late_paths(course: Course, caption: str, section: str | None = None) -> Figure:
+def late_paths(course: DayResult, caption: str, section: str | None = None) -> Figure:
     """The late paths over the planned ones, where and while there is delay."""
     network, scenario, delays = course.network, course.unrolled.scenario, course.delays
     late = np.nonzero(delays > 0)[0]
@@ -57,7 +57,7 @@ def late_paths(course: Course, caption: str, section: str | None = None) -> Figu
     sheet.draw_stations()
     for closure, patch in content.closures(frame, rows):
         sheet.draw_closure(closure, patch)
-    actual, room = course.actual.by_train(), Room()
+    actual, room = course.actual.by_train(), LabelPlacer()
     hit = {network.paths[run][0].id: int(delays[network.finals[run]]) for run in np.unique(network.trains[late])}
     for train, planned in network.paths:
         for name, path in (
@@ -81,7 +81,7 @@ def late_paths(course: Course, caption: str, section: str | None = None) -> Figu
     return sheet.figure
 
 
-def _label(sheet: Sheet, room: Room, points: Sequence[Point], text: str) -> None:
+def _label(sheet: Sheet, room: LabelPlacer, points: Sequence[Point], text: str) -> None:
     """On the last of its runs that is on the sheet and has room."""
     middles = [((x0 + x1) / 2, (y0 + y1) / 2) for (x0, y0), (x1, y1) in zip(points[1::2], points[2::2], strict=False)]
     shown = [spot for spot in reversed(middles) if sheet.shows(spot[0], 24)]
@@ -105,7 +105,7 @@ def _label(sheet: Sheet, room: Room, points: Sequence[Point], text: str) -> None
         )
 
 
-def accumulation(probes: Sequence[Probe], policy: str) -> Figure:
+def accumulation(probes: Sequence[StandardDelay], policy: str) -> Figure:
     """A column for each direction: the trains delayed, and the delay that they have got, as time goes on."""
     figure, panels = new_chart(
         f"How one late departure spreads ({policy})", 2, max(1, len(probes)), (11, 6.5), sharex="col", sharey="row"

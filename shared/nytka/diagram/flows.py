@@ -11,9 +11,9 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import shortest_path
 
 from nytka.diagram.charts import COLOURS, new_chart
-from nytka.diagram.lettering import shorten
+from nytka.diagram.labels import shorten
+from nytka.flows.feasibility.routing import Array
 from nytka.flows.results import Calculation, Ends
-from nytka.flows.routing import Array
 from nytka.formats.flows.tables import Tables
 
 _MOST_SECTIONS = 600

@@ -17,7 +17,7 @@ from nytka.diagram.axis import choose_corridors, shortest_runs
 from nytka.diagram.sheet import Sheet
 from nytka.diagram.threads import Threads
 from nytka.errors import InputError, Notice
-from nytka.formats.output import write_whole
+from nytka.formats.output import write_atomically
 from nytka.model import Scenario, Timetable
 from nytka.model.calendar import WEEKDAYS
 from nytka.model.clock import DAY, HOUR, clock, round_up
@@ -90,7 +90,7 @@ def picture_kind(file: str | PathLike[str]) -> str:
 
 def save_figures(figures: Iterable[Figure], file: str | PathLike[str], title: str = "Nytka") -> None:
     """All of them in a PDF, and otherwise the first."""
-    write_whole(Path(file), picture_of(figures, picture_kind(file), title))
+    write_atomically(Path(file), picture_of(figures, picture_kind(file), title))
 
 
 def picture_of(figures: Iterable[Figure], kind: str, title: str = "Nytka") -> bytes:

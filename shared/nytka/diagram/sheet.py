@@ -14,9 +14,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.path import Path as Outline
 
-from nytka.diagram.axis import Corridor, depths
-from nytka.diagram.content import Frame, Patch
-from nytka.diagram.lettering import FONT, Point, shorten
+from nytka.diagram.axis import Corridor, y_positions
+from nytka.diagram.content import Frame, Highlight
+from nytka.diagram.labels import FONT, Point, shorten
 from nytka.model import Closure
 from nytka.model.calendar import WEEKDAYS
 from nytka.model.clock import DAY, HOUR, clock, round_up
@@ -40,7 +40,8 @@ class Sheet:
         segments = len(corridor.stations) - 1
         self.height = min(max(320, min(segments * _ROW, 1100), segments * 28), 12_000)
         self.ys = [
-            _TOP + self.height * d for d in depths(self.scenario, corridor.stations, runs, _LEAST_ROW / self.height)
+            _TOP + self.height * d
+            for d in y_positions(self.scenario, corridor.stations, runs, _LEAST_ROW / self.height)
         ]
         size = self.left + self.width + _RIGHT, _TOP + self.height + _BOTTOM
         self.figure = Figure(figsize=(size[0] / 72, size[1] / 72), facecolor="white")
@@ -110,7 +111,7 @@ class Sheet:
             key = Line2D([], [], color=_INK, marker=symbol if double else "|", ms=9, mew=1.1, lw=0)
             self.key.setdefault("double track" if double else "single track", key)
 
-    def draw_closure(self, closure: Closure, patch: Patch) -> None:
+    def draw_closure(self, closure: Closure, patch: Highlight) -> None:
         since, until = self.x(max(patch.since, self.frame.since)), self.x(min(patch.until, self.frame.until))
         top, bottom = self.ys[patch.rows[0]], self.ys[patch.rows[1]]
         partly = closure.line is not None and self.scenario.link[closure.segment][0].tracks == 2
@@ -123,7 +124,7 @@ class Sheet:
         if notes and until - since > 30:
             self.text((since + until) / 2, (top + bottom) / 2, ", ".join(notes), 6, color=MUTED)
 
-    def draw_conflict(self, fault: Fault, patch: Patch) -> None:
+    def draw_conflict(self, fault: Fault, patch: Highlight) -> None:
         y = (self.ys[patch.rows[0]] + self.ys[patch.rows[1]]) / 2
         style: dict[str, Any] = {
             "marker": "o",

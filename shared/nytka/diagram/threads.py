@@ -12,7 +12,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path as Outline
 
 from nytka.diagram.content import Thread
-from nytka.diagram.lettering import Point, Room, digits_outline, shorten
+from nytka.diagram.labels import LabelPlacer, Point, digits_outline, shorten
 from nytka.diagram.sheet import MUTED, Sheet
 from nytka.model import Scenario
 
@@ -50,7 +50,7 @@ def class_colours(scenario: Scenario) -> dict[str, str]:
 class Threads:
     def __init__(self, sheet: Sheet, threads: Sequence[Thread]) -> None:
         self.sheet, self.threads = sheet, threads
-        self.colours, self.room = class_colours(sheet.scenario), Room()
+        self.colours, self.room = class_colours(sheet.scenario), LabelPlacer()
         ends: dict[int, list[tuple[float, float]]] = defaultdict(list)
         for run in (run for thread in threads for run in self._runs(thread)):
             upper, lower = sorted((run.start, run.end), key=lambda point: point[1])

@@ -8,9 +8,9 @@ from matplotlib.patches import Patch, Rectangle
 from matplotlib.ticker import FuncFormatter, MultipleLocator
 
 from nytka.diagram.charts import COLOURS, new_chart
-from nytka.diagram.lettering import shorten
+from nytka.diagram.labels import shorten
 from nytka.model.clock import DAY, HOUR, clock
-from nytka.rosters.findings import Duty, Roster
+from nytka.rosters.results import Duty, Roster
 
 Points = Sequence[tuple[float, float, float, float]]
 

@@ -6,7 +6,7 @@ from importlib.resources import files
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from nytka.examples.survey import survey
+from nytka.examples.sample_profile import sample_profile
 from nytka.model.clock import DAY, HOUR, round_up
 
 Plain = dict[str, Any]
@@ -87,7 +87,7 @@ def build() -> Plain:
         ],
     }
     first, last = ends[(surveyed := [part.id for part in SECTIONS].index(SURVEYED)) : surveyed + 2]
-    survey(plain["stations"][first : last + 1], plain["segments"][first:last])
+    sample_profile(plain["stations"][first : last + 1], plain["segments"][first:last])
     return plain
 
 

@@ -6,17 +6,17 @@ from functools import cached_property
 from itertools import pairwise
 from typing import Literal
 
-from nytka.errors import InputError, Mistake
-from nytka.flows.allowances import Allowances, allowances
-from nytka.flows.assigning import assign
-from nytka.flows.auditing import audited
-from nytka.flows.carrying import carry
+from nytka.errors import InputError, InputIssue
+from nytka.flows.assignments.flow_table import assign
+from nytka.flows.assignments.path_orders import orders
+from nytka.flows.assignments.shared_paths import share
+from nytka.flows.feasibility.allowances import Allowances, allowances
+from nytka.flows.feasibility.rigid_schedules import with_schedules
+from nytka.flows.feasibility.year import carry
 from nytka.flows.nodes import Nodes
-from nytka.flows.ordering import orders
-from nytka.flows.plan import Element, FlowPlan, Node
-from nytka.flows.results import Calculation, Ends, FlowTable, GroupSchedule, Order, Sharing, Year
-from nytka.flows.rigid import with_schedules
-from nytka.flows.sharing import share
+from nytka.flows.plan import FlowPlan, MatrixElement, Node
+from nytka.flows.results import AnnualResult, Calculation, Ends, FlowTable, GroupSchedule, PathOrder, Sharing
+from nytka.flows.validation import validate
 from nytka.groups.scheduling import schedule_groups
 from nytka.model import Scenario, Timetable
 from nytka.search.planner import plan as plan_trains
@@ -34,7 +34,7 @@ class Calculator:
         method: Literal["genetic", "exact"] = "genetic",
         seed: int = 0,
     ) -> None:
-        self.plan = audited(plan, scenario)
+        self.plan = validate(plan, scenario)
         self.nodes = Nodes(scenario, self.plan)
         self._given, self._method, self._seed = timetable, method, seed
         for index, own in enumerate(self.plan.matrix):
@@ -42,7 +42,7 @@ class Calculator:
                 if ends[0] and ends[1] and ends not in self.nodes.stations:
                     way = self.nodes.way((ends[0], ends[1]), place := ("matrix", index, field))
                     between = ", ".join(self.nodes.label(name) for name in way[1:-1] if name in self.nodes.names)
-                    raise InputError([Mistake(place, f"these nodes are not neighbours. Between them: {between}.")])
+                    raise InputError([InputIssue(place, f"these nodes are not neighbours. Between them: {between}.")])
 
     @cached_property
     def _timetable(self) -> Timetable:
@@ -69,7 +69,7 @@ class Calculator:
         return allowances(self.nodes, self.plan, self._timetable if self.plan.terms.measure else None, spoken_for)
 
     @cached_property
-    def year(self) -> Year | None:
+    def year(self) -> AnnualResult | None:
         if not self.plan.wagon_flows:
             return None
         year = carry(self.nodes, self.plan, self.allowances)
@@ -79,7 +79,7 @@ class Calculator:
         return year.model_copy(update={"train_flows": flows})
 
     @cached_property
-    def matrix(self) -> list[Element]:
+    def matrix(self) -> list[MatrixElement]:
         both = (*(self.year.matrix if self.year else ()), *self.plan.matrix)
         return list({(own.from_, own.via, own.to, own.kind): own for own in both}.values())
 
@@ -105,5 +105,5 @@ class Calculator:
             regions={own.station: own.region for own in self.plan.nodes if own.region},
         )
 
-    def orders(self, found: Calculation | None = None, earlier: Sequence[Order] = ()) -> list[Order]:
+    def orders(self, found: Calculation | None = None, earlier: Sequence[PathOrder] = ()) -> list[PathOrder]:
         return orders(self.nodes, self.plan, found or self.everything(), earlier)

@@ -5,12 +5,12 @@ from collections.abc import Iterable, Sequence
 from itertools import pairwise
 
 from nytka.capacity.residual import is_timed, usual_class
-from nytka.errors import InputError, Mistake, Place, give_notice
-from nytka.flows.auditing import stations_named
+from nytka.errors import InputError, InputIssue, Location, warn
 from nytka.flows.plan import FlowPlan
 from nytka.flows.results import Ends, Route
+from nytka.flows.validation import stations_named
 from nytka.model import Scenario
-from nytka.model.corridors import quickest_route
+from nytka.model.routes import quickest_route
 
 
 class Nodes:
@@ -21,7 +21,7 @@ class Nodes:
         try:
             self.train_class = usual_class(scenario, plan.terms.train_class)
         except InputError as error:
-            raise InputError([Mistake(("terms", "train_class"), str(error))]) from None
+            raise InputError([InputIssue(("terms", "train_class"), str(error))]) from None
         neighbours: dict[str, list[str]] = defaultdict(list)
         for origin, target in scenario.link:
             neighbours[origin].append(target)
@@ -34,7 +34,7 @@ class Nodes:
         while twin := self._trace(neighbours):
             self.names.add(twin)
         if any(scenario.station[name].km is None for name in neighbours):
-            give_notice("Some stations have no km, so there a minute of running counts as a kilometre.")
+            warn("Some stations have no km, so there a minute of running counts as a kilometre.")
         self.km = {ends: self.km_of(route) for ends, route in self.stations.items()}
 
     def _trace(self, neighbours: dict[str, list[str]]) -> str | None:
@@ -54,7 +54,7 @@ class Nodes:
 
     def pure_times(self, stations: Sequence[str]) -> list[int]:
         runs = (self.scenario.link[ends] for ends in pairwise(stations))
-        return [(segment.run[self.train_class].going(way) or (0,))[0] for segment, way in runs]
+        return [(segment.run[self.train_class].for_direction(way) or (0,))[0] for segment, way in runs]
 
     def km_of(self, stations: Sequence[str]) -> float:
         marks = pairwise(self.scenario.station[name].km for name in stations)
@@ -66,17 +66,17 @@ class Nodes:
     def in_full(self, route: Route) -> Route:
         return route[0], *(name for ends in pairwise(route) for name in self.stations[ends][1:])
 
-    def way(self, stations: Sequence[str], place: Place) -> Route:
+    def way(self, stations: Sequence[str], place: Location) -> Route:
         """Every station of the quickest route through these."""
         try:
             return tuple(quickest_route(self.scenario, self.train_class, stations))
         except InputError as error:
-            raise InputError([Mistake(place, str(error))]) from None
+            raise InputError([InputIssue(place, str(error))]) from None
 
     def sections_on(self, stations: Iterable[str]) -> list[Ends]:
         return list(pairwise(name for name in stations if name in self.names))
 
-    def both_ways(self, origin: str, target: str, place: Place) -> list[Ends]:
+    def both_ways(self, origin: str, target: str, place: Location) -> list[Ends]:
         """The sections from one node to another, and back."""
         direct = (origin, target) in self.stations
         there = [(origin, target)] if direct else self.sections_on(self.way((origin, target), place))

@@ -16,7 +16,7 @@ Share = Annotated[Factor, Field(le=1)]
 Positive = Annotated[Amount, Field(ge=1, le=100_000)]
 
 
-class Terms(Value):
+class FlowParameters(Value):
     """Norms and choices. The defaults are illustrative."""
 
     name: Name | None = None
@@ -78,12 +78,12 @@ class Node(Value):
     """That it can receive in a day."""
 
 
-class Between(Value):
+class StationPair(Value):
     from_: Id = Field(alias="from")
     to: Id
 
 
-class WagonFlow(Between):
+class WagonFlow(StationPair):
     """Loaded wagons between two stations."""
 
     wagons: Annotated[Amount, Field(le=10**8)]
@@ -109,7 +109,7 @@ class Formation(Value):
     to: Id
 
 
-class SectionNorm(Between):
+class SectionNorm(StationPair):
     """For each section between two stations, both ways."""
 
     most_paths: Annotated[Whole, Field(ge=0)] | None = None
@@ -118,7 +118,7 @@ class SectionNorm(Between):
     train_km_cost: Positive | None = None
 
 
-class Period(Between):
+class Period(StationPair):
     """Months of works, or of heavier passenger traffic."""
 
     months: tuple[Month, ...] = Field(min_length=1, max_length=24)
@@ -128,7 +128,7 @@ class Period(Between):
     """More trains, each way."""
 
 
-class Element(Value):
+class MatrixElement(Value):
     """Of a node's matrix: trains a day that come from one neighbour, and leave for another."""
 
     from_: Id | None = Field(default=None, alias="from")
@@ -139,7 +139,7 @@ class Element(Value):
     trains: Annotated[Amount, Field(le=1440)]
 
 
-class Special(Between):
+class NonDailyTrain(StationPair):
     """A train that does not run daily."""
 
     id: Id
@@ -171,7 +171,7 @@ class GroupStop(Value):
     """From its stop before. By default, from the scenario."""
 
 
-class Exchange(Between):
+class Exchange(StationPair):
     """Each train of one route leaves a group, which goes on by the next train of another."""
 
     station: Id
@@ -185,16 +185,16 @@ class FlowPlan(Value):
     """A calculation variant's input. Any part may be left out."""
 
     format: Literal["nytka-flow-plan/1"] = "nytka-flow-plan/1"
-    terms: Terms = Terms()
+    terms: FlowParameters = FlowParameters()
     nodes: tuple[Node, ...] = Field(default=(), max_length=MOST_ELEMENTS)
     wagon_flows: tuple[WagonFlow, ...] = Field(default=(), max_length=MOST_ROWS)
     months: tuple[MonthShare, ...] = Field(default=(), max_length=MOST_ROWS)
     formation: tuple[Formation, ...] = Field(default=(), max_length=MOST_ELEMENTS)
     sections: tuple[SectionNorm, ...] = Field(default=(), max_length=MOST_ELEMENTS)
     periods: tuple[Period, ...] = Field(default=(), max_length=MOST_ROWS)
-    matrix: tuple[Element, ...] = Field(default=(), max_length=MOST_ELEMENTS)
+    matrix: tuple[MatrixElement, ...] = Field(default=(), max_length=MOST_ELEMENTS)
     """Each replaces the same element that the wagon flows give, or adds to those."""
-    specials: tuple[Special, ...] = Field(default=(), max_length=500)
+    specials: tuple[NonDailyTrain, ...] = Field(default=(), max_length=500)
     group_routes: tuple[GroupRoute, ...] = Field(default=(), max_length=60)
     group_stops: tuple[GroupStop, ...] = Field(default=(), max_length=1000)
     exchanges: tuple[Exchange, ...] = Field(default=(), max_length=300)

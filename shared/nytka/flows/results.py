@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from nytka.flows.plan import Element, Kind
+from nytka.flows.plan import Kind, MatrixElement
 from nytka.model import Train
 from nytka.model.values import Value
-from nytka.revisions.standing import AS_IN_FILES
+from nytka.revisions.allocation import AS_IN_FILES
 
 Route = tuple[str, ...]
 Ends = tuple[str, str]
@@ -32,7 +32,7 @@ class Assignment:
 
 
 @dataclass(slots=True)
-class Cut:
+class CapacityCut:
     """Paths that a section's limit took from an assignment."""
 
     route: Route
@@ -43,7 +43,7 @@ class Cut:
 
 
 @dataclass(slots=True)
-class Gap:
+class MatrixMismatch:
     """Two nodes' matrices do not agree."""
 
     node: str
@@ -55,8 +55,8 @@ class FlowTable(Value):
     """The assignments, and what was noticed on the way."""
 
     assignments: list[Assignment]
-    cuts: list[Cut]
-    gaps: list[Gap]
+    cuts: list[CapacityCut]
+    gaps: list[MatrixMismatch]
     handed_on: list[tuple[Route, Route, int]]
     """Where renumbering has parted a chain: the route to there, the route on, and its paths."""
 
@@ -121,7 +121,7 @@ class TrainFlow(Value):
     """How many of those fit the timetable, evenly spaced."""
 
 
-class Year(Value):
+class AnnualResult(Value):
     """Whether the year's flows can be carried."""
 
     design_month: int
@@ -130,7 +130,7 @@ class Year(Value):
     diversions: list[Diversion]
     shortfalls: list[Shortfall]
     train_flows: list[TrainFlow]
-    matrix: list[Annotated[Element, AS_IN_FILES]]
+    matrix: list[Annotated[MatrixElement, AS_IN_FILES]]
     """Of the design month."""
 
 
@@ -167,7 +167,7 @@ class GroupTrain(Value):
     """Station, arrival and departure."""
 
 
-class Swap(Value):
+class GroupTransfer(Value):
     """A group's way from one train to another. Trains go by their positions."""
 
     exchange: int
@@ -182,7 +182,7 @@ class GroupSchedule(Value):
 
     method: Literal["genetic", "exact"]
     trains: list[GroupTrain]
-    swaps: list[Swap]
+    swaps: list[GroupTransfer]
     wagon_hours: float
     optimal: bool = False
 
@@ -190,8 +190,8 @@ class GroupSchedule(Value):
 class Calculation(Value):
     """Every step's result. A step for which the plan has no rows is left out."""
 
-    year: Year | None = None
-    matrix: list[Annotated[Element, AS_IN_FILES]]
+    year: AnnualResult | None = None
+    matrix: list[Annotated[MatrixElement, AS_IN_FILES]]
     """As it was chained, with the corrections."""
     table: FlowTable
     sharing: Sharing | None = None
@@ -200,7 +200,7 @@ class Calculation(Value):
     regions: dict[str, str] = Field(default_factory=dict)
 
 
-class Order(Value):
+class PathOrder(Value):
     """A train to ask a path for."""
 
     purpose: str

@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from itertools import pairwise
 
 from nytka.flows.nodes import Nodes
-from nytka.flows.plan import Terms
+from nytka.flows.plan import FlowParameters
 from nytka.flows.results import Route
 from nytka.model import Anchor, Stop, Train
 from nytka.model.clock import round_up
 
 
 def freight_train(
-    nodes: Nodes, terms: Terms, name: str, route: Route, wish: int, stops: Mapping[str, Stop] | None = None
+    nodes: Nodes, terms: FlowParameters, name: str, route: Route, wish: int, stops: Mapping[str, Stop] | None = None
 ) -> Train:
     """By default it stops at each technical station. It starts and ends in a yard, where there is one."""
     scenario, step = nodes.scenario, nodes.scenario.resolution
@@ -32,7 +32,7 @@ def freight_train(
     )
 
 
-def heavy_train(nodes: Nodes, terms: Terms, name: str, route: Route, wish: int) -> Train:
+def heavy_train(nodes: Nodes, terms: FlowParameters, name: str, route: Route, wish: int) -> Train:
     """It never stands on its way, so nothing can overtake it."""
     train = freight_train(nodes, terms, name, route, wish, {})
     return train.model_copy(update={"extra_stops": False, "length_m": terms.heavy_length_m or train.length_m})

@@ -16,8 +16,9 @@ MEDIA_TYPES = {
 
 def exported(form: Form, scenario: Scenario, timetable: Timetable, language: str = "en", **feed: Any) -> bytes:
     """`feed` are the options of a GTFS feed."""
-    from nytka.formats import spreadsheets, working
-    from nytka.formats.gtfs.exporting import feed_files
+    from nytka.formats import working_timetable
+    from nytka.formats.gtfs.exporter import feed_files
+    from nytka.formats.tabular import spreadsheets
     from nytka.formats.workbook import files
 
     match form:
@@ -28,8 +29,8 @@ def exported(form: Form, scenario: Scenario, timetable: Timetable, language: str
         case "gtfs.zip":
             return files.zipped(feed_files(scenario, timetable, **feed))
         case "working.xlsx":
-            return spreadsheets.as_workbook(working.working_tables(scenario, timetable))
+            return spreadsheets.as_workbook(working_timetable.working_tables(scenario, timetable))
         case "working.pdf":
-            return working.working_pdf(scenario, timetable)
+            return working_timetable.working_pdf(scenario, timetable)
         case "paths.csv":
-            return spreadsheets.as_csv(working.paths_table(scenario, timetable))
+            return spreadsheets.as_csv(working_timetable.paths_table(scenario, timetable))

@@ -11,8 +11,8 @@ from typing import Any, TypeVar
 import yaml
 
 from nytka.errors import InputError
-from nytka.formats import documents
-from nytka.formats.output import write_whole
+from nytka.formats import json_yaml
+from nytka.formats.output import write_atomically
 from nytka.formats.text import decode, read_bytes
 from nytka.formats.validation import parse_scenario, parse_timetable, parse_value
 from nytka.model import Scenario, Timetable
@@ -80,7 +80,7 @@ def _load(path: Path, parse: Callable[[object], T], sheets: Callable[[bytes | Pa
 def _parse_text(text: str, suffix: str, parse: Callable[[object], T]) -> T:
     mistakes = []
     try:
-        document = documents.parse(text, suffix)
+        document = json_yaml.parse(text, suffix)
         mistakes += document.mistakes
         value = parse(document.value)
         if not mistakes:
@@ -88,7 +88,7 @@ def _parse_text(text: str, suffix: str, parse: Callable[[object], T]) -> T:
     except InputError as error:
         mistakes += error.mistakes
     places = [mistake.place for mistake in mistakes if mistake.place and not mistake.line]
-    lines = documents.find_lines(text, places) if places else {}
+    lines = json_yaml.find_lines(text, places) if places else {}
     placed = [replace(mistake, line=mistake.line or lines.get(mistake.place)) for mistake in mistakes]
     raise InputError(sorted(placed, key=lambda mistake: mistake.line or 0))
 
@@ -109,13 +109,13 @@ def save(value: Scenario | Timetable, file: FileName) -> None:
 
         if isinstance(value, Timetable):
             raise InputError("a timetable is JSON or YAML. `nytka export working` makes a workbook of one.", str(path))
-        write_whole(path, workbook_of(value))
+        write_atomically(path, workbook_of(value))
         return
     if path.suffix.lower() in (".yaml", ".yml"):
         text = yaml.safe_dump(plain, allow_unicode=True, sort_keys=False, default_flow_style=None, width=120)
     else:
         text = "{\n" + ",\n".join(f' "{name}": {_item_a_line(part)}' for name, part in plain.items()) + "\n}\n"
-    write_whole(path, text.encode())
+    write_atomically(path, text.encode())
 
 
 def _item_a_line(part: object) -> str:

@@ -8,7 +8,7 @@ from pathlib import Path
 from nytka.errors import InputError
 
 
-def write_whole(path: Path, content: bytes) -> None:
+def write_atomically(path: Path, content: bytes) -> None:
     """Write beside the file and rename, so that a failure leaves what was there."""
     try:
         if path.exists() and not path.is_file():

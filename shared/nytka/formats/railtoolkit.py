@@ -7,13 +7,13 @@ from typing import Annotated, Any, Literal, TypeVar
 import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from nytka.errors import InputError, Mistake, unknown
+from nytka.errors import InputError, InputIssue, unknown_name_message
 from nytka.formats.files import FileName, load_document
 from nytka.formats.validation import parse_value
 from nytka.model.measures import Gradient, Length, Limit, Load, Mass, Speed, measure
 from nytka.model.values import Id, Name, Value, keyword
-from nytka.traction.course import Rows
 from nytka.traction.dynamics import KMH, Dynamics, G
+from nytka.traction.line_profile import Rows
 
 Permille = Annotated[float, measure("‰", 0, 100)]
 Newtons = Annotated[float, measure("N", 0, 3e6)]
@@ -86,7 +86,7 @@ def _chosen(kind: str, things: Sequence[N], name: str | None) -> tuple[int, N]:
     if name is None and len(things) > 1:
         raise InputError(f"it has several {kind}s. Choose one with --{kind}: {', '.join(ids[:20])}.")
     if name is not None and name not in ids:
-        raise InputError(unknown(kind, name, ids))
+        raise InputError(unknown_name_message(kind, name, ids))
     return (index := ids.index(name) if name else 0), things[index]
 
 
@@ -98,9 +98,9 @@ def load_path(file: FileName, name: str | None = None) -> Rows:
     return load_document(file, lambda data: _path(parse_value(_Paths, data), name))
 
 
-def _in_order(place: tuple[str | int, ...], rows: Sequence[Any], what: str) -> list[Mistake]:
+def _in_order(place: tuple[str | int, ...], rows: Sequence[Any], what: str) -> list[InputIssue]:
     return [
-        Mistake((*place, index), f"{later[0]:g} follows {earlier[0]:g}. Put the {what} in order, each once.")
+        InputIssue((*place, index), f"{later[0]:g} follows {earlier[0]:g}. Put the {what} in order, each once.")
         for index, (earlier, later) in enumerate(pairwise(rows), 1)
         if later[0] <= earlier[0]
     ]
@@ -111,16 +111,18 @@ def _train(stock: _Stock, name: str | None) -> Dynamics:
     for number, own in enumerate(stock.vehicles):
         mistakes += _in_order(place := ("vehicles", number, "tractive_effort"), own.tractive_effort, "speeds")
         if own.tractive_effort and max(force for _, force in own.tractive_effort) < 50 * own.mass:
-            mistakes.append(Mistake((*place, 0), "this is too little to move it. Check its unit: it is newtons."))
+            mistakes.append(InputIssue((*place, 0), "this is too little to move it. Check its unit: it is newtons."))
     for number, id_ in enumerate(train.formation):
         if id_ not in known:
-            mistakes.append(Mistake(("trains", index, "formation", number), unknown("vehicle", id_, known)))
+            mistakes.append(
+                InputIssue(("trains", index, "formation", number), unknown_name_message("vehicle", id_, known))
+            )
     if mistakes:
         raise InputError(mistakes)
     vehicles = [known[id_] for id_ in train.formation]
     if not (curves := [own.tractive_effort for own in vehicles if own.tractive_effort]):
         raise InputError(
-            [Mistake(("trains", index, "formation"), "none of these has a tractive_effort. Add one that has.")]
+            [InputIssue(("trains", index, "formation"), "none of these has a tractive_effort. Add one that has.")]
         )
     mass = 1000 * sum(own.mass + own.load_limit for own in vehicles)
     a, b, c = map(sum, zip(*(own.resistance() for own in vehicles), strict=True))
@@ -146,5 +148,5 @@ def _path(paths: _Paths, name: str | None) -> Rows:
         raise InputError(mistakes)
     if not 200 <= (length := rows[-1][0] - rows[0][0]) <= _LONGEST_M:
         cure = f"Keep it from 200 to {_LONGEST_M:,} m, and check its unit."
-        raise InputError([Mistake((*place, len(rows) - 1), f"the path is {length:g} m long. {cure}")])
+        raise InputError([InputIssue((*place, len(rows) - 1), f"the path is {length:g} m long. {cure}")])
     return tuple((later[0] - rows[0][0], limit, gradient, 0.0) for (_, limit, gradient), later in pairwise(rows))

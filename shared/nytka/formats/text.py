@@ -4,8 +4,8 @@ import codecs
 import re
 from pathlib import Path
 
-from nytka.errors import InputError, Mistake, give_notice
-from nytka.model import limits
+from nytka.errors import InputError, InputIssue, warn
+from nytka.model.validation import limits
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -41,8 +41,8 @@ def decode(data: bytes, source: str) -> str:
         if encoding != "utf-8" or not _reads_as_cyrillic(text):
             line = data[: error.start].decode(encoding, errors="replace").count("\n") + 1
             message = "this is not UTF-8, UTF-16 or Windows-1251 text. Save the file in UTF-8."
-            raise InputError([Mistake((), message, line)]) from None
-        give_notice(f"{source} is not UTF-8, and was read as Windows-1251.")
+            raise InputError([InputIssue((), message, line)]) from None
+        warn(f"{source} is not UTF-8, and was read as Windows-1251.")
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a\x00"))
 
 

@@ -5,15 +5,16 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import Any
 
-from nytka.errors import InputError, Mistake, give_notice
-from nytka.formats import cells
-from nytka.formats.grids import Grid, read_grids
-from nytka.formats.rows import Names, cell_name, folded
+from nytka.errors import InputError, InputIssue, warn
+from nytka.formats.tabular import cells
+from nytka.formats.tabular.grids import Grid, read_grids
+from nytka.formats.tabular.rows import cell_name
 from nytka.formats.validation import parse_value
 from nytka.model import Call, Path, Scenario, Timetable, Train
 from nytka.model.clock import DAY
-from nytka.model.corridors import Ways
 from nytka.model.interpolation import passing_times
+from nytka.model.names import Names, normalise
+from nytka.model.routes import Router
 
 _ARRIVES, _LEAVES = ("a", "arr", "arrival", "приб", "прибуття"), ("d", "dep", "departure", "відпр", "відправлення")
 _NOT_TRAINS = ("km", "км", "station", "станція", "")
@@ -31,7 +32,7 @@ def trains_of(grids: Sequence[Grid], network: Scenario, class_: str | None = Non
             or "no train was found. Put stations in the first column, and train numbers in the row above them."
         )
     if reader.estimated:
-        give_notice(f"{reader.estimated} passing times are not in the grid, and were estimated by distance.")
+        warn(f"{reader.estimated} passing times are not in the grid, and were estimated by distance.")
     return trains
 
 
@@ -41,7 +42,7 @@ def with_grid(scenario: Scenario, data: bytes, class_: str | None, baseline: boo
     if baseline:
         return as_baseline(trains)
     if same := [train.id for train in trains if train.id in scenario.train]:
-        give_notice(f"These trains of the scenario are replaced by the grid's: {', '.join(same)}.")
+        warn(f"These trains of the scenario are replaced by the grid's: {', '.join(same)}.")
     return scenario.model_copy(
         update={"trains": list((scenario.train | {train.id: train for train in trains}).values())}
     )
@@ -62,12 +63,12 @@ def as_baseline(trains: Sequence[Train]) -> Timetable:
 
 class _Reader:
     def __init__(self, network: Scenario, class_: str | None) -> None:
-        self._network, self._ways = network, Ways(network.link)
+        self._network, self._ways = network, Router(network.link)
         self._stations = Names("station", [(own.id, own.name) for own in network.stations])
         self._classes = Names("class", [(name, None) for name in network.classes])
         self._class = class_ or min(network.classes, key=lambda name: network.classes[name].priority, default="")
         self._seen: set[str] = set()
-        self.mistakes: list[Mistake] = []
+        self.mistakes: list[InputIssue] = []
         self.estimated = 0
 
     def read(self, grid: Grid) -> Iterator[Train]:
@@ -77,20 +78,22 @@ class _Reader:
         top = next((index for index, row in enumerate(rows) if any(cell is not None for cell in row[left + 1 :])), None)
         if top is None:
             return
-        columns = [column for column in range(left + 1, width) if folded(rows[top][column] or "") not in _NOT_TRAINS]
+        columns = [column for column in range(left + 1, width) if normalise(rows[top][column] or "") not in _NOT_TRAINS]
         labels = self._labels(grid.name, rows, top, left, columns)
         for column in range(left + 1, width):
             timed = [index for index in labels if column not in columns and ":" in str(rows[index][column])]
             if timed:
                 self.mistakes.append(
-                    Mistake((cell_name(grid.name, top, column),), "this column has times and no train number. Add it.")
+                    InputIssue(
+                        (cell_name(grid.name, top, column),), "this column has times and no train number. Add it."
+                    )
                 )
         for column in columns:
             place = [cell_name(grid.name, top, column)]
             try:
                 yield self._train(grid.name, rows, top, column, labels, place)
             except (ValueError, InputError) as error:
-                self.mistakes.append(Mistake((place[0],), str(error)))
+                self.mistakes.append(InputIssue((place[0],), str(error)))
 
     def _labels(
         self, sheet: str, rows: list[list[Any]], top: int, left: int, columns: list[int]
@@ -99,12 +102,12 @@ class _Reader:
         labels: dict[int, tuple[str, str]] = {}
         for index, row in list(enumerate(rows))[top + 1 :]:
             words = str(row[left] or "").split()
-            name = " ".join(words[:-1] if words and folded(words[-1]) in (*_ARRIVES[1:], *_LEAVES[1:]) else words)
+            name = " ".join(words[:-1] if words and normalise(words[-1]) in (*_ARRIVES[1:], *_LEAVES[1:]) else words)
             if not any(row[column] is not None for column in columns):
                 continue
             try:
-                if folded(name) in _ROWS:
-                    labels[index] = _ROWS[folded(name)], ""
+                if normalise(name) in _ROWS:
+                    labels[index] = _ROWS[normalise(name)], ""
                 elif name or not labels:
                     labels[index] = (
                         "station",
@@ -113,7 +116,7 @@ class _Reader:
                 else:
                     labels[index] = labels[max(labels)]
             except ValueError as error:
-                self.mistakes.append(Mistake((cell_name(sheet, index, left),), str(error)))
+                self.mistakes.append(InputIssue((cell_name(sheet, index, left),), str(error)))
         return labels
 
     def _train(

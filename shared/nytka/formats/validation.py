@@ -6,10 +6,12 @@ from typing import Any, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
-from nytka.errors import MOST_MISTAKES, InputError, Mistake, Place, quoted
-from nytka.formats.wording import explain
-from nytka.model import Closure, Scenario, Section, Segment, Station, Timetable, Train, limits
-from nytka.model.consistency import Parts, Unread, inconsistencies
+from nytka.errors import MOST_ISSUES, InputError, InputIssue, Location, quoted
+from nytka.formats.error_messages import explain
+from nytka.model import Closure, Scenario, Section, Segment, Station, Timetable, Train
+from nytka.model.editing import NetworkEdit, parts_of
+from nytka.model.validation import limits
+from nytka.model.validation.consistency import PartialItem, Parts, inconsistencies
 from nytka.model.values import Date, Id, Value
 
 V = TypeVar("V", bound=Value)
@@ -39,8 +41,8 @@ def parse_scenario(data: object) -> Scenario:
         mistakes = error.mistakes
     except ValidationError as error:
         mistakes = list(explain(error, Scenario))
-        if len(mistakes) <= MOST_MISTAKES and (parts := _salvage(fields)):
-            mistakes += islice(inconsistencies(parts), MOST_MISTAKES)
+        if len(mistakes) <= MOST_ISSUES and (parts := _parse_partly(fields)):
+            mistakes += islice(inconsistencies(parts), MOST_ISSUES)
     raise InputError(_with_owner(mistake, fields) for mistake in mistakes)
 
 
@@ -54,7 +56,7 @@ def _has_physics(data: dict[str, Any]) -> bool:
 
 def _with_physics(data: dict[str, Any]) -> Scenario:
     """The network comes first, since its trains may need running times that are yet to be worked out."""
-    from nytka.traction.deriving import derived, timed
+    from nytka.traction.derived_values import with_derived_values, with_running_times
 
     def open_ended(segment: dict[str, Any]) -> dict[str, Any]:
         wanted = segment.get("headway") is None and (segment.get("signals") or segment.get("profile"))
@@ -65,12 +67,12 @@ def _with_physics(data: dict[str, Any]) -> Scenario:
         )
 
     segments = {"segments": list(map(open_ended, _items(data, "segments")))} if _items(data, "segments") else {}
-    network = derived(Scenario.model_validate(data | segments | {"trains": []}))
+    network = with_derived_values(Scenario.model_validate(data | segments | {"trains": []}))
     scenario = Scenario.model_validate(dict(network) | {"trains": data.get("trains")})
-    trains, mistakes = [], list[Mistake]()
+    trains, mistakes = [], list[InputIssue]()
     for index, train in enumerate(scenario.trains):
         try:
-            trains.append(timed(train, scenario))
+            trains.append(with_running_times(train, scenario))
         except InputError as error:
             mistakes += (replace(own, place=("trains", index, *own.place)) for own in error.mistakes)
     if mistakes:
@@ -80,6 +82,10 @@ def _with_physics(data: dict[str, Any]) -> Scenario:
 
 def _mapping(value: object) -> dict[str, Any]:
     return value if isinstance(value, dict) else {}
+
+
+def with_closure(network: Scenario, closure: Closure) -> Scenario:
+    return parse_scenario(NetworkEdit(closures=(closure,)).applied_to(parts_of(network)))
 
 
 def parse_timetable(data: object) -> Timetable:
@@ -107,11 +113,11 @@ def _screen(data: object, kind: str) -> dict[str, Any]:
     if isinstance(found, str) and found != wanted and found.startswith("nytka-"):
         newer = found.startswith(f"nytka-{kind}/")
         cure = "Upgrade Nytka to read it." if newer else "Check the order of the files."
-        raise InputError([Mistake(("format",), f"found {quoted(found)} where {wanted!r} is needed. {cure}")])
+        raise InputError([InputIssue(("format",), f"found {quoted(found)} where {wanted!r} is needed. {cure}")])
     for name, most in _MOST.items():
         if isinstance(data.get(name), list | dict) and len(data[name]) > most:
             message = f"there are {len(data[name]):,}, past the limit of {most:,}. Plan the network in parts."
-            raise InputError([Mistake((name,), message)])
+            raise InputError([InputIssue((name,), message)])
     lists = [item.get("route", item.get("calls")) for name in ("trains", "paths") for item in _items(data, name)]
     if sum(len(calls) for calls in lists if isinstance(calls, list)) > limits.CALLS:
         raise InputError(f"the trains make over {limits.CALLS:,} calls, which is the limit. Plan the network in parts.")
@@ -123,7 +129,7 @@ def _items(data: dict[str, Any], name: str) -> list[dict[str, Any]]:
     return [item if isinstance(item, dict) else {} for item in items] if isinstance(items, list | tuple) else []
 
 
-def _salvage(data: dict[str, Any]) -> Parts | None:
+def _parse_partly(data: dict[str, Any]) -> Parts | None:
     """As much of a faulty scenario as can be read; None if too little is left to judge references by."""
     if not (_items(data, "stations") and _items(data, "segments") and isinstance(data.get("classes"), dict)):
         return None
@@ -146,19 +152,21 @@ def _read(adapter: TypeAdapter[Any], value: object) -> Any:
         return None
 
 
-def _item(model: type[V], item: dict[str, Any], stations: object) -> V | Unread:
+def _item(model: type[V], item: dict[str, Any], stations: object) -> V | PartialItem:
     try:
         return model.model_validate(item)
     except ValidationError:
         names = [_read(_ID, name) for name in stations[: limits.ROUTE]] if isinstance(stations, list) else []
-        return Unread(_read(_ID, item.get("id")), tuple(names) if all(names) else (), _read(_ID, item.get("class")))
+        return PartialItem(
+            _read(_ID, item.get("id")), tuple(names) if all(names) else (), _read(_ID, item.get("class"))
+        )
 
 
-def _with_owner(mistake: Mistake, data: dict[str, Any]) -> Mistake:
+def _with_owner(mistake: InputIssue, data: dict[str, Any]) -> InputIssue:
     return replace(mistake, owner=_owner(mistake.place, data))
 
 
-def _owner(place: Place, data: dict[str, Any]) -> str | None:
+def _owner(place: Location, data: dict[str, Any]) -> str | None:
     if len(place) < 2 or not isinstance(place[1], int) or not isinstance(item := data[str(place[0])][place[1]], dict):
         return None
     if place[0] == "segments":

@@ -7,16 +7,16 @@ import numpy as np
 from ortools.sat.python import cp_model
 
 from nytka.groups.problem import MINUTES, Problem
-from nytka.paths.tables import Record, Records
+from nytka.paths.kernels.arrays import Record, Records
 
 
-class Proof(NamedTuple):
+class ExactResult(NamedTuple):
     genes: Records | None
     optimal: bool
     impossible: bool
 
 
-def solve(problem: Problem, seconds: float) -> Proof:
+def solve(problem: Problem, seconds: float) -> ExactResult:
     model = cp_model.CpModel()
     genes: list[Any] = []
     for first, count, least, most, _, _ in problem.routes.tolist():
@@ -41,8 +41,8 @@ def solve(problem: Problem, seconds: float) -> Proof:
     solver.parameters.catch_sigint_signal = False
     status = solver.solve(model)
     if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
-        return Proof(None, False, status == cp_model.INFEASIBLE)
-    return Proof(np.array([solver.value(gene) for gene in genes], np.int64), status == cp_model.OPTIMAL, False)
+        return ExactResult(None, False, status == cp_model.INFEASIBLE)
+    return ExactResult(np.array([solver.value(gene) for gene in genes], np.int64), status == cp_model.OPTIMAL, False)
 
 
 def _waits(model: cp_model.CpModel, problem: Problem, exchange: Record, genes: list[Any], arrivals: list[Any]) -> Any:

@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
+from nytka.groups.objective import excess, lay_out, next_train
 from nytka.groups.problem import MINUTES, Problem
-from nytka.groups.waiting import excess, lay_out, next_train
-from nytka.paths.compiled import inlined, inner
-from nytka.paths.tables import Record, Records
-from nytka.search.chance import below, uniform
+from nytka.paths.kernels.arrays import Record, Records
+from nytka.paths.kernels.jit import inlined, jit_internal
+from nytka.search.rng import randrange, uniform
 
 
-class Bench(NamedTuple):
+class MutationWorkspace(NamedTuple):
     """Working space."""
 
     states: Records
@@ -27,10 +27,10 @@ def _gap(genes: Records, route: Record, train: int) -> tuple[int, int]:
 
 
 @inlined
-def _draw_in(problem: Problem, genes: Records, bench: Bench, stays: int) -> None:
+def _draw_in(problem: Problem, genes: Records, bench: MutationWorkspace, stays: int) -> None:
     """Trains whose groups wait no longer than they must mostly move together."""
     moving = bench.moving
-    for _ in range(1 + below(bench.states[0], 4)):
+    for _ in range(1 + randrange(bench.states[0], 4)):
         for exchange in problem.exchanges:
             route = problem.routes[exchange.feeder]
             for feeder in range(route.first, route.first + route.count):
@@ -61,17 +61,17 @@ def _change_dwell(problem: Problem, genes: Records, call: int, by: int) -> int:
     return int(genes[problem.trains + call] - dwell)
 
 
-@inner
-def mutate(problem: Problem, genes: Records, bench: Bench) -> None:
+@jit_internal
+def mutate(problem: Problem, genes: Records, bench: MutationWorkspace) -> None:
     state, moving = bench.states[0], bench.moving
-    exchange = problem.exchanges[below(state, len(problem.exchanges))]
+    exchange = problem.exchanges[randrange(state, len(problem.exchanges))]
     first, second = problem.routes[exchange.feeder], problem.routes[exchange.onward]
-    feeder, onward = first.first + below(state, first.count), second.first + below(state, second.count)
+    feeder, onward = first.first + randrange(state, first.count), second.first + randrange(state, second.count)
     lay_out(problem, genes, bench.arrivals)
     by = excess(problem, genes, bench.arrivals, exchange, (feeder, onward))
     by -= MINUTES * (by > MINUTES // 2)
     if uniform(state) < 0.1:
-        by = below(state, 241) - 120
+        by = randrange(state, 241) - 120
     # The feeder comes later, or the onward train leaves earlier. `split` is the first dwell after that event.
     route, train, stays, split = first, feeder, onward, exchange.arrival
     if uniform(state) < 0.5:
@@ -79,8 +79,8 @@ def mutate(problem: Problem, genes: Records, bench: Bench) -> None:
     moving[:] = False
     choice = uniform(state)
     if choice < 0.35:
-        earlier = route.first_call - 1 + below(state, split - route.first_call + 1)
-        later = split + below(state, route.end_call - split)
+        earlier = route.first_call - 1 + randrange(state, split - route.first_call + 1)
+        later = split + randrange(state, route.end_call - split)
         if earlier > route.first_call:
             by = _change_dwell(problem, genes, earlier, by)
             if uniform(state) < 0.5:
@@ -88,7 +88,7 @@ def mutate(problem: Problem, genes: Records, bench: Bench) -> None:
             return
         by = -_change_dwell(problem, genes, later, -by)
     whole = choice < 0.65
-    for step in range(route.count if whole else 1 + below(state, route.count)):
+    for step in range(route.count if whole else 1 + randrange(state, route.count)):
         moving[route.first + (train - route.first + step) % route.count] = True
     if uniform(state) < 0.6:
         _draw_in(problem, genes, bench, stays)

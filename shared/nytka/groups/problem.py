@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from nytka.errors import InputError, Mistake, unknown
+from nytka.errors import InputError, InputIssue, unknown_name_message
 from nytka.flows.plan import FlowPlan, GroupStop
 from nytka.model import Stop, Train
-from nytka.paths.tables import Records, record
+from nytka.paths.kernels.arrays import Records, record
 
 if TYPE_CHECKING:
     from nytka.flows.nodes import Nodes
@@ -72,29 +72,31 @@ def _running(nodes: "Nodes", stops: list[GroupStop], row: int) -> list[int]:
     return [0, *(b - a for a, b in pairwise(times[2 * route.index(own.station)] for own in stops))]
 
 
-def _mistakes(plan: FlowPlan, stops: dict[str, list[tuple[int, GroupStop]]], timed: bool) -> Iterator[Mistake]:
+def _mistakes(plan: FlowPlan, stops: dict[str, list[tuple[int, GroupStop]]], timed: bool) -> Iterator[InputIssue]:
     known = [own.route for own in plan.group_routes]
     for index, own in enumerate(plan.group_routes):
         if len(stops[own.route]) < 2:
-            yield Mistake(("group_routes", index, "route"), "it needs a group stop for each of its ends. Add them.")
+            yield InputIssue(("group_routes", index, "route"), "it needs a group stop for each of its ends. Add them.")
         if not own.trains * _up(own.least_interval) <= MINUTES <= own.trains * (own.most_interval // 60):
-            yield Mistake(
+            yield InputIssue(
                 ("group_routes", index, "trains"), "so many cannot fill a day at these intervals. Widen them."
             )
     for index, stop in enumerate(plan.group_stops):
         if stop.route not in known:
-            yield Mistake(("group_stops", index, "route"), unknown("group route", stop.route, known))
+            yield InputIssue(("group_stops", index, "route"), unknown_name_message("group route", stop.route, known))
         elif stop.running is None and not timed and index != stops[stop.route][0][0]:
-            yield Mistake(("group_stops", index, "running"), "with no scenario, it needs a running time. Fill it in.")
+            yield InputIssue(
+                ("group_stops", index, "running"), "with no scenario, it needs a running time. Fill it in."
+            )
         if stop.most_dwell is not None and stop.most_dwell < stop.least_dwell:
-            yield Mistake(("group_stops", index, "most_dwell"), "it is less than the least. Put them in order.")
+            yield InputIssue(("group_stops", index, "most_dwell"), "it is less than the least. Put them in order.")
     for index, exchange in enumerate(plan.exchanges):
         sides = ("from", exchange.from_, slice(1, None), "arrive at"), ("to", exchange.to, slice(-1), "leave")
         for field, route, part, verb in sides:
             if route not in known:
-                yield Mistake(("exchanges", index, field), unknown("group route", route, known))
+                yield InputIssue(("exchanges", index, field), unknown_name_message("group route", route, known))
             elif exchange.station not in [stop.station for _, stop in stops[route][part]]:
                 cause = f"the trains of route {route} do not {verb} {exchange.station}"
-                yield Mistake(("exchanges", index, "station"), f"{cause}. Add it to the route's stops.")
+                yield InputIssue(("exchanges", index, "station"), f"{cause}. Add it to the route's stops.")
         if exchange.most is not None and exchange.most // 60 < max(1, _up(exchange.least)):
-            yield Mistake(("exchanges", index, "most"), "it is less than the least. Put them in order.")
+            yield InputIssue(("exchanges", index, "most"), "it is less than the least. Put them in order.")

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from nytka.errors import InputError, Mistake
+from nytka.errors import InputError, InputIssue
 from nytka.flows.plan import FlowPlan, GroupStop
-from nytka.flows.results import GroupSchedule, GroupTrain, Swap
+from nytka.flows.results import GroupSchedule, GroupTrain, GroupTransfer
 from nytka.groups.genetic import evolve
 from nytka.groups.problem import MINUTES, Problem, problem_of
-from nytka.paths.tables import Records
+from nytka.paths.kernels.arrays import Records
 
 if TYPE_CHECKING:
     from nytka.flows.nodes import Nodes
@@ -39,7 +39,7 @@ def schedule_groups(
     if proof.genes is not None:
         return _schedule(problem, stops, proof.genes, "exact").model_copy(update={"optimal": proof.optimal})
     if not proof.impossible:
-        raise InputError([Mistake(("exchanges",), "no schedule within their limits was found in time. Widen them.")])
+        raise InputError([InputIssue(("exchanges",), "no schedule within their limits was found in time. Widen them.")])
     # The first row with which it becomes impossible, by halving.
     possible, impossible = 0, len(problem.exchanges)
     while impossible - possible > 1:
@@ -49,7 +49,7 @@ def schedule_groups(
         stuck = solve(problem._replace(exchanges=fewer), _SECONDS_TO_BLAME / 4).impossible
         possible, impossible = (possible, middle) if stuck else (middle, impossible)
     cause = "no departures and dwells keep this exchange within its limits, along with those above it"
-    raise InputError([Mistake(("exchanges", possible, "most"), f"{cause}. Allow a longer wait, or longer dwells.")])
+    raise InputError([InputIssue(("exchanges", possible, "most"), f"{cause}. Allow a longer wait, or longer dwells.")])
 
 
 def _schedule(
@@ -76,6 +76,8 @@ def _schedule(
                 ((trains[own].calls[departure - other_call][2] - ready) % (60 * MINUTES) + 60 * least, own)
                 for own in range(other, other + others)
             )
-            swaps.append(Swap(exchange=index, feeder=train, onward=taker, station=stops[arrival].station, wait=wait))
+            swaps.append(
+                GroupTransfer(exchange=index, feeder=train, onward=taker, station=stops[arrival].station, wait=wait)
+            )
             total += wagons * wait
     return GroupSchedule(method=method, trains=trains, swaps=swaps, wagon_hours=round(total / 3600, 2))

@@ -6,12 +6,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 
-from nytka.joining.cutting import Cut, Piece, join
 from nytka.joining.stages import SECTIONS_SHARE, stages
+from nytka.joining.subproblem import Piece, SectionProblem, join
 from nytka.model import Scenario, Timetable
 from nytka.paths.baseline import Baseline
+from nytka.search.budget import Progress
 from nytka.search.planner import DEFAULT_TIME_LIMIT, Method, check_options, plan, warm_up
-from nytka.search.run import Progress
 
 
 def plan_by_sections(
@@ -48,7 +48,7 @@ def plan_by_sections(
     laid: dict[str | None, list[Piece]] = {None: []}
     done = 0.0
     for stage in order:
-        cut, share = Cut(scenario, stage.section, laid[stage.after]), SECTIONS_SHARE * stage.share
+        cut, share = SectionProblem(scenario, stage.section, laid[stage.after]), SECTIONS_SHARE * stage.share
         part = solve(
             cut.scenario,
             time_limit=None if time_limit is None else max(0, time_limit * (done + share) - (time.monotonic() - began)),

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from itertools import pairwise
 from typing import Literal, get_args
 
-from nytka.errors import InputError, unknown
-from nytka.joining.territory import Territory
+from nytka.errors import InputError, unknown_name_message
 from nytka.model import Scenario, Train
+from nytka.model.sections import SectionIndex
 from nytka.model.values import Value
 
 Mode = Literal["both", "odd", "even"]
@@ -29,7 +29,7 @@ class Stage(Value):
 
 def stages(scenario: Scenario, first: str | None = None, modes: Mapping[str, str] | None = None) -> list[Stage]:
     """Each comes after the one that it is tied to. There are none for a network of one section."""
-    territory, modes = Territory(scenario), dict(modes or {})
+    territory, modes = SectionIndex(scenario), dict(modes or {})
     _check_choices(territory, first, modes)
     if len(territory.stations) < 2:
         return []
@@ -61,18 +61,18 @@ def stages(scenario: Scenario, first: str | None = None, modes: Mapping[str, str
     return list(order.values())
 
 
-def _check_choices(territory: Territory, first: str | None, modes: Mapping[str, str]) -> None:
+def _check_choices(territory: SectionIndex, first: str | None, modes: Mapping[str, str]) -> None:
     for name in (*modes, *([first] if first else [])):
         if name not in territory.stations:
-            raise InputError(unknown("section", name, territory.stations))
+            raise InputError(unknown_name_message("section", name, territory.stations))
     for mode in modes.values():
         if mode not in get_args(Mode):
-            raise InputError(unknown("mode", mode, get_args(Mode)))
+            raise InputError(unknown_name_message("mode", mode, get_args(Mode)))
     if first and modes.get(first, "both") != "both":
         raise InputError(f"section {first!r} is planned first, so from both directions. Leave its mode out.")
 
 
-def _onward(scenario: Scenario, territory: Territory, parent: str, name: str) -> Mode | None:
+def _onward(scenario: Scenario, territory: SectionIndex, parent: str, name: str) -> Mode | None:
     """The direction in which one goes from the parent into the section, if they meet."""
     stations, shared = territory.stations[name], set(territory.stations[parent])
     for ends in (*pairwise(stations), (stations[-1], stations[-2])):
@@ -81,7 +81,7 @@ def _onward(scenario: Scenario, territory: Territory, parent: str, name: str) ->
     return None
 
 
-def _traffic(scenario: Scenario, territory: Territory) -> tuple[Counter[str], Counter[str]]:
+def _traffic(scenario: Scenario, territory: SectionIndex) -> tuple[Counter[str], Counter[str]]:
     """For each section, the seconds for which its busiest line is taken, and the runs over its segments."""
     taken: Counter[tuple[str, str, int]] = Counter()
     runs: Counter[str] = Counter()

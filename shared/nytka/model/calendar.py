@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from datetime import date
 
-from nytka.model import limits
 from nytka.model.clock import DAY
-from nytka.model.values import Dated
+from nytka.model.validation import limits
+from nytka.model.values import OperatingDays
 
 WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 
@@ -16,7 +16,7 @@ _MARGIN = 2 * limits.TIME // DAY + 16
 class Calendar:
     """Sets of days as bits of an integer, over every date that a scenario names and a margin on both sides."""
 
-    def __init__(self, period: tuple[date, date] | None, things: Iterable[Dated]) -> None:
+    def __init__(self, period: tuple[date, date] | None, things: Iterable[OperatingDays]) -> None:
         named = [day.toordinal() for thing in things for day in thing.named_dates]
         named += [day.toordinal() for day in period or ()]
         earliest = min(named, default=date(2001, 1, 1).toordinal())
@@ -32,11 +32,11 @@ class Calendar:
         index = day.toordinal() - self._first
         return 1 << index if 0 <= index < self.length else 0
 
-    def covers(self, thing: Dated) -> bool:
+    def covers(self, thing: OperatingDays) -> bool:
         """Whether it can tell the days of something that it was not made for."""
         return all(_MARGIN <= day.toordinal() - self._first <= self.length - _MARGIN for day in thing.named_dates)
 
-    def days(self, thing: Dated) -> int:
+    def days(self, thing: OperatingDays) -> int:
         """The days on which a train's or a closure's own day starts."""
         key = thing.days, thing.dates, thing.except_dates
         if key not in self._known:
@@ -52,11 +52,11 @@ class Calendar:
         edge = _MARGIN // 2
         return days & (self.endless >> 2 * edge) << edge
 
-    def shared(self, first: Dated, second: Dated, shift: int) -> int:
+    def shared(self, first: OperatingDays, second: OperatingDays, shift: int) -> int:
         """The days on which `first` starts and `second` starts `shift` days later."""
-        return self.days(first) & later(self.days(second), -shift)
+        return self.days(first) & shift_days(self.days(second), -shift)
 
-    def starts_on(self, thing: Dated, day: date) -> bool:
+    def starts_on(self, thing: OperatingDays, day: date) -> bool:
         if thing.dates is None and not self._bounded and not self._bit(day):
             return str(day.isoweekday()) in (thing.days or "1234567")
         return bool(self.days(thing) & self._bit(day))
@@ -78,6 +78,6 @@ class Calendar:
         return first if count == 1 else f"{first} and {count - 1} more day{'s' if count > 2 else ''}"
 
 
-def later(days: int, shift: int) -> int:
+def shift_days(days: int, shift: int) -> int:
     """Each of the days, `shift` days on."""
     return days << shift if shift >= 0 else days >> -shift

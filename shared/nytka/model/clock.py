@@ -3,6 +3,7 @@
 import re
 
 from nytka.errors import quoted
+from nytka.messages import Message, join_messages, message
 
 HOUR = 3600
 DAY = 86_400
@@ -44,6 +45,20 @@ def duration(seconds: int) -> str:
     minutes, rest = divmod(abs(seconds), 60)
     parts = [f"{amount}{unit}" for amount, unit in ((minutes // 60, "h"), (minutes % 60, "m"), (rest, "s")) if amount]
     return ("-" if seconds < 0 else "") + (" ".join(parts) or "0s")
+
+
+def duration_message(seconds: int) -> Message:
+    """Return the same text as `duration`, as a message whose units can be translated."""
+    hours, minutes, rest = abs(seconds) // HOUR, abs(seconds) % HOUR // 60, abs(seconds) % 60
+    parts = []
+    if hours:
+        parts.append(message("duration.hours", "{hours}h", hours=hours))
+    if minutes:
+        parts.append(message("duration.minutes", "{minutes}m", minutes=minutes))
+    if rest or not parts:
+        parts.append(message("duration.seconds", "{seconds}s", seconds=rest))
+    text = join_messages(" ", parts)
+    return join_messages("", ["-", text]) if seconds < 0 else text
 
 
 def round_up(seconds: int, step: int) -> int:

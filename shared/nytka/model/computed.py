@@ -2,9 +2,9 @@
 
 from pydantic import Field
 
-from nytka.model.values import Factor, Id, Interval, Run, Value, Way
+from nytka.model.values import Direction, Factor, Id, Interval, RunTime, Value
 
-Hold = tuple[Interval, Interval]
+LockTime = tuple[Interval, Interval]
 """How long before and after its event a movement locks its switches."""
 
 
@@ -13,15 +13,15 @@ class ComputedSegment(Value):
 
     basis: str = Field(max_length=32)
     """A digest of all that it was worked out from."""
-    run: dict[Id, dict[Way, Run]] = Field(default_factory=dict)
+    run: dict[Id, dict[Direction, RunTime]] = Field(default_factory=dict)
     headway: Interval | None = None
-    headways: dict[Way, dict[Id, dict[Id, Interval]]] = Field(default_factory=dict)
+    headways: dict[Direction, dict[Id, dict[Id, Interval]]] = Field(default_factory=dict)
     """By the classes of the first train and the second."""
-    impassable: dict[Id, dict[Way, str]] = Field(default_factory=dict)
+    impassable: dict[Id, dict[Direction, str]] = Field(default_factory=dict)
     """Why a class has no running time."""
-    no_start: dict[Id, tuple[Way, ...]] = Field(default_factory=dict)
+    no_start: dict[Id, tuple[Direction, ...]] = Field(default_factory=dict)
     """The ways in which a class cannot take it from a standstill."""
-    start_factor: dict[Way, Factor] = Field(default_factory=dict)
+    start_factor: dict[Direction, Factor] = Field(default_factory=dict)
     """What starting here loses, against the same on level track."""
 
 
@@ -31,13 +31,13 @@ class ComputedStation(Value):
     crossing: Interval | None = None
     non_simultaneous_arrival: Interval | None = None
     stop_cost_factor: Factor | None = None
-    holds: dict[Id, dict[Id, tuple[Hold, Hold]]] = Field(default_factory=dict)
+    holds: dict[Id, dict[Id, tuple[LockTime, LockTime]]] = Field(default_factory=dict)
     """By neighbour and class: for arriving, and for leaving."""
 
 
 class ComputedTrain(Value):
     """Of a train with its own consist. Nytka writes it."""
 
-    run: tuple[Run, ...]
+    run: tuple[RunTime, ...]
     no_start: tuple[Id, ...] = ()
     """Stations at which it must not stop."""

@@ -8,14 +8,14 @@ from typing import Any
 
 from pydantic import Field
 
-from nytka.errors import InputError, Mistake, unknown
-from nytka.model import limits
+from nytka.errors import InputError, InputIssue, unknown_name_message
 from nytka.model.network import Closure, RunTimes, Section, Segment, Station
 from nytka.model.permanent_way import Restriction
+from nytka.model.rolling_stock import Locomotive
 from nytka.model.scenario import Scenario
-from nytka.model.stock import Locomotive
 from nytka.model.trains import TrainClass
-from nytka.model.values import Id, Run, Value
+from nytka.model.validation import limits
+from nytka.model.values import Id, RunTime, Value
 
 Parts = dict[tuple[str, str], Any]
 """Plain values by their kind ("stations") and their key, in the network's order."""
@@ -29,7 +29,7 @@ class RunningTime(Value):
     from_: Id = Field(alias="from")
     to: Id
     class_: Id = Field(alias="class")
-    run: Run
+    run: RunTime
     """[pure running time, start supplement, stop supplement]"""
 
 
@@ -69,35 +69,37 @@ class NetworkEdit(Value):
             raise InputError(mistakes)
         return assemble(parts)
 
-    def _remove(self, parts: Parts) -> Iterator[Mistake]:
+    def _remove(self, parts: Parts) -> Iterator[InputIssue]:
         for kind, names in ((kind, getattr(self.remove, kind)) for kind in LISTS):
             for index, name in enumerate(names):
                 if parts.pop((kind, _ends(*name) if kind == "segments" else name), None) is None:
                     known = [key for other, key in parts if other == kind]
-                    message = _no_segment(*name) if kind == "segments" else unknown(kind[:-1], name, known)
-                    yield Mistake(("remove", kind, index), message)
+                    message = _no_segment(*name) if kind == "segments" else unknown_name_message(kind[:-1], name, known)
+                    yield InputIssue(("remove", kind, index), message)
 
-    def _put(self, parts: Parts) -> Iterator[Mistake]:
+    def _put(self, parts: Parts) -> Iterator[InputIssue]:
         for kind in LISTS:
             given: set[str] = set()
             for index, item in enumerate(getattr(self, kind)):
                 if (key := key_of(item)) in given:
-                    yield Mistake((kind, index), "it is given twice. Keep one.")
+                    yield InputIssue((kind, index), "it is given twice. Keep one.")
                 parts[kind, key] = _plain(item)
                 given.add(key)
         parts.update((("classes", name), _plain(rates)) for name, rates in self.classes.items())
         parts.update((("locomotives", name), _plain(own)) for name, own in self.locomotives.items())
         for index, times in enumerate(self.running_times):
             if (segment := parts.get(("segments", _ends(times.from_, times.to)))) is None:
-                yield Mistake(("running_times", index), _no_segment(times.from_, times.to))
+                yield InputIssue(("running_times", index), _no_segment(times.from_, times.to))
             elif ("classes", times.class_) not in parts:
                 classes = [name for kind, name in parts if kind == "classes"]
-                yield Mistake(("running_times", index, "class"), unknown("class", times.class_, classes))
+                yield InputIssue(
+                    ("running_times", index, "class"), unknown_name_message("class", times.class_, classes)
+                )
             else:
                 way = "forward" if segment["from"] == times.from_ else "backward"
                 segment.setdefault("run", {}).setdefault(times.class_, {}).update(_plain(RunTimes(**{way: times.run})))
 
-    def _restrict(self, parts: Parts) -> Iterator[Mistake]:
+    def _restrict(self, parts: Parts) -> Iterator[InputIssue]:
         for place, given in (
             (("remove", "restrictions"), self.remove.restrictions),
             (("restrictions",), self.restrictions),
@@ -105,13 +107,13 @@ class NetworkEdit(Value):
             for index, own in enumerate(given):
                 plain = {field: value for field, value in _plain(own).items() if field != "segment"}
                 if (segment := parts.get(("segments", _ends(*own.segment)))) is None:
-                    yield Mistake((*place, index), _no_segment(*own.segment))
+                    yield InputIssue((*place, index), _no_segment(*own.segment))
                 elif "remove" not in place:
                     segment["restrictions"] = [*(a for a in segment.get("restrictions", ()) if a != plain), plain]
                 elif plain in segment.get("restrictions", ()):
                     segment["restrictions"].remove(plain)
                 else:
-                    yield Mistake((*place, index), "the segment has no such restriction. Give it as it was entered.")
+                    yield InputIssue((*place, index), "the segment has no such restriction. Give it as it was entered.")
 
 
 def _no_segment(origin: str, target: str) -> str:

@@ -7,13 +7,13 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Discriminator, Field, Tag
 
 from nytka.errors import quoted
-from nytka.model import limits
-from nytka.model.computed import ComputedSegment, ComputedStation, Hold
+from nytka.model.computed import ComputedSegment, ComputedStation, LockTime
 from nytka.model.permanent_way import Layout, ProfilePart, Restriction, Signal
+from nytka.model.validation import limits
 from nytka.model.values import (
     SKIP_NULLS,
     Amount,
-    Dated,
+    Direction,
     Event,
     Factor,
     Id,
@@ -21,10 +21,10 @@ from nytka.model.values import (
     Kilometre,
     Line,
     Name,
-    Run,
+    OperatingDays,
+    RunTime,
     Time,
     Value,
-    Way,
     Whole,
     keyword,
 )
@@ -37,12 +37,12 @@ class Track(Value):
     length_m: Amount | None = None
     """The longest train that may dwell here; any, if absent."""
     platform: bool = True
-    direction: Annotated[Way, BeforeValidator(keyword)] | None = None
+    direction: Annotated[Direction, BeforeValidator(keyword)] | None = None
     """The only way in which it may be used; both, if absent."""
     main: bool | None = None
     """A through line, preferred for trains that do not stand. By default the first track is."""
 
-    def takes(self, way: Way, platform: bool, dwelling_length_m: float) -> bool:
+    def takes(self, way: Direction, platform: bool, dwelling_length_m: float) -> bool:
         return (
             self.direction in (None, way)
             and (self.platform or not platform)
@@ -92,7 +92,7 @@ class Station(Value):
     layout: Layout | None = None
     computed: ComputedStation | None = None
 
-    def hold(self, neighbour: str, class_: str, event: Event) -> Hold | None:
+    def hold(self, neighbour: str, class_: str, event: Event) -> LockTime | None:
         """None where no throat is described."""
         holds = self.computed.holds.get(neighbour, {}).get(class_) if self.computed and self.layout else None
         return holds[event == "departure"] if holds else None
@@ -117,10 +117,10 @@ class Station(Value):
 class RunTimes(Value):
     """One class's [pure running time, start supplement, stop supplement], each way."""
 
-    forward: Run | None = None
-    backward: Run | None = None
+    forward: RunTime | None = None
+    backward: RunTime | None = None
 
-    def going(self, way: Way) -> Run | None:
+    def for_direction(self, way: Direction) -> RunTime | None:
         return self.forward if way == "forward" else self.backward
 
 
@@ -145,7 +145,7 @@ class Segment(Value):
     signals: tuple[Signal, ...] = Field(default=(), max_length=limits.TRACKS)
     computed: ComputedSegment | None = None
 
-    def headway_between(self, first: str, second: str, way: Way) -> int:
+    def headway_between(self, first: str, second: str, way: Direction) -> int:
         """For trains of these two classes, in this order."""
         table = self.computed.headways.get(way, {}) if self.computed else {}
         return max(self.headway, table.get(first, {}).get(second, 0))
@@ -159,10 +159,10 @@ class Segment(Value):
     def label(self) -> str:
         return f"{self.from_}-{self.to}"
 
-    def usual_line(self, way: Way) -> int:
+    def usual_line(self, way: Direction) -> int:
         return 1 if way == "forward" else self.tracks
 
-    def lines(self, way: Way) -> tuple[int, ...]:
+    def lines(self, way: Direction) -> tuple[int, ...]:
         """The lines that a train may take, its usual one first."""
         usual = self.usual_line(way)
         return (usual, 3 - usual) if self.reversible and self.tracks == 2 else (usual,)
@@ -176,7 +176,7 @@ class Section(Value):
     stations: tuple[Id, ...] = Field(min_length=2, max_length=limits.ROUTE)
 
 
-class Closure(Dated):
+class Closure(OperatingDays):
     """A time when a segment is shut for works."""
 
     segment: tuple[Id, Id]

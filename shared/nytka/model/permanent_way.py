@@ -5,12 +5,12 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from nytka.model import limits
 from nytka.model.measures import Gradient, Limit, Metres, Radius
-from nytka.model.values import Event, Id, Interval, Value, Way, keyword
+from nytka.model.validation import limits
+from nytka.model.values import Direction, Event, Id, Interval, Value, keyword
 
 
-class Stretch(Value):
+class TrackRange(Value):
     """Metres count from the axis of the segment's `from` station."""
 
     from_m: Metres
@@ -18,7 +18,7 @@ class Stretch(Value):
     speed_kmh: Limit
 
 
-class ProfilePart(Stretch):
+class ProfilePart(TrackRange):
     """A length of one gradient and one line speed."""
 
     gradient: Gradient = 0
@@ -26,17 +26,17 @@ class ProfilePart(Stretch):
     radius_m: Radius | None = None
 
 
-class Restriction(Stretch):
+class Restriction(TrackRange):
     """A lower speed than the line's."""
 
-    direction: Annotated[Way, BeforeValidator(keyword)] | None = None
+    direction: Annotated[Direction, BeforeValidator(keyword)] | None = None
 
 
 class Signal(Value):
     """A block signal between the two stations."""
 
     at_m: Metres
-    direction: Annotated[Way, BeforeValidator(keyword)] | None = None
+    direction: Annotated[Direction, BeforeValidator(keyword)] | None = None
 
 
 class Signalling(Value):

@@ -5,20 +5,20 @@ from typing import Annotated, Any
 
 from pydantic import Field, model_validator
 
-from nytka.errors import InputError, Mistake, Place, give_notice, unknown
-from nytka.model import limits
+from nytka.errors import InputError, InputIssue, Location, unknown_name_message, warn
 from nytka.model.clock import duration
-from nytka.model.corridors import find_station, quickest_route
-from nytka.model.rounding import round_to_resolution
+from nytka.model.rolling_stock import Consist
+from nytka.model.routes import find_station, quickest_route
 from nytka.model.scenario import Scenario
-from nytka.model.stock import Consist
 from nytka.model.trains import Anchor, Stop, Train, Windows
-from nytka.model.values import SKIP_NULLS, Amount, Dated, Duration, Id, Time
+from nytka.model.validation import limits
+from nytka.model.validation.rounding import round_to_resolution
+from nytka.model.values import SKIP_NULLS, Amount, Duration, Id, OperatingDays, Time
 
 NOT_FOR_CARRIERS = ("fixed", "pinned", "run", "replaces", "variant_of")
 
 
-class PathRequest(Dated):
+class PathRequest(OperatingDays):
     """A train that a carrier wants. It gives a `route`, or else `from`, `to` and any stations `via`."""
 
     id: Id
@@ -53,7 +53,7 @@ class PathRequest(Dated):
     def train(self, network: Scenario) -> Train:
         """Raises InputError if it does not fit the network. What had to be adjusted is given as notices."""
         if self.class_ not in network.classes:
-            raise InputError([Mistake(("class",), unknown("class", self.class_, network.classes))])
+            raise InputError([InputIssue(("class",), unknown_name_message("class", self.class_, network.classes))])
         fields = {name: value for name, value in self if name in Train.model_fields}
         fields["route"] = self._route(network)
         fields["anchor"] = self.anchor.model_copy(
@@ -63,9 +63,9 @@ class PathRequest(Dated):
             given = getattr(self, field)
             fields[field] = {_station(network, name, (field, name)): value for name, value in given.items()}
             if len(fields[field]) < len(given):
-                raise InputError([Mistake((field,), "a station is here by both its id and its name. Keep one.")])
+                raise InputError([InputIssue((field,), "a station is here by both its id and its name. Keep one.")])
         train = Train(**fields)
-        if mistakes := network.audit.mistakes(train):
+        if mistakes := network.audit.issues(train):
             raise InputError(mistakes)
         return round_to_resolution((), (_within_the_rules(train, network),), network.resolution)[1][0]
 
@@ -73,7 +73,7 @@ class PathRequest(Dated):
         if self.route is not None and not (self.from_ or self.to or self.via):
             return self.route
         if self.route is not None or self.from_ is None or self.to is None:
-            raise InputError([Mistake(("route",), "give either a route, or both from and to.")])
+            raise InputError([InputIssue(("route",), "give either a route, or both from and to.")])
         names = [
             _station(network, self.from_, ("from",)),
             *(_station(network, name, ("via", index)) for index, name in enumerate(self.via)),
@@ -85,24 +85,24 @@ class PathRequest(Dated):
         return tuple(route)
 
 
-def _station(network: Scenario, name: str, place: Place) -> str:
+def _station(network: Scenario, name: str, place: Location) -> str:
     try:
         return find_station(network, name)
     except InputError as error:
-        raise InputError([Mistake(place, str(error))]) from None
+        raise InputError([InputIssue(place, str(error))]) from None
 
 
 def _within_the_rules(train: Train, network: Scenario) -> Train:
     """Some fields that a planner may use freely would let a carrier off rules 1, 3 and 8."""
     most, stops = network.classes[train.class_].max_wait, dict(train.stops)
     if (train.max_wait or 0) > most:
-        give_notice(f"max_wait was lowered to {duration(most)}, the most for class {train.class_}.")
+        warn(f"max_wait was lowered to {duration(most)}, the most for class {train.class_}.")
     for name, stop in train.stops.items():
         if stop.yard and not network.station[name].yard:
-            give_notice(f"{network.station[name].label} has no yard, so the train takes a station track there.")
+            warn(f"{network.station[name].label} has no yard, so the train takes a station track there.")
             stops[name] = stop.model_copy(update={"yard": False})
     if (consist := train.consist) and (consist.resistance or consist.braking):
-        give_notice("A train's resistance and braking are the infrastructure manager's to set, so yours were left out.")
+        warn("A train's resistance and braking are the infrastructure manager's to set, so yours were left out.")
         train = train.model_copy(update={"consist": consist.model_copy(update={"resistance": None, "braking": None})})
     return train.model_copy(update={"stops": stops, "max_wait": train.max_wait and min(train.max_wait, most)})
 

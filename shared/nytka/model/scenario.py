@@ -9,16 +9,16 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, model_validator
 
-from nytka.errors import MOST_MISTAKES, InputError, quoted
-from nytka.model import limits
+from nytka.errors import MOST_ISSUES, InputError, quoted
 from nytka.model.calendar import Calendar
-from nytka.model.consistency import Parts, TrainAudit, inconsistencies
 from nytka.model.network import Closure, Section, Segment, Station, Track
 from nytka.model.permanent_way import Movement, Signalling, locks_of
-from nytka.model.rounding import round_to_resolution
-from nytka.model.stock import BUNDLED, Consist, Locomotive
+from nytka.model.rolling_stock import BUNDLED, Consist, Locomotive
 from nytka.model.trains import Train, TrainClass
-from nytka.model.values import Date, Factor, Id, Name, Resolution, Run, Value, Way
+from nytka.model.validation import limits
+from nytka.model.validation.consistency import Parts, TrainValidator, inconsistencies
+from nytka.model.validation.rounding import round_to_resolution
+from nytka.model.values import Date, Direction, Factor, Id, Name, Resolution, RunTime, Value
 
 
 def _known_zone(name: str) -> str:
@@ -71,7 +71,7 @@ class Scenario(Value):
 
     @model_validator(mode="after")
     def _settle(self) -> Self:
-        if mistakes := list(islice(inconsistencies(self._parts()), MOST_MISTAKES + 1)):
+        if mistakes := list(islice(inconsistencies(self._parts()), MOST_ISSUES + 1)):
             raise InputError(mistakes)
         segments, trains = round_to_resolution(self.segments, self.trains, self.resolution)
         self.__dict__.update(segments=segments, trains=trains)
@@ -91,8 +91,8 @@ class Scenario(Value):
         return scenario
 
     @cached_property
-    def audit(self) -> TrainAudit:
-        return TrainAudit(self._parts())
+    def audit(self) -> TrainValidator:
+        return TrainValidator(self._parts())
 
     @cached_property
     def station(self) -> dict[str, Station]:
@@ -103,9 +103,9 @@ class Scenario(Value):
         return {train.id: train for train in self.trains}
 
     @cached_property
-    def link(self) -> dict[tuple[str, str], tuple[Segment, Way]]:
+    def link(self) -> dict[tuple[str, str], tuple[Segment, Direction]]:
         """The segment from one station to its neighbour, and the way along it."""
-        links: dict[tuple[str, str], tuple[Segment, Way]] = {}
+        links: dict[tuple[str, str], tuple[Segment, Direction]] = {}
         for segment in self.segments:
             links[segment.from_, segment.to] = segment, "forward"
             links[segment.to, segment.from_] = segment, "backward"
@@ -160,19 +160,19 @@ class Scenario(Value):
         segment, way = self.onward(train, index)
         return not (segment.computed and way in segment.computed.no_start.get(train.class_, ()))
 
-    def onward(self, train: Train, index: int) -> tuple[Segment, Way]:
+    def onward(self, train: Train, index: int) -> tuple[Segment, Direction]:
         return self.link[train.route[index], train.route[index + 1]]
 
-    def way_at(self, train: Train, index: int) -> Way:
+    def way_at(self, train: Train, index: int) -> Direction:
         """The way of the segment by which a train arrives or, at its origin, leaves."""
         return self.onward(train, max(index - 1, 0))[1]
 
-    def run_times(self, train: Train, index: int) -> Run:
+    def run_times(self, train: Train, index: int) -> RunTime:
         """For the segment after the call at `index`, of a train that is not fixed."""
         if train.run is not None:
             return train.run[index]
         segment, way = self.onward(train, index)
-        times = segment.run[train.class_].going(way)
+        times = segment.run[train.class_].for_direction(way)
         assert times is not None
         return times
 

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from nytka.model import limits
+from nytka.model.validation import limits
 from nytka.model.values import Id, Time, Value, Whole
 
 

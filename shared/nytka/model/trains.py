@@ -4,19 +4,19 @@ from typing import Annotated
 
 from pydantic import BeforeValidator, Field
 
-from nytka.model import limits
 from nytka.model.computed import ComputedTrain
-from nytka.model.stock import Consist
+from nytka.model.rolling_stock import Consist
+from nytka.model.validation import limits
 from nytka.model.values import (
     SKIP_NULLS,
     Amount,
-    Dated,
     Duration,
     Event,
     Factor,
     Id,
     Line,
-    Run,
+    OperatingDays,
+    RunTime,
     Time,
     Value,
     Whole,
@@ -104,7 +104,7 @@ class Connection(Value):
 NO_STOP, NO_WINDOWS, NO_PIN = Stop(), Windows(), Pin()
 
 
-class Train(Dated):
+class Train(OperatingDays):
     """A train that is wanted, or a fixed one to plan around."""
 
     id: Id
@@ -114,7 +114,7 @@ class Train(Dated):
     """Required stops, by station."""
     extra_stops: bool = True
     """False: it stands only where `stops` says, for `min`, or up to `max` where one is given."""
-    run: tuple[Run, ...] | None = None
+    run: tuple[RunTime, ...] | None = None
     """Its own running times for each segment of its route, in place of its class's."""
     anchor: Anchor | None = None
     windows: Annotated[dict[Id, Windows], SKIP_NULLS] = Field(default_factory=dict)

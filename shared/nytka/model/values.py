@@ -8,10 +8,10 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, WithJsonSchema, model_validator
 
 from nytka.errors import quoted
-from nytka.model import limits
 from nytka.model.clock import duration, parse_seconds
+from nytka.model.validation import limits
 
-Way = Literal["forward", "backward"]
+Direction = Literal["forward", "backward"]
 Event = Literal["arrival", "departure"]
 
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -93,7 +93,7 @@ Weekdays = Annotated[
     str, BeforeValidator(_weekdays), WithJsonSchema({"type": ["string", "integer"], "pattern": "^[1-7]+$"})
 ]
 Date = Annotated[date, BeforeValidator(_date)]
-Run = tuple[Duration, Duration, Duration]
+RunTime = tuple[Duration, Duration, Duration]
 """Pure running time, start supplement, stop supplement."""
 
 
@@ -124,7 +124,7 @@ def _without_nulls(mapping: object) -> object:
 SKIP_NULLS = BeforeValidator(_without_nulls)
 
 
-class Dated(Value):
+class OperatingDays(Value):
     """Something that starts on some days only."""
 
     days: Weekdays | None = None

@@ -18,7 +18,7 @@ class Move:
 
 
 @dataclass(frozen=True)
-class Changes:
+class BaselineChanges:
     kept: list[str]
     moved: list[Move]
     added: list[str]
@@ -50,7 +50,7 @@ class Baseline:
     def former_times(self, train: Train) -> dict[int, int]:
         return timing_points(train, self.paths[train.id]) if train.id in self.paths else {}
 
-    def changes(self, scenario: Scenario, timetable: Timetable) -> Changes:
+    def changes(self, scenario: Scenario, timetable: Timetable) -> BaselineChanges:
         paths, kept, moved = timetable.by_train(), [], []
         for train in scenario.trains:
             if train.id not in paths or train.id not in self.paths:
@@ -66,7 +66,7 @@ class Baseline:
                 kept.append(train.id)
         moved.sort(key=lambda move: -abs(move.seconds))
         added = [name for name in paths if name not in self.paths]
-        return Changes(kept, moved, added, [name for name in self.paths if name not in paths])
+        return BaselineChanges(kept, moved, added, [name for name in self.paths if name not in paths])
 
 
 def timing_points(train: Train, path: Path) -> dict[int, int]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from nytka.model import Call, Path
 from nytka.paths.encoding import Encoding
-from nytka.paths.tables import NONE, Plan, Records
+from nytka.paths.kernels.arrays import NONE, Records, SolutionArrays
 from nytka.paths.tracks import Stay, settle_tracks
 
 
@@ -24,10 +24,10 @@ def decode_path(encoding: Encoding, steps: Records, train: int, tracks: Sequence
     return Path(train=own.id, calls=tuple(Call.model_construct(**call) for call in calls))
 
 
-def decode(encoding: Encoding, plan: Plan) -> tuple[dict[int, Path], set[str]]:
+def decode(encoding: Encoding, plan: SolutionArrays) -> tuple[dict[int, Path], set[str]]:
     """The placed trains' paths, and the stations at which some of them had to share a track."""
     scenario = encoding.scenario
-    placed = [int(train) for train in plan.fates["placed"].nonzero()[0]]
+    placed = [int(train) for train in plan.train_states["placed"].nonzero()[0]]
     names = [[track.id for track in lane.tracks] for lane in encoding.lanes.all]
     at: dict[str, list[Stay]] = defaultdict(list)
     for train in placed:

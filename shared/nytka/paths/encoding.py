@@ -8,15 +8,30 @@ from typing import Any
 import numpy as np
 
 from nytka.errors import InputError
-from nytka.model import Closure, Scenario, Train, limits
+from nytka.model import Closure, Scenario, Train
 from nytka.model.clock import DAY, HOUR, duration, round_up
 from nytka.model.trains import NO_WINDOWS
+from nytka.model.validation import limits
 from nytka.paths.baseline import Baseline
+from nytka.paths.connection_table import ConnectionTable
 from nytka.paths.fixed import FixedTrains
 from nytka.paths.intervals import Intervals
+from nytka.paths.kernels.arrays import (
+    CHOICE,
+    CLOSED,
+    CONNECTION,
+    LANE,
+    LEG,
+    SLOT,
+    STEP,
+    THROAT_MOVE,
+    TRAIN,
+    TRAIN_STATE,
+    ProblemArrays,
+    Records,
+    SolutionArrays,
+)
 from nytka.paths.lanes import Lanes
-from nytka.paths.linking import Links
-from nytka.paths.tables import CHOICE, CLOSED, FATE, GATE, LANE, LEG, LINK, SLOT, STEP, TRAIN, Plan, Railway, Records
 
 Row = dict[str, Any]
 
@@ -53,12 +68,12 @@ class Encoding:
             legs.append(as_records(self._legs(train), LEG))
             events += len(legs[-1])
         trains += [{"calendar": self._calendar(closure), "replaces": -1} for closure in scenario.closures]
-        self.railway = Railway(
+        self.problem = ProblemArrays(
             trains=as_records(trains, TRAIN),
             legs=np.concatenate([np.zeros(0, LEG), *legs], dtype=LEG),
             choices=np.array(self._choices, CHOICE),
-            links=np.zeros(1, LINK),
-            gates=np.array(self.lanes.gates, GATE),
+            links=np.zeros(1, CONNECTION),
+            gates=np.array(self.lanes.gates, THROAT_MOVE),
             switches=np.array(self.lanes.switches, np.int64),
             intervals=self.lanes.tables.array(),
             calendars=self._calendar_rows(self._calendars),
@@ -67,19 +82,19 @@ class Encoding:
             everyone_meets=set(self._calendars) <= {scenario.calendar.endless}
             and not any(train.replaces for train in scenario.trains),
         )
-        self._links = Links()
-        self.railway = self._links.join(self.railway, self.trains)
+        self._links = ConnectionTable()
+        self.problem = self._links.join(self.problem, self.trains)
 
     def events(self, train: int) -> slice:
-        return slice(int(self.railway.trains["first"][train]), int(self.railway.trains["last"][train]) + 1)
+        return slice(int(self.problem.trains["first"][train]), int(self.problem.trains["last"][train]) + 1)
 
-    def insist_on(self, trains: Collection[str]) -> None:
+    def forbid_rejection(self, trains: Collection[str]) -> None:
         """Make rejecting these trains dearer than any saving, as far as 64 bits allow."""
         numbers = [self.number[name] for name in trains if name in self.number]
-        rejects = self.railway.trains["reject"]
+        rejects = self.problem.trains["reject"]
         rejects[numbers] = np.maximum(rejects[numbers], min(16 * _DEAREST_EVENT, 2**60 // max(1, len(numbers))))
 
-    def empty_plan(self) -> Plan:
+    def empty_solution(self) -> SolutionArrays:
         """The closures, and room for every train."""
         shut: dict[int, list[tuple[int, ...]]] = {}
         for owner, closure in self.closures.items():
@@ -97,9 +112,9 @@ class Encoding:
         slots = np.zeros(first + 1, SLOT)
         for number, closures in shut.items():
             slots[lanes["first"][number] :][: len(closures)] = sorted(closures)
-        fates = np.zeros(len(self.railway.trains), FATE)
-        fates["cost"] = self.railway.trains["reject"]
-        return Plan(np.zeros(len(self.railway.legs), STEP), fates, lanes, slots)
+        fates = np.zeros(len(self.problem.trains), TRAIN_STATE)
+        fates["cost"] = self.problem.trains["reject"]
+        return SolutionArrays(np.zeros(len(self.problem.legs), STEP), fates, lanes, slots)
 
     def rate(self, hourly: float) -> int:
         return round(hourly * self._scale)

@@ -4,7 +4,7 @@ from collections import defaultdict
 
 from nytka.model import Call, Path, Scenario, Station, Train
 from nytka.paths.tracks import Stay, give_tracks, rivals_among
-from nytka.rules.sharing import allowed_tracks, keep_apart
+from nytka.rules.track_allocation import allowed_tracks, colour_tracks
 
 
 class FixedTrains:
@@ -38,9 +38,9 @@ class FixedTrains:
 
         # The humblest track that will do leaves the most to other trains. The plain order is the checker's own.
         rivals = rivals_among(scenario, station, stays)
-        tracks = keep_apart([sorted(stay.choices, key=worth) for stay in stays], rivals)
+        tracks = colour_tracks([sorted(stay.choices, key=worth) for stay in stays], rivals)
         if None in tracks:
-            tracks = keep_apart([stay.choices for stay in stays], rivals)
+            tracks = colour_tracks([stay.choices for stay in stays], rivals)
         give_tracks(stays, rivals, tracks)
         if None in tracks:
             self.crowded.add(station.id)

@@ -5,8 +5,8 @@ from typing import Literal
 import numpy as np
 
 from nytka.model import Scenario, Segment, Station
-from nytka.model.values import Way
-from nytka.paths.tables import Records
+from nytka.model.values import Direction
+from nytka.paths.kernels.arrays import Records
 
 StationRule = Literal["crossing", "non_simultaneous_arrival", "track_reuse"]
 
@@ -26,7 +26,7 @@ class Intervals:
     def headway(self, segment: Segment) -> int | Records:
         if not (segment.computed and segment.computed.headways):
             return segment.headway
-        ways: tuple[Way, Way] = ("forward", "backward")
+        ways: tuple[Direction, Direction] = ("forward", "backward")
         kinds = [(name, way) for name in self.scenario.classes for way in ways]
         return np.array([[segment.headway_between(a, b, way) for b, _ in kinds] for a, way in kinds], np.int32)
 

@@ -1,21 +1,21 @@
 """Choosing among tracks and lines that are equally good for a drafted path."""
 
-from nytka.paths.board import Board
-from nytka.paths.tables import NONE
+from nytka.paths.kernels.arrays import NONE
+from nytka.paths.solution import WorkingSolution
 
-Wishes = dict[int, list[int]]
+LanePreferences = dict[int, list[int]]
 """For some events, the lanes to try in turn for the leg that begins there."""
 
 
-def open_lanes(board: Board, event: int) -> list[int]:
+def open_lanes(board: WorkingSolution, event: int) -> list[int]:
     """Those that the leg may take, for as long as it lasts in the draft."""
-    leg, times = board.railway.legs[event], board.draft["time"]
-    choices = board.railway.choices[leg["first_choice"] : leg["end_choice"]].tolist()
+    leg, times = board.problem.legs[event], board.draft["time"]
+    choices = board.problem.choices[leg["first_choice"] : leg["end_choice"]].tolist()
     dwells = times[event + 1] > times[event]
     return [lane for lane, holds in choices if lane != NONE and (holds or not dwells)]
 
 
-def main_tracks(board: Board, number: int) -> Wishes:
+def main_tracks(board: WorkingSolution, number: int) -> LanePreferences:
     """Wherever the draft passes a station on a side track."""
     encoding, events = board.encoding, board.encoding.events(number)
     train, lanes, steps = encoding.trains[number], encoding.lanes.all, board.draft[events].tolist()
@@ -28,13 +28,13 @@ def main_tracks(board: Board, number: int) -> Wishes:
     return wishes
 
 
-def prefer_lanes(board: Board, number: int, wishes: Wishes) -> None:
+def prefer_lanes(board: WorkingSolution, number: int, wishes: LanePreferences) -> None:
     """Give each leg the first of its wished lanes that is free. Legs do not affect each other, so all try at once."""
     taken = board.draft["lane"]
     while wishes := {event: lanes for event, lanes in wishes.items() if lanes}:
         before = {event: taken[event] for event in wishes}
         taken[list(wishes)] = [lanes[0] for lanes in wishes.values()]
-        blocked = set(board.clashes(number)["event"].tolist()) & set(wishes)
+        blocked = set(board.conflicts(number)["event"].tolist()) & set(wishes)
         for event in blocked:
             taken[event] = before[event]
         wishes = {event: wishes[event][1:] for event in blocked}

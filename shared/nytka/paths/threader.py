@@ -1,15 +1,15 @@
 """Threading trains one at a time into a timetable whose other paths stay as they are."""
 
-from nytka.errors import InputError, unknown
+from nytka.errors import InputError, unknown_name_message
 from nytka.model import Path, Rejection, Scenario, Timetable
-from nytka.paths.board import Board
 from nytka.paths.decoding import decode_path
 from nytka.paths.encoding import Encoding
 from nytka.paths.intervals import Intervals
 from nytka.paths.preferences import main_tracks, prefer_lanes
-from nytka.paths.refusal import Refusals
+from nytka.paths.rejections import RejectionExplainer
+from nytka.paths.solution import WorkingSolution
 from nytka.rules.checker import follows
-from nytka.rules.own import own_faults
+from nytka.rules.single_train import single_train_faults
 
 
 class Threader:
@@ -19,9 +19,9 @@ class Threader:
         self, scenario: Scenario, timetable: Timetable | None = None, *, intervals: Intervals | None = None
     ) -> None:
         self._scenario = scenario
-        self._board = Board(Encoding(scenario, intervals=intervals))
+        self._board = WorkingSolution(Encoding(scenario, intervals=intervals))
         self._board.load_kernels()
-        self._refusals = Refusals(self._board)
+        self._refusals = RejectionExplainer(self._board)
         for path in (self._board.encoding.fixed.paths | (timetable.by_train() if timetable else {})).values():
             self._draw(path)
             self._board.place(self._number(path.train))
@@ -42,18 +42,18 @@ class Threader:
     def add(self, path: Path) -> None:
         """Enter a path, in place of any that its train has. Raises InputError if it breaks a rule."""
         number, trains = self._draw(path), self._scenario.trains
-        if owners := self._board.clashes(number)["owner"].tolist():
+        if owners := self._board.conflicts(number)["owner"].tolist():
             obstacle = f"train {trains[owners[0]].id}" if owners[0] < len(trains) else "a closure"
             raise InputError(f"the path of train {path.train} conflicts with {obstacle}. Thread it again.")
         self._board.place(number)
 
     def remove(self, train: str) -> None:
         """Free the train's path, if it has one."""
-        self._board.lift(self._number(train))
+        self._board.remove(self._number(train))
 
     def _number(self, train: str) -> int:
         if train not in self._board.encoding.number:
-            raise InputError(unknown("train", train, self._scenario.train))
+            raise InputError(unknown_name_message("train", train, self._scenario.train))
         return self._board.encoding.number[train]
 
     def _draw(self, path: Path) -> int:
@@ -61,7 +61,9 @@ class Threader:
         train = self._scenario.trains[number]
         if not follows(train, path):
             raise InputError(f"the path of train {train.id} does not follow its route. Thread it again.")
-        if fault := next((fault for fault in own_faults(self._scenario, train, path) if not fault.inherited), None):
+        if fault := next(
+            (fault for fault in single_train_faults(self._scenario, train, path) if not fault.inherited), None
+        ):
             raise InputError(f"{fault}. Thread it again.")
-        self._board.draw(number, path)
+        self._board.load_draft(number, path)
         return number

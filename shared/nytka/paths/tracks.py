@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from nytka.model import Scenario, Station, Train
-from nytka.rules.sharing import Rivals, allowed_tracks, keep_apart, rivals_of
-from nytka.rules.sweep import Use
+from nytka.rules.sweep import Occupation
+from nytka.rules.track_allocation import ConflictGraph, allowed_tracks, colour_tracks, conflict_graph
 
 
 @dataclass
@@ -23,11 +23,11 @@ class Stay:
         return self.departure > self.arrival or self.train.must_stand(self.index)
 
 
-def rivals_among(scenario: Scenario, station: Station, stays: Sequence[Stay]) -> Rivals:
-    return rivals_of(scenario, station, [Use(stay.train, stay.arrival, stay.departure) for stay in stays])
+def rivals_among(scenario: Scenario, station: Station, stays: Sequence[Stay]) -> ConflictGraph:
+    return conflict_graph(scenario, station, [Occupation(stay.train, stay.arrival, stay.departure) for stay in stays])
 
 
-def give_tracks(stays: Sequence[Stay], rivals: Rivals, tracks: Sequence[str | None]) -> None:
+def give_tracks(stays: Sequence[Stay], rivals: ConflictGraph, tracks: Sequence[str | None]) -> None:
     """A stay for which none was found gets the track that it shares with the fewest others."""
     for stay, track in zip(stays, tracks, strict=True):
         stay.track = track
@@ -46,7 +46,7 @@ def settle_tracks(scenario: Scenario, station: Station, stays: Sequence[Stay]) -
     if all(len(stay.choices) == 1 for stay in stays):
         tracks: list[str | None] = [stay.choices[0] for stay in stays]
     else:
-        tracks = _first_fit(stays, rivals) or keep_apart([stay.choices for stay in stays], rivals)
+        tracks = _first_fit(stays, rivals) or colour_tracks([stay.choices for stay in stays], rivals)
     give_tracks(stays, rivals, tracks)
     if None in tracks:
         return False
@@ -54,7 +54,7 @@ def settle_tracks(scenario: Scenario, station: Station, stays: Sequence[Stay]) -
     return True
 
 
-def _first_fit(stays: Sequence[Stay], rivals: Rivals) -> list[str | None] | None:
+def _first_fit(stays: Sequence[Stay], rivals: ConflictGraph) -> list[str | None] | None:
     """In order of arrival, which cannot fail in a pool if the timetable does not repeat."""
     tracks: list[str | None] = [None] * len(stays)
     for index in sorted(range(len(stays)), key=lambda index: stays[index].arrival):
@@ -66,7 +66,7 @@ def _first_fit(stays: Sequence[Stay], rivals: Rivals) -> list[str | None] | None
 
 
 class _MainTracks:
-    def __init__(self, scenario: Scenario, station: Station, stays: Sequence[Stay], rivals: Rivals) -> None:
+    def __init__(self, scenario: Scenario, station: Station, stays: Sequence[Stay], rivals: ConflictGraph) -> None:
         self.scenario, self.main, self.stays, self.rivals = scenario, station.main_tracks, stays, rivals
 
     def prefer(self) -> None:

@@ -12,10 +12,10 @@ import numpy as np
 from nytka.model import Path, Timetable
 from nytka.model.clock import HOUR
 from nytka.paths.baseline import Baseline, timing_points
+from nytka.paths.kernels.arrays import INFINITE_COST, NEVER, Records
+from nytka.paths.kernels.pricing import price
 from nytka.paths.preferences import open_lanes, prefer_lanes
-from nytka.paths.pricing import price
-from nytka.paths.tables import NEVER, PRICELESS, Records
-from nytka.rethreading.graph import Graph
+from nytka.rethreading.live_timetable import LiveTimetable
 
 _GIVES_S = (240, 720, 2400)
 _MOST_OUSTED = 6
@@ -26,7 +26,7 @@ _NUISANCE_S = 60
 _USUAL = Baseline(Timetable(paths=()))
 
 
-class Seating(NamedTuple):
+class Insertion(NamedTuple):
     cost: int
     """The train's own, and what the others lose by their moves."""
     steps: dict[int, Records]
@@ -36,12 +36,12 @@ class Seating(NamedTuple):
 class Ejection:
     """One search. `effort` bounds its work, in stations threaded. The board ends as it began."""
 
-    def __init__(self, graph: Graph, movable: Collection[int], effort: int) -> None:
-        self._graph, self._board, self._effort = graph, graph.board, effort
+    def __init__(self, graph: LiveTimetable, movable: Collection[int], effort: int) -> None:
+        self._graph, self._board, self._effort = graph, graph.solution, effort
         self._movable = list(movable)
         self._nuisance: dict[int, int] = {}
 
-    def seatings(self, number: int, former: Path | None) -> list[Seating]:
+    def candidates(self, number: int, former: Path | None) -> list[Insertion]:
         """The best with others moved, if that is cheaper or the only way; then the best with nothing moved."""
         trains, legs = self._board.railway.trains, self._board.railway.legs
         may_move = trains["movable"].copy()
@@ -50,7 +50,7 @@ class Ejection:
         try:
             if former:
                 self._price_moves(number, former)
-            free = self._undisturbing(number, PRICELESS)
+            free = self._undisturbing(number, INFINITE_COST)
             budget = free.cost - 1 if free else int(trains["reject"][number])
             return list(filter(None, (self._ousting(number, budget, _DEPTH), free)))
         finally:
@@ -69,12 +69,12 @@ class Ejection:
     def _drafted(self, number: int) -> Records:
         return self._board.draft[self._board.encoding.events(number)].copy()
 
-    def _undisturbing(self, number: int, budget: int) -> Seating | None:
+    def _undisturbing(self, number: int, budget: int) -> Insertion | None:
         self._effort -= len(self._board.encoding.trains[number].route) + _OVERHEAD
         cost = self._board.cheapest(number, budget) if budget >= 0 else None
-        return None if cost is None else Seating(cost, {number: self._drafted(number)})
+        return None if cost is None else Insertion(cost, {number: self._drafted(number)})
 
-    def _ousting(self, number: int, budget: int, depth: int) -> Seating | None:
+    def _ousting(self, number: int, budget: int, depth: int) -> Insertion | None:
         best, tried = None, set()
         for terms in self._outlooks():
             if self._effort <= 0 or budget < 0:
@@ -103,23 +103,23 @@ class Ejection:
     def _bold_path(self, number: int, budget: int, terms: dict[str, int]) -> int | None:
         board, own = self._board, self._board.railway.trains
         self._effort -= len(self._board.encoding.trains[number].route) + _OVERHEAD
-        board.plan.fates["loose"][: len(own)] = own["movable"] & (not terms)
+        board.plan.train_states["loose"][: len(own)] = own["movable"] & (not terms)
         try:
-            cost = board.ask(number, None, budget=budget, horizon=-NEVER, **terms)
+            cost = board.search_once(number, None, budget=budget, horizon=-NEVER, **terms)
         finally:
-            board.plan.fates["loose"] = False
+            board.plan.train_states["loose"] = False
         return cost
 
     def _in_the_way(self, number: int) -> list[int]:
         """The engine took tracks with no regard to the others, so first look for free ones."""
         board = self._board
-        contested = np.unique(board.clashes(number)["event"]).tolist()
+        contested = np.unique(board.conflicts(number)["event"]).tolist()
         prefer_lanes(board, number, {event: open_lanes(board, event) for event in contested})
-        owners = np.unique(board.clashes(number)["owner"]).tolist()
+        owners = np.unique(board.conflicts(number)["owner"]).tolist()
         return sorted(owners, key=board.railway.trains["priority"].__getitem__)
 
-    def _with_others_moved(self, number: int, cost: int, budget: int, depth: int) -> Seating | None:
-        board, fates = self._board, self._board.plan.fates
+    def _with_others_moved(self, number: int, cost: int, budget: int, depth: int) -> Insertion | None:
+        board, fates = self._board, self._board.plan.train_states
         ousted = self._in_the_way(number)
         if not 0 < len(ousted) <= _MOST_OUSTED or not board.railway.trains["movable"][ousted].all():
             return None
@@ -133,8 +133,8 @@ class Ejection:
         def put(train: int, path: Records | None) -> None:
             events = board.encoding.events(train)
             if train not in before:
-                before[train] = board.plan.steps[events].copy() if board.plan.fates["placed"][train] else None
-            board.lift(train)
+                before[train] = board.plan.steps[events].copy() if board.plan.train_states["placed"][train] else None
+            board.remove(train)
             if path is not None:
                 board.draft[events] = path
                 board.place(train)
@@ -153,7 +153,7 @@ class Ejection:
                 for moved, path in seating.steps.items():
                     put(moved, path)
                 cost, steps = cost + seating.cost, steps | seating.steps
-            return Seating(cost, steps)
+            return Insertion(cost, steps)
         finally:
             board.railway.trains["movable"][list(steps)] = True
             for train, former_steps in list(before.items()):

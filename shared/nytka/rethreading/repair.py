@@ -5,33 +5,33 @@ from itertools import pairwise
 
 from nytka.errors import InputError
 from nytka.model import Closure, Path, Scenario, Train
-from nytka.model.corridors import route_through
-from nytka.model.rounding import round_to_resolution
+from nytka.model.routes import route_through
+from nytka.model.validation.rounding import round_to_resolution
 from nytka.paths.fixed import FixedTrains
-from nytka.rethreading.graph import Graph
-from nytka.rethreading.seating import refused, seat, split
-from nytka.revisions import Changes, Entry, Register
+from nytka.rethreading.insertion import insert_train, refused, split
+from nytka.rethreading.live_timetable import LiveTimetable
+from nytka.revisions import Changes, Entry, TimetableState
 from nytka.rules import check
-from nytka.rules.checker import is_sound
-from nytka.traction.deriving import timed
+from nytka.rules.checker import is_valid_alone
+from nytka.traction.derived_values import with_running_times
 
 
-def repair(before: Register, network: Scenario) -> Changes:
+def repair(before: TimetableState, network: Scenario) -> Changes:
     """What makes the timetable valid on the new network. A path that is still valid stays, unless it makes way.
 
     A path that cannot be saved leaves an entry that is marked as lost, and is tried again at the next change.
     """
     entries = [_refitted(entry, before.network, network) for entry in before.entries.values()]
     fixed = _fixed_paths(network, [entry for entry in entries if entry.train.fixed and not entry.stranded])
-    graph = Graph(Register(network, (fixed.get(entry.train.id) or _bare(entry) for entry in entries)))
+    graph = LiveTimetable(TimetableState(network, (fixed.get(entry.train.id) or _bare(entry) for entry in entries)))
     broken: list[tuple[Entry, Path | None]] = []
-    for entry in sorted(entries, key=lambda entry: (not entry.firm, _priority(network, entry.train))):
+    for entry in sorted(entries, key=lambda entry: (not entry.immovable, _priority(network, entry.train))):
         if entry.train.fixed is None and not entry.stranded and (entry.path or entry.lost):
             broken += ((part, entry.path) for part in _keep_what_holds(graph, entry))
     for entry, former in sorted(broken, key=lambda pair: (not pair[1], _priority(network, pair[0].train))):
-        if not seat(graph, entry.without_path(), former):
+        if not insert_train(graph, entry.without_path(), former):
             graph.apply({entry.train.id: refused(graph, entry).model_copy(update={"lost": True})})
-    return {name: entry for name, entry in graph.register.entries.items() if entry != before.entries.get(name)}
+    return {name: entry for name, entry in graph.state.entries.items() if entry != before.entries.get(name)}
 
 
 def _priority(network: Scenario, train: Train) -> int:
@@ -44,9 +44,9 @@ def _bare(entry: Entry) -> Entry:
 
 def _refitted(entry: Entry, old: Scenario, network: Scenario) -> Entry:
     train = _through_new_stations(entry.train, old, network)
-    if not (mistakes := network.audit.mistakes(train)):
+    if not (mistakes := network.audit.issues(train)):
         try:
-            train = timed(train, network)
+            train = with_running_times(train, network)
         except InputError as error:
             mistakes = error.mistakes
     if mistakes:
@@ -70,7 +70,7 @@ def _through_new_stations(train: Train, old: Scenario, network: Scenario) -> Tra
 
 def _fixed_paths(network: Scenario, entries: list[Entry]) -> dict[str, Entry]:
     """Their tracks are chosen again only at stations where the old choice has become a fault."""
-    alone = Register(network, entries)
+    alone = TimetableState(network, entries)
     scenario = alone.scenario()
     violations = check(scenario, alone.timetable()).violations
     if not violations:
@@ -88,9 +88,9 @@ def _fixed_paths(network: Scenario, entries: list[Entry]) -> dict[str, Entry]:
     return alone.entries
 
 
-def _keep_what_holds(graph: Graph, entry: Entry) -> Iterator[Entry]:
+def _keep_what_holds(graph: LiveTimetable, entry: Entry) -> Iterator[Entry]:
     """Enter its path for the days on which that is still valid, and give entries for the other days."""
-    if entry.path is None or not is_sound(graph.board.encoding.scenario, entry.train, entry.path):
+    if entry.path is None or not is_valid_alone(graph.solution.encoding.scenario, entry.train, entry.path):
         yield entry
         return
     obstacles = graph.obstacles(entry, entry.path)

@@ -1,6 +1,6 @@
 """A timetable that is kept and changed over time: its entries, the changes to them, and checking a change."""
 
-from nytka.revisions.entry import Changes, Entry, Haulage
-from nytka.revisions.register import Register
+from nytka.revisions.entry import Changes, Entry, TrainLimits
+from nytka.revisions.state import TimetableState
 
-__all__ = ["Changes", "Entry", "Haulage", "Register"]
+__all__ = ["Changes", "Entry", "TimetableState", "TrainLimits"]

@@ -7,7 +7,7 @@ from nytka.model import Path, Train
 from nytka.model.values import Amount, Id, Value
 
 
-class Haulage(Value):
+class TrainLimits(Value):
     """What a catalogue path was drawn for. An absent limit is none."""
 
     max_mass_t: Amount | None = None
@@ -31,7 +31,7 @@ class Entry(Value):
     """It had a path, which a change to the network has taken away."""
     stranded: bool = False
     """Its terms no longer fit the network, so it is left out of the scenario."""
-    catalogue: Haulage | None = None
+    catalogue: TrainLimits | None = None
     """It is a ready-made path, for carriers to book by date."""
 
     @property
@@ -40,7 +40,7 @@ class Entry(Value):
         return self.train.variant_of or self.train.id
 
     @property
-    def firm(self) -> bool:
+    def immovable(self) -> bool:
         return self.pinned or self.train.fixed is not None or self.catalogue is not None
 
     def with_path(self, path: Path) -> Self:
@@ -50,7 +50,7 @@ class Entry(Value):
     def without_path(self, reason: str = "", nearest: tuple[int, ...] = ()) -> Self:
         return self.model_copy(update={"path": None, "reason": reason, "nearest": nearest, "pinned": False})
 
-    def with_terms(self, **fields: Any) -> Self:
+    def with_train_fields(self, **fields: Any) -> Self:
         """With some of its train's fields changed. Its path follows a change of id."""
         train = self.train.model_copy(update=fields)
         return self.model_copy(

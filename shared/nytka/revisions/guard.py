@@ -3,30 +3,31 @@
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from nytka.errors import MOST_MISTAKES
-from nytka.model import Scenario, limits
+from nytka.errors import MOST_ISSUES
+from nytka.model import Scenario
+from nytka.model.validation import limits
 from nytka.revisions.entry import Changes, Entry
-from nytka.revisions.register import Register
+from nytka.revisions.state import TimetableState
 from nytka.rules import check
 from nytka.rules.checker import follows
 from nytka.rules.connections import connection_faults
 from nytka.rules.occupants import Occupants
-from nytka.rules.own import own_faults
+from nytka.rules.single_train import single_train_faults
 
 _FEW = 8
 
 
-class GuardedRegister(Register):
+class ValidatedState(TimetableState):
     """It starts from entries that are known to be sound. A change is checked against its neighbours alone."""
 
     def __init__(self, network: Scenario, entries: Iterable[Entry] = ()) -> None:
         super().__init__(network, entries)
-        self._checked = network.with_trains((), self.roomy_calendar())
+        self._checked = network.with_trains((), self.padded_calendar())
         self._occupants = Occupants(network)
         for entry in self.entries.values():
             self._enter(entry)
 
-    def absorb(self, changes: Changes) -> None:
+    def apply_unchecked(self, changes: Changes) -> None:
         """Apply changes that have been checked elsewhere."""
         self._lift(changes)
         for entry in changes.values():
@@ -36,7 +37,7 @@ class GuardedRegister(Register):
         """Apply them, but leave their paths out of the occupants."""
         undo = self.apply(changes)
         if not all(self._checked.calendar.covers(entry.train) for entry in changes.values() if entry):
-            self._checked = self.network.with_trains((), self.roomy_calendar())
+            self._checked = self.network.with_trains((), self.padded_calendar())
         for entry in undo.values():
             if entry and entry.path:
                 self._occupants.remove(entry.train, entry.path)
@@ -51,9 +52,9 @@ class GuardedRegister(Register):
         """Whether admitting them takes only a few milliseconds."""
         return len(changes) <= _FEW and not self._needs_whole_check(changes)
 
-    def admit(self, changes: Changes) -> list[str]:
+    def apply_checked(self, changes: Changes) -> list[str]:
         """Apply the changes, or leave all as it was and say what is wrong with them."""
-        if objections := list(islice(self._objections(changes), MOST_MISTAKES)):
+        if objections := list(islice(self._structural_errors(changes), MOST_ISSUES)):
             return objections
         new = [entry for entry in changes.values() if entry]
         at_once = self._needs_whole_check(changes)
@@ -61,7 +62,7 @@ class GuardedRegister(Register):
         faults = [str(fault) for fault in check(self.scenario(), self.timetable()).violations] if at_once else []
         for entry in new:
             if entry.path and not at_once:
-                faults += map(str, own_faults(self._checked, entry.train, entry.path))
+                faults += map(str, single_train_faults(self._checked, entry.train, entry.path))
                 faults += map(str, self._occupants.conflicts(self._checked, entry.train, entry.path))
             self._enter(entry)
         for entry in () if at_once else new:
@@ -69,10 +70,10 @@ class GuardedRegister(Register):
             paths = {own.id: path for pair in pairs for own in pair[:2] if (path := self.entries[own.id].path)}
             faults += map(str, connection_faults(self._checked, pairs, paths))
         if faults:
-            self.absorb(undo)
-        return faults[:MOST_MISTAKES]
+            self.apply_unchecked(undo)
+        return faults[:MOST_ISSUES]
 
-    def _objections(self, changes: Changes) -> Iterator[str]:
+    def _structural_errors(self, changes: Changes) -> Iterator[str]:
         """Faults of form, with which the rules could not be applied."""
         added = sum((entry is not None) - (name in self.entries) for name, entry in changes.items())
         if added > 0 and len(self.entries) + added > limits.TRAINS:
@@ -84,7 +85,7 @@ class GuardedRegister(Register):
             elif name != entry.train.id or (entry.path and (entry.path.train != name or entry.stranded)):
                 yield f"the entry for train {name} is muddled"
             elif not entry.stranded:
-                yield from (f"train {name}: {mistake}" for mistake in self.mistakes(entry.train))
+                yield from (f"train {name}: {mistake}" for mistake in self.input_issues(entry.train))
                 for other in filter(None, (entry.train.replaces, entry.train.variant_of)):
                     if changes.get(other, self.entries.get(other)) is None:
                         yield f"train {name} names train {other}, which is not there"
@@ -96,9 +97,9 @@ class GuardedRegister(Register):
             self._occupants.add(entry.train, entry.path)
 
 
-def on_new_network(register: Register, network: Scenario, changes: Changes) -> GuardedRegister | list[str]:
+def on_new_network(register: TimetableState, network: Scenario, changes: Changes) -> ValidatedState | list[str]:
     """The register with both, or what is wrong with that. Every path is checked."""
     merged: Changes = {**register.entries, **changes}
     entries: Changes = {name: entry for name, entry in merged.items() if entry}
-    fresh = GuardedRegister(network)
-    return fresh.admit(entries) or fresh
+    fresh = ValidatedState(network)
+    return fresh.apply_checked(entries) or fresh

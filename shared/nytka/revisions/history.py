@@ -2,10 +2,10 @@
 
 from nytka.errors import InputError
 from nytka.model import Path
+from nytka.model.operating_days import calendar_of
 from nytka.model.values import Value
-from nytka.revisions.days import calendar_of
 from nytka.revisions.entry import Changes, Entry
-from nytka.revisions.register import Register
+from nytka.revisions.state import TimetableState
 from nytka.rules.cost import path_cost
 
 
@@ -46,18 +46,18 @@ def greatest_shift(before: Path, after: Path) -> Shift | None:
     return Shift(train=after.train, station=station, seconds=seconds) if seconds else None
 
 
-def cost_of(register: Register) -> float:
+def cost_of(register: TimetableState) -> float:
     network = register.network
     costs = (
         path_cost(network, entry.train, entry.path).total
         if entry.path
         else network.classes[entry.train.class_].reject_cost
-        for entry in register.running()
+        for entry in register.active_entries()
     )
     return round(sum(costs), 2)
 
 
-def compare(before: Register, after: Register) -> Comparison:
+def compare(before: TimetableState, after: TimetableState) -> Comparison:
     old, new = before.timetable().by_train(), after.timetable().by_train()
     both = [name for name in new if name in old]
     shifts = {name: greatest_shift(old[name], new[name]) for name in both if old[name] != new[name]}
@@ -74,7 +74,7 @@ def compare(before: Register, after: Register) -> Comparison:
     )
 
 
-def going_back(now: Register, then: Register) -> Changes:
+def restore_changes(now: TimetableState, then: TimetableState) -> Changes:
     """The trains and paths as they were, less those that carriers have since given back.
 
     Raises InputError if a carrier would lose a path that it has booked or been offered.
@@ -87,7 +87,7 @@ def going_back(now: Register, then: Register) -> Changes:
     if lost := sorted(name for request, name in sold.items() if not whole(then.held_by(request))):
         named = ", ".join(lost[:10]) + (f" and {len(lost) - 10} more" if len(lost) > 10 else "")
         raise InputError(f"Carriers would lose paths that they hold: {named}. Choose a later revision.")
-    target = Register(now.network, then.entries.values())
+    target = TimetableState(now.network, then.entries.values())
     gone = [entry for entry in then.entries.values() if entry.request and not now.held_by(entry.request)]
     target.apply(target.removal(gone))
     waiting = [entry for entry in now.entries.values() if entry.request and not target.held_by(entry.request)]

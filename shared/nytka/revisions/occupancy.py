@@ -6,11 +6,11 @@ from itertools import pairwise
 
 from pydantic import Field
 
-from nytka.errors import InputError, Mistake, unknown
+from nytka.errors import InputError, InputIssue, unknown_name_message
 from nytka.model.clock import DAY
+from nytka.model.operating_days import runs_on
 from nytka.model.values import Value
-from nytka.revisions.days import runs_on
-from nytka.revisions.register import Register
+from nytka.revisions.state import TimetableState
 
 
 class Runs(Value):
@@ -29,12 +29,12 @@ class Occupancy(Value):
     runs: list[Runs]
 
 
-def occupancy(register: Register, section: str | None = None, day: date | None = None) -> Occupancy:
-    network, territory = register.network, register.territory
+def occupancy(register: TimetableState, section: str | None = None, day: date | None = None) -> Occupancy:
+    network, territory = register.network, register.section_index
     if section is not None and section not in territory.stations:
-        raise InputError([Mistake(("section",), unknown("section", section, territory.stations))])
+        raise InputError([InputIssue(("section",), unknown_name_message("section", section, territory.stations))])
     taken: dict[tuple[str, str, int], set[tuple[int, int]]] = defaultdict(set)
-    for entry in register.running():
+    for entry in register.active_entries():
         calls, starts = entry.path.calls if entry.path else (), {}
         for here, there in pairwise(calls):
             if section not in (None, territory.owner(here.station, there.station)):

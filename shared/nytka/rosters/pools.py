@@ -5,12 +5,12 @@ from datetime import date, timedelta
 from itertools import pairwise
 from typing import NamedTuple
 
-from nytka.errors import InputError, give_notice
-from nytka.joining.territory import Territory
+from nytka.errors import InputError, warn
 from nytka.model import Path, Scenario, Timetable, Train
 from nytka.model.clock import DAY
-from nytka.model.stock import Locomotive
-from nytka.revisions.days import runs_on
+from nytka.model.operating_days import runs_on
+from nytka.model.rolling_stock import Locomotive
+from nytka.model.sections import SectionIndex
 from nytka.rules.checker import paths_on_route
 
 MOST_DUTIES = 6000
@@ -36,10 +36,10 @@ def pools_of(scenario: Scenario, timetable: Timetable, week: date | None) -> tup
         raise InputError("this timetable does not repeat, so its locomotives have no round to make.")
     pairs = [(train, path) for train, path in paths_on_route(scenario, timetable) if not train.replaces]
     if week is None and (dated := sum(train.dates is not None for train, _ in pairs)):
-        give_notice(f"{dated} trains run on dates only, and are left out. Name a week to have them in.")
+        warn(f"{dated} trains run on dates only, and are left out. Name a week to have them in.")
         pairs = [(train, path) for train, path in pairs if train.dates is None]
     days = 7 if week or any(train.days for train, _ in pairs) else 1
-    territory, hauls = Territory(scenario), defaultdict[tuple[str, int | None, bool], list[Haul]](list)
+    territory, hauls = SectionIndex(scenario), defaultdict[tuple[str, int | None, bool], list[Haul]](list)
     for train, path in pairs:
         consist = scenario.consist_of(train)
         areas = scenario.stock[consist.locomotive].areas if consist else ()
@@ -64,7 +64,7 @@ def pools_of(scenario: Scenario, timetable: Timetable, week: date | None) -> tup
 
 
 def _parts(
-    train: Train, path: Path, territory: Territory, areas: tuple[tuple[str, ...], ...]
+    train: Train, path: Path, territory: SectionIndex, areas: tuple[tuple[str, ...], ...]
 ) -> list[tuple[int | None, int, int]]:
     """A locomotive that runs out of its area stays on as far as the train's next stop."""
     parts: list[tuple[int | None, int, int]] = []

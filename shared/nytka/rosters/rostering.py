@@ -9,10 +9,10 @@ import numpy as np
 from nytka.errors import InputError
 from nytka.model import Scenario, Timetable
 from nytka.model.clock import duration, round_up
-from nytka.rosters.findings import Duty, Fleet, LightEngine, Roster, RosterOptions, Rotation, Saving
-from nytka.rosters.light import LightPaths, Ways
-from nytka.rosters.linking import NO_WAY, Linking, Links, Servicing, rings
+from nytka.rosters.assignment import NO_WAY, DutyAssignment, Links, Servicing, cycles
+from nytka.rosters.light_engines import LightPaths, LightRoutes
 from nytka.rosters.pools import Pool, pools_of
+from nytka.rosters.results import Duty, Fleet, LightEngine, Roster, RosterOptions, Rotation, Saving
 from nytka.rules import check
 
 _ROUNDS = 12
@@ -27,7 +27,7 @@ def roster(scenario: Scenario, timetable: Timetable, options: RosterOptions | No
         raise InputError(f"the timetable is not valid, so it cannot be rostered: {violations[0]}.")
     period, pools = pools_of(scenario, timetable, options.week)
     paths = LightPaths(scenario, timetable, period, options.week)
-    tied = [_Tied(scenario, pool, period, options, paths) for pool in pools]
+    tied = [_PoolRoster(scenario, pool, period, options, paths) for pool in pools]
     rotations = [rotation for own in tied for rotation in own.rotations()]
     names = dict.fromkeys(pool.traction for pool in pools)
     fleets = [_fleet(scenario, period, [own for own in tied if own.pool.traction == name]) for name in names]
@@ -50,7 +50,7 @@ def with_light_engines(scenario: Scenario, timetable: Timetable, found: Roster) 
     return scenario.with_trains(trains), Timetable(paths=paths, rejected=timetable.rejected)
 
 
-def _fleet(scenario: Scenario, period: int, tied: Sequence["_Tied"]) -> Fleet:
+def _fleet(scenario: Scenario, period: int, tied: Sequence["_PoolRoster"]) -> Fleet:
     def km(route: Sequence[str]) -> float:
         return sum(scenario.length_m(scenario.link[ends][0]) or 0 for ends in pairwise(route)) / 1000
 
@@ -66,11 +66,11 @@ def _fleet(scenario: Scenario, period: int, tied: Sequence["_Tied"]) -> Fleet:
     )
 
 
-class _Tied:
+class _PoolRoster:
     """One pool's links, with a path for each light run. Half of a turnaround is spent at each end of one."""
 
     def __init__(self, scenario: Scenario, pool: Pool, period: int, options: RosterOptions, paths: LightPaths) -> None:
-        self.pool, self._ways, locomotive, servicing = pool, Ways(scenario, pool), pool.locomotive, None
+        self.pool, self._ways, locomotive, servicing = pool, LightRoutes(scenario, pool), pool.locomotive, None
         if locomotive and locomotive.service_every:
             at_depot = np.array([own.route[-1] in (locomotive.depots or own.route) for own in pool.hauls])
             servicing = Servicing(locomotive.service_every, locomotive.service_takes, at_depot)
@@ -78,7 +78,7 @@ class _Tied:
             options.turnaround if locomotive is None or locomotive.turnaround is None else locomotive.turnaround
         )
         starts, ends = np.array([(own.start, own.end) for own in pool.hauls]).T
-        self._linking = linking = Linking(starts, ends, self._ways.times.copy(), turnaround, period, servicing)
+        self._linking = linking = DutyAssignment(starts, ends, self._ways.times.copy(), turnaround, period, servicing)
         self.light: dict[tuple[int, int, int, bool], tuple[LightEngine, int]] = {}
         self._links = self._solved()
         least, proven, rounds = linking.fleet(self._links), self._links.optimal, 0
@@ -142,7 +142,7 @@ class _Tied:
         return failed
 
     def rotations(self) -> Iterator[Rotation]:
-        for ring in rings(self._links.following):
+        for ring in cycles(self._links.following):
             first = min(range(len(ring)), key=lambda place: self.pool.hauls[ring[place]].start)
             time = began = self.pool.hauls[ring[first]].start
             duties = []

@@ -12,7 +12,7 @@ from nytka.rules.conflicts import conflicts
 from nytka.rules.connections import connection_faults
 from nytka.rules.cost import Cost, add_up, path_cost
 from nytka.rules.faults import Fault
-from nytka.rules.own import own_faults
+from nytka.rules.single_train import single_train_faults
 
 MOST_VIOLATIONS = 100_000
 
@@ -45,7 +45,7 @@ class Verdict:
 def check(scenario: Scenario, timetable: Timetable) -> Verdict:
     """Apply every rule, and add up the cost."""
     paths = paths_on_route(scenario, timetable)
-    own = (fault for train, path in paths for fault in own_faults(scenario, train, path))
+    own = (fault for train, path in paths for fault in single_train_faults(scenario, train, path))
     violations: list[Fault] = []
     inherited: list[Fault] = []
     missed = connection_faults(scenario, connected_among(scenario.trains), {path.train: path for _, path in paths})
@@ -72,9 +72,9 @@ def follows(train: Train, path: Path) -> bool:
     return tuple(call.station for call in path.calls) == train.route
 
 
-def is_sound(scenario: Scenario, train: Train, path: Path) -> bool:
+def is_valid_alone(scenario: Scenario, train: Train, path: Path) -> bool:
     """Whether the path keeps every rule that does not concern other trains or closures."""
-    return follows(train, path) and all(fault.inherited for fault in own_faults(scenario, train, path))
+    return follows(train, path) and all(fault.inherited for fault in single_train_faults(scenario, train, path))
 
 
 def _answer_faults(scenario: Scenario, timetable: Timetable) -> Iterator[Fault]:

@@ -6,15 +6,15 @@ from functools import partial
 from typing import NamedTuple
 
 from nytka.model import Closure, Path, Scenario, Station, Train
-from nytka.model.calendar import later
+from nytka.model.calendar import shift_days
 from nytka.model.clock import DAY, clock, duration
 from nytka.rules.faults import Fault, fault
-from nytka.rules.sharing import allowed_tracks, keep_apart, rivals_of
-from nytka.rules.sweep import Encounter, Use, encounters, track_clashes
-from nytka.rules.throats import lockings
+from nytka.rules.sweep import Occupation, Overlap, overlaps, track_conflicts
+from nytka.rules.throats import switch_locks
+from nytka.rules.track_allocation import allowed_tracks, colour_tracks, conflict_graph
 
 
-class Spot(NamedTuple):
+class Resource(NamedTuple):
     """A place that trains share: a line of a segment, a station's approaches, or one of its tracks or switches."""
 
     station: str
@@ -39,24 +39,29 @@ class Spot(NamedTuple):
         ]
 
 
-def uses_of(scenario: Scenario, train: Train, path: Path) -> Iterator[tuple[Spot, Use]]:
+def occupations_of(scenario: Scenario, train: Train, path: Path) -> Iterator[tuple[Resource, Occupation]]:
     for index, call in enumerate(path.calls):
         station = scenario.station[call.station]
         if call.track in station.track_by_id and scenario.takes_track(train, index):
-            yield Spot(call.station, track=str(call.track)), Use(train, call.arrival, call.departure)
-        for switch, use in lockings(scenario, train, path, index) if station.layout else ():
-            yield Spot(call.station, switch=switch), use
+            yield Resource(call.station, track=str(call.track)), Occupation(train, call.arrival, call.departure)
+        for switch, use in switch_locks(scenario, train, path, index) if station.layout else ():
+            yield Resource(call.station, switch=switch), use
         if index:
             before, (segment, way) = path.calls[index - 1], scenario.onward(train, index - 1)
             line = segment.usual_line(way) if before.line is None else before.line
-            yield Spot(segment.from_, segment.to, line), Use(train, before.departure, call.arrival, before.station)
+            yield (
+                Resource(segment.from_, segment.to, line),
+                Occupation(train, before.departure, call.arrival, before.station),
+            )
             if station.non_simultaneous_arrival:
-                yield Spot(call.station), Use(train, call.arrival, call.arrival, before.station)
+                yield Resource(call.station), Occupation(train, call.arrival, call.arrival, before.station)
 
 
-def faults_at(scenario: Scenario, spot: Spot, uses: list[Use]) -> Iterator[Fault]:
+def faults_at(scenario: Scenario, spot: Resource, uses: list[Occupation]) -> Iterator[Fault]:
     if spot.far_end:
-        return _line_faults(scenario, spot, uses + [Use(own, own.from_, own.to) for own in spot.closures(scenario)])
+        return _line_faults(
+            scenario, spot, uses + [Occupation(own, own.from_, own.to) for own in spot.closures(scenario)]
+        )
     if spot.switch:
         return _throat_faults(scenario, spot, uses)
     if spot.track:
@@ -65,12 +70,12 @@ def faults_at(scenario: Scenario, spot: Spot, uses: list[Use]) -> Iterator[Fault
 
 
 def conflicts(scenario: Scenario, paths: Iterable[tuple[Train, Path]]) -> Iterator[Fault]:
-    uses: dict[Spot, list[Use]] = defaultdict(list)
+    uses: dict[Resource, list[Occupation]] = defaultdict(list)
     for train, path in paths:
-        for spot, use in uses_of(scenario, train, path):
+        for spot, use in occupations_of(scenario, train, path):
             uses[spot].append(use)
     # A station's tracks are judged together, since fixed trains might have been parted among them.
-    on_track: dict[str, dict[str, list[Use]]] = defaultdict(dict)
+    on_track: dict[str, dict[str, list[Occupation]]] = defaultdict(dict)
     # Two routes may share several switches.
     told: set[object] = set()
     for spot in sorted(uses, key=lambda spot: not spot.far_end):
@@ -86,15 +91,15 @@ def conflicts(scenario: Scenario, paths: Iterable[tuple[Train, Path]]) -> Iterat
         yield from _track_faults(scenario, scenario.station[name], tracks)
 
 
-def _trains(*uses: Use) -> list[Train]:
+def _trains(*uses: Occupation) -> list[Train]:
     return [use.owner for use in uses if isinstance(use.owner, Train)]
 
 
-def _line_faults(scenario: Scenario, spot: Spot, uses: list[Use]) -> Iterator[Fault]:
+def _line_faults(scenario: Scenario, spot: Resource, uses: list[Occupation]) -> Iterator[Fault]:
     place = spot.station, spot.far_end
     segment = scenario.link[place][0]
     crossing = {name: scenario.station[name].crossing for name in place}
-    for encounter in encounters(scenario, uses, spot.reach(scenario)):
+    for encounter in overlaps(scenario, uses, spot.reach(scenario)):
         a, b = uses[encounter.first], uses[encounter.second]
         start, end = b.start + encounter.offset, b.end + encounter.offset
         if isinstance(a.owner, Closure) or isinstance(b.owner, Closure):
@@ -123,29 +128,29 @@ def _line_faults(scenario: Scenario, spot: Spot, uses: list[Use]) -> Iterator[Fa
 
 
 def _closure_fault(
-    scenario: Scenario, place: tuple[str, str], uses: list[Use], encounter: Encounter, missing: int
+    scenario: Scenario, place: tuple[str, str], uses: list[Occupation], encounter: Overlap, missing: int
 ) -> Fault:
     run, shut = uses[encounter.first], uses[encounter.second]
     offset, days = encounter.offset, encounter.days
     if isinstance(run.owner, Closure):
-        run, shut, offset, days = shut, run, -offset, later(days, offset // DAY)
+        run, shut, offset, days = shut, run, -offset, shift_days(days, offset // DAY)
     detail = f"the line is shut from {clock(shut.start)} to {clock(shut.end)}"
     time = max(run.start, shut.start + offset)
     return fault(scenario, "closure", _trains(run), place, time, detail, missing=missing, days=days)
 
 
-def _arrival_faults(scenario: Scenario, station: Station, uses: list[Use]) -> Iterator[Fault]:
+def _arrival_faults(scenario: Scenario, station: Station, uses: list[Occupation]) -> Iterator[Fault]:
     interval = station.non_simultaneous_arrival
     broken = partial(fault, scenario, "non-simultaneous arrival")
-    for first, second, offset, days in encounters(scenario, uses, interval):
+    for first, second, offset, days in overlaps(scenario, uses, interval):
         a, b = uses[first], uses[second]
         if a.side != b.side and (missing := interval - abs(b.start + offset - a.start)) > 0:
             detail = f"arrivals from different sides must be {duration(interval)} apart"
             yield broken(_trains(a, b), (station.id,), b.start + offset, detail, missing=missing, days=days)
 
 
-def _throat_faults(scenario: Scenario, spot: Spot, uses: list[Use]) -> Iterator[Fault]:
-    for (first, second, offset, days), missing in track_clashes(scenario, uses, 0):
+def _throat_faults(scenario: Scenario, spot: Resource, uses: list[Occupation]) -> Iterator[Fault]:
+    for (first, second, offset, days), missing in track_conflicts(scenario, uses, 0):
         a, b = uses[first], uses[second]
         if a.owner is not b.owner:
             detail = f"the first's {a.side} and the second's {b.side} both need {spot.switch}"
@@ -154,10 +159,10 @@ def _throat_faults(scenario: Scenario, spot: Spot, uses: list[Use]) -> Iterator[
             )
 
 
-def _track_faults(scenario: Scenario, station: Station, tracks: dict[str, list[Use]]) -> Iterator[Fault]:
+def _track_faults(scenario: Scenario, station: Station, tracks: dict[str, list[Occupation]]) -> Iterator[Fault]:
     partable: bool | None = None
     for track, stays in tracks.items():
-        for (first, second, offset, days), missing in track_clashes(scenario, stays, scenario.track_reuse(station)):
+        for (first, second, offset, days), missing in track_conflicts(scenario, stays, scenario.track_reuse(station)):
             trains = _trains(stays[first], stays[second])
             if partable is None and all(train.fixed is not None for train in trains):
                 partable = _fixed_trains_can_be_parted(scenario, station, tracks)
@@ -174,7 +179,7 @@ def _track_faults(scenario: Scenario, station: Station, tracks: dict[str, list[U
             )
 
 
-def _fixed_trains_can_be_parted(scenario: Scenario, station: Station, tracks: dict[str, list[Use]]) -> bool:
+def _fixed_trains_can_be_parted(scenario: Scenario, station: Station, tracks: dict[str, list[Occupation]]) -> bool:
     # In the scenario's order, as when tracks are first chosen, so that a search that gives up does so in both.
     rank = {name: index for index, name in enumerate(scenario.train)}
     stays = [stay for stays in tracks.values() for stay in stays if _trains(stay)[0].fixed is not None]
@@ -183,4 +188,4 @@ def _fixed_trains_can_be_parted(scenario: Scenario, station: Station, tracks: di
         allowed_tracks(scenario, train, train.route.index(station.id), stay.end > stay.start)
         for stay, train in zip(stays, _trains(*stays), strict=True)
     ]
-    return None not in keep_apart(choices, rivals_of(scenario, station, stays))
+    return None not in colour_tracks(choices, conflict_graph(scenario, station, stays))

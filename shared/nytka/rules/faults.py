@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from nytka.model import Scenario, Train
-from nytka.model.calendar import later
+from nytka.model.calendar import shift_days
 from nytka.model.clock import DAY, clock
 
 
@@ -45,7 +45,7 @@ def fault(
     if not scenario.repeats_daily:
         day = f"day {time // DAY + 1}"
     else:
-        day = scenario.calendar.describe(later(days, time // DAY)) if days else "no day"
+        day = scenario.calendar.describe(shift_days(days, time // DAY)) if days else "no day"
     names = tuple(train.id for train in trains)
     who = f"train {names[0]}" if len(names) == 1 else f"trains {names[0]} and {names[1]}"
     where = f"on {scenario.segment_name(*place)}" if len(place) == 2 else f"at {scenario.station[place[0]].label}"

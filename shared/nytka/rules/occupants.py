@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from nytka.model import Path, Scenario, Train
 from nytka.model.clock import DAY, HOUR
-from nytka.rules.conflicts import Spot, faults_at, uses_of
+from nytka.rules.conflicts import Resource, faults_at, occupations_of
 from nytka.rules.faults import Fault
-from nytka.rules.sweep import Use
+from nytka.rules.sweep import Occupation
 
 
 class Occupants:
@@ -15,15 +15,15 @@ class Occupants:
 
     def __init__(self, network: Scenario) -> None:
         self._network = network
-        self._by_hour: dict[tuple[Spot, int], dict[tuple[str, str], Use]] = defaultdict(dict)
+        self._by_hour: dict[tuple[Resource, int], dict[tuple[str, str], Occupation]] = defaultdict(dict)
 
     def add(self, train: Train, path: Path) -> None:
-        for spot, use in uses_of(self._network, train, path):
+        for spot, use in occupations_of(self._network, train, path):
             for hour in self._hours(use.start, use.end):
                 self._by_hour[spot, hour][train.id, use.side] = use
 
     def remove(self, train: Train, path: Path) -> None:
-        for spot, use in uses_of(self._network, train, path):
+        for spot, use in occupations_of(self._network, train, path):
             for hour in self._hours(use.start, use.end):
                 del self._by_hour[spot, hour][train.id, use.side]
 
@@ -32,17 +32,17 @@ class Occupants:
 
         The network's calendar must cover all their trains.
         """
-        for spot, use in uses_of(network, train, path):
+        for spot, use in occupations_of(network, train, path):
             reach = spot.reach(network)
             since, until = use.start - reach, use.end + reach
-            near: dict[tuple[str, str], Use] = {}
+            near: dict[tuple[str, str], Occupation] = {}
             for hour in self._hours(since, until):
                 near.update(self._by_hour.get((spot, hour), ()))
             others = [other for other in near.values() if self._overlaps(other, since, until)]
             if others or until - since >= DAY or spot.closures(network):
                 yield from (fault for fault in faults_at(network, spot, [use, *others]) if train.id in fault.trains)
 
-    def _overlaps(self, use: Use, since: int, until: int) -> bool:
+    def _overlaps(self, use: Occupation, since: int, until: int) -> bool:
         if not self._network.repeats_daily:
             return use.start <= until and since <= use.end
         return (use.end - since) % DAY <= until - since + use.end - use.start

@@ -7,7 +7,7 @@ from nytka.model import Closure, Scenario, Train
 from nytka.model.clock import DAY
 
 
-class Use(NamedTuple):
+class Occupation(NamedTuple):
     """A train's or a closure's time on a line, on a track, or arriving at a station."""
 
     owner: Train | Closure
@@ -19,7 +19,7 @@ class Use(NamedTuple):
     """On a switch: that of its arrival or departure."""
 
 
-class Encounter(NamedTuple):
+class Overlap(NamedTuple):
     """Two uses, by position. The second's run starts `offset` seconds after the first's, on each of `days`."""
 
     first: int
@@ -28,7 +28,7 @@ class Encounter(NamedTuple):
     days: int
 
 
-def encounters(scenario: Scenario, uses: Sequence[Use], reach: int) -> Iterator[Encounter]:
+def overlaps(scenario: Scenario, uses: Sequence[Occupation], reach: int) -> Iterator[Overlap]:
     """Each pair of runs that come within `reach` seconds on some day, once. The first is the one that begins first."""
     daily = scenario.repeats_daily
     begins = [min(use.start, use.end) for use in uses]
@@ -46,7 +46,7 @@ def encounters(scenario: Scenario, uses: Sequence[Use], reach: int) -> Iterator[
                 continue
             shift = lap + begins[index] // DAY - begins[other] // DAY if daily else 0
             if days := scenario.calendar.shared(first.owner, uses[other].owner, shift):
-                yield Encounter(index, other, shift * DAY, days)
+                yield Overlap(index, other, shift * DAY, days)
 
 
 def _exempt(first: Train | Closure, second: Train | Closure) -> bool:
@@ -55,9 +55,9 @@ def _exempt(first: Train | Closure, second: Train | Closure) -> bool:
     return isinstance(first, Closure) and isinstance(second, Closure)
 
 
-def track_clashes(scenario: Scenario, stays: Sequence[Use], reuse: int) -> Iterator[tuple[Encounter, int]]:
+def track_conflicts(scenario: Scenario, stays: Sequence[Occupation], reuse: int) -> Iterator[tuple[Overlap, int]]:
     """The pairs of stays that cannot share a track, and the seconds that they lack."""
-    for encounter in encounters(scenario, stays, reuse):
+    for encounter in overlaps(scenario, stays, reuse):
         first, second = stays[encounter.first], stays[encounter.second]
         missing = reuse + min(first.end - second.start - encounter.offset, second.end + encounter.offset - first.start)
         if missing > 0:

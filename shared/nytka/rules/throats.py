@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from nytka.model import Path, Scenario, Train
 from nytka.model.values import Event
-from nytka.rules.sweep import Use
+from nytka.rules.sweep import Occupation
 
 
-def lockings(scenario: Scenario, train: Train, path: Path, index: int) -> Iterator[tuple[str, Use]]:
+def switch_locks(scenario: Scenario, train: Train, path: Path, index: int) -> Iterator[tuple[str, Occupation]]:
     """A use's `side` is its event."""
     call = path.calls[index]
     station = scenario.station[call.station]
@@ -19,4 +19,4 @@ def lockings(scenario: Scenario, train: Train, path: Path, index: int) -> Iterat
     for event, far, time in moves:
         if 0 <= far < len(path.calls) and (hold := station.hold(train.route[far], train.class_, event)):
             for switch in scenario.locks[station.id][train.route[far], event, track]:
-                yield switch, Use(train, time - hold[0], time + hold[1], event, time)
+                yield switch, Occupation(train, time - hold[0], time + hold[1], event, time)

@@ -5,20 +5,21 @@ import threading
 from collections.abc import Callable, Collection, Iterable
 from typing import Literal, get_args
 
-from nytka.errors import InputError, unknown
-from nytka.examples import example
-from nytka.machine import cores
-from nytka.model import Path, Planning, Rejection, Scenario, Timetable, limits
+from nytka.cpu import cores
+from nytka.errors import InputError, unknown_name_message
+from nytka.model import Path, Planning, Rejection, Scenario, Timetable
+from nytka.model.validation import limits
 from nytka.paths.baseline import Baseline
-from nytka.paths.board import Board
 from nytka.paths.decoding import decode
 from nytka.paths.encoding import Encoding
 from nytka.paths.lanes import poolable_stations
-from nytka.paths.refusal import Refusals
+from nytka.paths.rejections import RejectionExplainer
+from nytka.paths.solution import WorkingSolution
+from nytka.paths.warm_up import warm_up_scenario
 from nytka.rules import check
-from nytka.rules.checker import is_sound
+from nytka.rules.checker import is_valid_alone
+from nytka.search.budget import Progress, SearchBudget
 from nytka.search.priority import in_priority_order, thread_by_priority
-from nytka.search.run import Progress, Run
 
 Method = Literal["search", "priority", "bees", "exact"]
 
@@ -55,7 +56,7 @@ def plan(
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_TIME_LIMIT
     workers = workers or (min(MOST_WORKERS, cores()) if iterations is None else 2)
-    run = Run(time_limit, iterations, seed, workers, stop or threading.Event(), on_progress)
+    run = SearchBudget(time_limit, iterations, seed, workers, stop or threading.Event(), on_progress)
 
     # Within a period, daily trains do not all meet, so a proof cannot rest on counting them.
     pooled = set() if method == "exact" and scenario.period else poolable_stations(scenario)
@@ -67,12 +68,12 @@ def plan(
         improve = _improver(method, board)
     _begin_with(board, start.paths if start else ())
     while True:
-        thread_by_priority(board, lambda: run.abandoned)
+        thread_by_priority(board, lambda: run.aborted)
         run.report(board)
         bound = improve(board, run)
         if method != "priority":
             _tidy(board, run)
-        paths, crowded = decode(board.encoding, board.plan)
+        paths, crowded = decode(board.encoding, board.arrays)
         if not crowded & pooled:
             break
         pooled -= crowded
@@ -96,7 +97,7 @@ def plan(
 
 def warm_up(method: Method = "search") -> None:
     """Compile what the method needs, or read it from the cache, so that no plan waits for that."""
-    board = Board(Encoding(example("meet")))
+    board = WorkingSolution(Encoding(warm_up_scenario()))
     board.load_kernels()
     _improver(method, board)
 
@@ -109,7 +110,7 @@ def check_options(
     baseline: Baseline | Timetable | None,
 ) -> None:
     if method not in get_args(Method):
-        raise InputError(unknown("method", method, get_args(Method)))
+        raise InputError(unknown_name_message("method", method, get_args(Method)))
     if method == "exact" and iterations is not None:
         raise InputError("the exact method does not count iterations. Give it a time limit instead.")
     if time_limit is not None and not (math.isfinite(time_limit) and time_limit >= 0):
@@ -122,7 +123,7 @@ def check_options(
         raise InputError(f"the move cost is {baseline.move_cost}. Give one from 0 to {limits.COST:,}.")
 
 
-def _improver(method: Method, board: Board) -> Callable[[Board, Run], float | None]:
+def _improver(method: Method, board: WorkingSolution) -> Callable[[WorkingSolution, SearchBudget], float | None]:
     """What to do with the first plan; it may return a bound on the cost."""
     if method == "exact":
         from nytka.search.exact.solve import solve
@@ -133,46 +134,46 @@ def _improver(method: Method, board: Board) -> Callable[[Board, Run], float | No
 
         return forage
     if method == "search":
-        from nytka.search import annealing
+        from nytka.search.annealing import driver
 
-        annealing.load_kernels(board)
-        return annealing.improve
+        driver.load_kernels(board)
+        return driver.improve
     return lambda *_: None
 
 
-def _tidy(board: Board, run: Run) -> None:
+def _tidy(board: WorkingSolution, run: SearchBudget) -> None:
     """Thread each train once more, exactly: that drops waits which cost nothing, and admits any train that now fits."""
     ordered = in_priority_order(board)
-    for train in sorted(ordered, key=lambda train: not board.plan.fates["placed"][train]):
-        if run.abandoned:
+    for train in sorted(ordered, key=lambda train: not board.arrays.train_states["placed"][train]):
+        if run.aborted:
             return
         board.thread_or_reject(train)
 
 
-def _board(scenario: Scenario, pooled: set[str], baseline: Baseline | None, keep: Collection[str]) -> Board:
+def _board(scenario: Scenario, pooled: set[str], baseline: Baseline | None, keep: Collection[str]) -> WorkingSolution:
     encoding = Encoding(scenario, pooled, baseline)
-    encoding.insist_on(keep)
-    return Board(encoding)
+    encoding.forbid_rejection(keep)
+    return WorkingSolution(encoding)
 
 
-def _begin_with(board: Board, paths: Iterable[Path]) -> None:
+def _begin_with(board: WorkingSolution, paths: Iterable[Path]) -> None:
     """The fixed trains, and each of the paths that keeps its own rules and clashes with none before it."""
     scenario, number = board.encoding.scenario, board.encoding.number
     given = {number[path.train]: path for path in paths if path.train in number}
-    sound = {train: path for train, path in given.items() if is_sound(scenario, scenario.trains[train], path)}
+    sound = {train: path for train, path in given.items() if is_valid_alone(scenario, scenario.trains[train], path)}
     fixed = {number[name]: path for name, path in board.encoding.fixed.paths.items()}
     # The start's tracks for fixed trains are what its other paths were laid round.
     theirs = {train: sound.get(train, path) for train, path in fixed.items()}
     for choice in (theirs, fixed) if theirs != fixed else (fixed,):
         for train, path in choice.items():
-            board.draw(train, path)
+            board.load_draft(train, path)
             board.place(train)
         if choice is theirs and _tracks_hold(scenario, theirs):
             break
     for train in in_priority_order(board):
         if train in sound:
-            board.draw(train, sound[train])
-            if not len(board.clashes(train)):
+            board.load_draft(train, sound[train])
+            if not len(board.conflicts(train)):
                 board.place(train)
 
 
@@ -181,8 +182,8 @@ def _tracks_hold(scenario: Scenario, fixed: dict[int, Path]) -> bool:
     return check(alone, Timetable(paths=tuple(fixed.values()))).valid
 
 
-def _refusals(board: Board, run: Run) -> tuple[Rejection, ...]:
-    refusals, trains, began = Refusals(board), board.encoding.scenario.trains, run.seconds
+def _refusals(board: WorkingSolution, run: SearchBudget) -> tuple[Rejection, ...]:
+    refusals, trains, began = RejectionExplainer(board), board.encoding.scenario.trains, run.seconds
     return tuple(
         Rejection(train=trains[train].id, reason=_UNFINISHED)
         if run.stop.is_set() and run.seconds > began + 2

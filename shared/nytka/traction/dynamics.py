@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nytka.model.stock import Consist, Locomotive, Resistance
+from nytka.model.rolling_stock import Consist, Locomotive, Resistance
 
 G = 9.80665
 KMH = 1 / 3.6

@@ -10,10 +10,10 @@ import numpy as np
 from nytka.errors import InputError
 from nytka.model import Path, Scenario, Timetable, Train
 from nytka.rules.checker import paths_on_route
-from nytka.traction.course import Rows, course_of, joined, rows_of
 from nytka.traction.dynamics import KMH, Dynamics, dynamics_of
-from nytka.traction.findings import Energy, Mark, PathEnergy, SpeedProfile
-from nytka.traction.running import FREE, KWH, Economy, Motion, StallError
+from nytka.traction.line_profile import Rows, joined, line_profile_of, rows_of
+from nytka.traction.results import Energy, Mark, PathEnergy, SpeedProfile
+from nytka.traction.running import FREE, KWH, EcoDriving, Motion, StallError
 
 _EFFICIENCY = {"electric": 0.85, "diesel": 0.3}
 _DIESEL_KWH_A_KG = 11.86
@@ -24,15 +24,15 @@ class Leg(NamedTuple):
     """From one stop to the next, or to where the profile ends."""
 
     stations: dict[str, float]
-    economy: Economy
+    economy: EcoDriving
     motion: Motion
 
 
 @lru_cache(2000)
-def _economy(train: Dynamics, rows: Rows, starts: bool, stops: bool, recovered: float) -> Economy:
-    course = course_of(rows, train)
+def _economy(train: Dynamics, rows: Rows, starts: bool, stops: bool, recovered: float) -> EcoDriving:
+    course = line_profile_of(rows, train)
     flying = 0 if starts else train.balancing_speed(max(0, course.gradients[0]))
-    return Economy(train, course, flying, 0 if stops else FREE, recovered)
+    return EcoDriving(train, course, flying, 0 if stops else FREE, recovered)
 
 
 def legs_of(scenario: Scenario, train: Train, path: Path) -> Iterator[Leg]:

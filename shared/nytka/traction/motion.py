@@ -3,9 +3,9 @@
 from math import sqrt
 from typing import NamedTuple
 
-from nytka.paths.compiled import inlined, kernel
-from nytka.traction.course import Array, Course
+from nytka.paths.kernels.jit import inlined, kernel
 from nytka.traction.dynamics import G
+from nytka.traction.line_profile import Array, LineProfile
 
 EFFORT_STEP = 0.05
 """Between the speeds at which a body's effort is listed."""
@@ -13,7 +13,7 @@ _CRAWL = 0.3
 """A train that falls below this speed has stalled."""
 
 
-class Body(NamedTuple):
+class TrainPhysics(NamedTuple):
     mass: float
     inertia: float
     braking: float
@@ -21,7 +21,7 @@ class Body(NamedTuple):
     effort: Array
 
 
-class Style(NamedTuple):
+class DrivingMode(NamedTuple):
     """How it is driven."""
 
     first: float
@@ -40,20 +40,20 @@ class Trace(NamedTuple):
 
 
 @inlined
-def _pull(body: Body, speed: float) -> float:
+def _pull(body: TrainPhysics, speed: float) -> float:
     place = min(speed / EFFORT_STEP, len(body.effort) - 1.001)
     index = int(place)
     return float(body.effort[index] + (body.effort[index + 1] - body.effort[index]) * (place - index))
 
 
 @inlined
-def _drag(body: Body, course: Course, cell: int, speed: float) -> float:
+def _drag(body: TrainPhysics, course: LineProfile, cell: int, speed: float) -> float:
     a, b, c = body.resistance
     return float(a + (b + c * speed) * speed + body.mass * G * course.curves[cell] / 1000)
 
 
 @inlined
-def _after(body: Body, course: Course, cell: int, speed: float, power: float, metres: float) -> float:
+def _after(body: TrainPhysics, course: LineProfile, cell: int, speed: float, power: float, metres: float) -> float:
     """By the midpoint rule. Negative metres lead back along the line."""
     slope, middle = body.mass * G * course.gradients[cell] / 1000, speed
     for share in (1.0, 2.0):
@@ -63,7 +63,7 @@ def _after(body: Body, course: Course, cell: int, speed: float, power: float, me
 
 
 @inlined
-def _ceilings(body: Body, course: Course, style: Style, speeds: Array) -> None:
+def _ceilings(body: TrainPhysics, course: LineProfile, style: DrivingMode, speeds: Array) -> None:
     """From the end backwards: the greatest speeds from which every limit ahead can still be met."""
     cells = len(course.limits)
     speeds[cells] = min(style.last, course.limits[cells - 1])
@@ -76,7 +76,7 @@ def _ceilings(body: Body, course: Course, style: Style, speeds: Array) -> None:
 
 
 @kernel
-def drive(body: Body, course: Course, style: Style, trace: Trace) -> int:
+def drive(body: TrainPhysics, course: LineProfile, style: DrivingMode, trace: Trace) -> int:
     """Returns the cell in which it stalls, or -1."""
     speeds, times, work = trace
     _ceilings(body, course, style, speeds)

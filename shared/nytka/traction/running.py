@@ -5,9 +5,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from nytka.traction.course import Array, Course
 from nytka.traction.dynamics import Dynamics, G
-from nytka.traction.motion import EFFORT_STEP, Body, Style, Trace, drive
+from nytka.traction.line_profile import Array, LineProfile
+from nytka.traction.motion import EFFORT_STEP, DrivingMode, Trace, TrainPhysics, drive
 
 KWH = 3.6e6
 FREE = 1000.0
@@ -25,7 +25,7 @@ class StallError(Exception):
 
 @dataclass(frozen=True)
 class Motion:
-    course: Course
+    course: LineProfile
     speeds: Array
     times: Array
     traction: float
@@ -43,32 +43,32 @@ class Motion:
 
 
 @lru_cache(256)
-def _body(train: Dynamics) -> Body:
+def _body(train: Dynamics) -> TrainPhysics:
     effort = np.interp(np.arange(0, train.top_speed + 1, EFFORT_STEP), *np.transpose(train.effort))
     a, b, c = map(float, train.resistance)
-    return Body(float(train.mass), float(train.inertia), float(train.braking), (a, b, c), effort)
+    return TrainPhysics(float(train.mass), float(train.inertia), float(train.braking), (a, b, c), effort)
 
 
-def run(train: Dynamics, course: Course, first: float = 0, last: float = 0, *driving: float) -> Motion:
+def run(train: Dynamics, course: LineProfile, first: float = 0, last: float = 0, *driving: float) -> Motion:
     """Between these two speeds. `driving` is a cruising speed and one to coast down to. Raises StallError."""
     uphill = course.gradients + course.curves
     if not first and train.pull(0) <= train.breakaway + train.mass * G * uphill[0] / 1000:
         raise StallError(0, uphill[0])
     trace = Trace(np.empty(len(course.marks)), np.empty(len(course.marks)), np.empty(4))
-    style = Style(*map(float, (first, last, *(driving or (FREE, FREE)))))
+    style = DrivingMode(*map(float, (first, last, *(driving or (FREE, FREE)))))
     if (cell := drive(_body(train), course, style, trace)) >= 0:
         raise StallError(course.marks[cell + 1], uphill[cell])
     return Motion(course, trace.speeds, trace.times, *trace.work.tolist())
 
 
-class Economy:
+class EcoDriving:
     """Ways to drive one run: cruising below the top speed, and coasting before the brakes go on.
 
     They are the same whatever the time allowed, so more time can never cost more energy.
     """
 
     def __init__(
-        self, train: Dynamics, course: Course, first: float = 0, last: float = 0, recovered: float = 0
+        self, train: Dynamics, course: LineProfile, first: float = 0, last: float = 0, recovered: float = 0
     ) -> None:
         self._given, self._recovered = (train, course, first, last), recovered
         self.quickest = run(*self._given)

@@ -8,10 +8,10 @@ import numpy as np
 
 from nytka.model import Scenario, Segment
 from nytka.model.clock import round_up
-from nytka.model.stock import Consist
-from nytka.model.values import Run, Way
-from nytka.traction.course import Array, Rows, course_of, joined, rows_of
+from nytka.model.rolling_stock import Consist
+from nytka.model.values import Direction, RunTime
 from nytka.traction.dynamics import Dynamics, dynamics_of
+from nytka.traction.line_profile import Array, Rows, joined, line_profile_of, rows_of
 
 Setting = tuple[Rows, Rows, Rows]
 """The segment before, the one itself, and the one after."""
@@ -27,14 +27,14 @@ class Timing(NamedTuple):
     times: Array
     """Of its head as it runs through, from this segment's start."""
 
-    def run(self, network: Scenario) -> Run:
+    def run(self, network: Scenario) -> RunTime:
         """With the margin on the pure time, and rounded up."""
         exact = self.pure * (1 + network.running_margin_pct / 100), self.start or 0, self.stop
         pure, start, stop = (round_up(max(0, ceil(own - 0.01)), network.resolution) for own in exact)
         return pure, start, stop
 
 
-def setting_of(network: Scenario, segment: Segment, way: Way) -> Setting:
+def setting_of(network: Scenario, segment: Segment, way: Direction) -> Setting:
     """Its neighbours count where the line goes on in just one way, and has a profile."""
 
     def beyond(near: str, other: str, inward: bool) -> Rows:
@@ -46,7 +46,7 @@ def setting_of(network: Scenario, segment: Segment, way: Way) -> Setting:
     return beyond(origin, target, True), rows_of(segment, way), beyond(target, origin, False)
 
 
-def timing_of(network: Scenario, consist: Consist, segment: Segment, way: Way) -> Timing | str:
+def timing_of(network: Scenario, consist: Consist, segment: Segment, way: Direction) -> Timing | str:
     """Or why it cannot run there."""
     locomotive = network.stock[consist.locomotive]
     if locomotive.traction == "electric" and not segment.electrified:
@@ -59,7 +59,7 @@ def _timing(train: Dynamics, setting: Setting) -> Timing | str:
     from nytka.traction.running import FREE, Motion, StallError, run
 
     def over(*pieces: Rows, starts: bool = False, stops: bool = False) -> Motion:
-        course = course_of(joined(pieces), train)
+        course = line_profile_of(joined(pieces), train)
         flying = 0 if starts else train.balancing_speed(max(0, course.gradients[0]))
         return run(train, course, flying, 0 if stops else FREE)
 

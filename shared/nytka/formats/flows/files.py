@@ -6,23 +6,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from nytka.errors import InputError, Mistake
+from nytka.errors import InputError, InputIssue
 from nytka.flows.plan import FlowPlan
-from nytka.formats import documents
+from nytka.formats import json_yaml
 from nytka.formats.flows.layout import SHEETS
-from nytka.formats.grids import Grid
-from nytka.formats.rows import folded
-from nytka.formats.spreadsheets import as_workbook
+from nytka.formats.tabular.grids import Grid
+from nytka.formats.tabular.spreadsheets import as_workbook
 from nytka.formats.text import decode, read_bytes
 from nytka.formats.validation import parse_value
 from nytka.formats.workbook.files import book_grids, folder_grids
-from nytka.formats.workbook.reading import sheets_among
+from nytka.formats.workbook.reader import sheets_among
 from nytka.formats.workbook.records import Record, records_of
-from nytka.formats.workbook.writing import table_of
+from nytka.formats.workbook.writer import table_of
+from nytka.model.names import normalise
 
 _BEFORE_JSON = b" \t\r\n\x00\xef\xbb\xbf\xfe\xff"
 """Blanks, and the bytes of a byte-order mark."""
-_NAMES = {folded(name) for sheet in SHEETS.values() for name in (sheet.english, sheet.ukrainian)}
+_NAMES = {normalise(name) for sheet in SHEETS.values() for name in (sheet.english, sheet.ukrainian)}
 
 
 class FlowFiles:
@@ -47,7 +47,7 @@ class FlowFiles:
         if not data[:400].lstrip(_BEFORE_JSON).startswith(b"{"):
             self._add(book_grids(data, source or "The plan"), source, lone)
             return self
-        document = documents.parse(decode(data, source or "The plan"), ".json")
+        document = json_yaml.parse(decode(data, source or "The plan"), ".json")
         if document.mistakes:
             raise InputError(document.mistakes)
         self._plain |= document.value
@@ -57,12 +57,12 @@ class FlowFiles:
 
     def _add(self, grids: Sequence[Grid], source: str | None, lone: str | None) -> None:
         filled = [grid for grid in grids if any(cell is not None for row in grid.rows for cell in row)]
-        if lone and len(filled) == 1 and folded(filled[0].name) not in _NAMES:
+        if lone and len(filled) == 1 and normalise(filled[0].name) not in _NAMES:
             found = {SHEETS[lone]: filled[0]}
         elif not (found := sheets_among([grid for grid in grids if grid.name], list(SHEETS.values()))):
             names = ", ".join(own.english for own in SHEETS.values())
             raise InputError(f"it has none of a flow plan's sheets: {names}. `nytka flowplan example` writes them.")
-        mistakes: list[Mistake] = []
+        mistakes: list[InputIssue] = []
         for field, sheet in SHEETS.items():
             if sheet in found:
                 rows = self._records[field] = list(records_of(found[sheet], sheet, mistakes))
@@ -86,7 +86,7 @@ class FlowFiles:
             source = error.source or (self._sources.get(str(first[0])) if first else None)
             raise InputError(map(self._on_its_cell, error.mistakes), source) from None
 
-    def _on_its_cell(self, mistake: Mistake) -> Mistake:
+    def _on_its_cell(self, mistake: InputIssue) -> InputIssue:
         field, *steps = mistake.place or ("",)
         steps = [0, *steps] if field == "terms" else steps
         if not (steps and isinstance(steps[0], int) and (records := self._records.get(str(field)))):

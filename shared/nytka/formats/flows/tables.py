@@ -4,9 +4,9 @@ from calendar import month_abbr
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
-from nytka.errors import InputError, Mistake, unknown
-from nytka.flows.results import Calculation, Order, Route, Year
-from nytka.formats.spreadsheets import Table
+from nytka.errors import InputError, InputIssue, unknown_name_message
+from nytka.flows.results import AnnualResult, Calculation, PathOrder, Route
+from nytka.formats.tabular.spreadsheets import Table
 from nytka.model.clock import clock
 
 _ASSIGNMENT = ("Variant", "From ESR", "From", "To ESR", "To", "Kind", "Paths", "Heavy", "Route", "Sections", "Km")
@@ -21,7 +21,7 @@ class Tables:
 
     def __init__(self, found: Calculation, region: str | None = None) -> None:
         if region is not None and region not in (regions := dict.fromkeys(found.regions.values())):
-            raise InputError([Mistake(("region",), unknown("region", region, regions))])
+            raise InputError([InputIssue(("region",), unknown_name_message("region", region, regions))])
         self._found, self._region = found, region
 
     def touches(self, route: Iterable[str]) -> bool:
@@ -81,7 +81,7 @@ class Tables:
         yield self._table("Train flows", ("Route", "Least", "Most", "Variation", "Rigid", "Of those, threaded"), flows)
         yield from self._loads(year)
 
-    def _loads(self, year: Year) -> Iterator[Table]:
+    def _loads(self, year: AnnualResult) -> Iterator[Table]:
         headings, loads, handovers = ("Trains a day", "Loaded wagons", "Empty wagons"), [], []
         for own in year.sections:
             place, figures = (month_abbr[own.month], self._named(own.section)), (own.trains, own.loaded, own.empty)
@@ -115,7 +115,7 @@ class Tables:
         )
         yield self._table("Group exchanges", ("Comes by", "Goes on by", "Station", "Waits, min"), swaps)
 
-    def orders(self, orders: Sequence[Order]) -> Table:
+    def orders(self, orders: Sequence[PathOrder]) -> Table:
         rows = (
             (own.route, (own.train.id, own.kind, self._named(own.route), clock(own.train.anchor.time)))
             for own in orders

@@ -12,7 +12,7 @@ from math import asin, cos, radians, sin, sqrt
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
-from nytka.errors import InputError, Mistake, give_notice, quoted
+from nytka.errors import InputError, InputIssue, quoted, warn
 from nytka.formats.archives import DAMAGE, is_zip, open_archive
 from nytka.formats.text import decode, read_bytes
 from nytka.model.interpolation import Times
@@ -21,7 +21,7 @@ FEED_BYTES = 2**29
 _MOST_TRIPS = 500_000
 
 
-class Place(NamedTuple):
+class FeedStop(NamedTuple):
     id: str
     name: str
     lat: float | None
@@ -94,7 +94,7 @@ class Feed:
             self.trips = self._trips()
             self._read_calendars()
         except ValueError as error:
-            raise InputError([Mistake((self._file,), str(error), self._line)]) from None
+            raise InputError([InputIssue((self._file,), str(error), self._line)]) from None
 
     def _rows(
         self, name: str, needed: Sequence[str], optional: Sequence[str] = (), required: bool = True
@@ -134,7 +134,7 @@ class Feed:
             "stops.txt", ["stop_id"], ["stop_name", "stop_lat", "stop_lon", "parent_station"]
         ):
             both = bool(lat and lon)
-            places[stop] = Place(
+            places[stop] = FeedStop(
                 stop,
                 " ".join(name.split()) or stop,
                 _number(lat, 90) if both else None,
@@ -161,7 +161,7 @@ class Feed:
         if not trips:
             raise InputError(f"there are no trains in this feed: its {others} trips are all buses, trams or the like.")
         if others:
-            give_notice(f"{others} trips are buses or other services that are not trains, and were skipped.")
+            warn(f"{others} trips are buses or other services that are not trains, and were skipped.")
         self._read_calls(trips)
         return self._repeated({name: trip for name, trip in trips.items() if len(trip.stations) > 1})
 
@@ -200,7 +200,7 @@ class Feed:
                 unusable.append(name)
                 trip.stations = []
         if unusable:
-            give_notice(
+            warn(
                 f"{len(unusable)} trips of the feed have times that go backwards, or none at an end, "
                 f"and were skipped: {', '.join(unusable[:5])}."
             )

@@ -6,10 +6,10 @@ from itertools import pairwise
 from typing import Any
 
 from nytka.formats.gtfs.passings import Pair, Traffic
-from nytka.formats.gtfs.runs import Run
+from nytka.formats.gtfs.runs import TripPart
 from nytka.model.clock import clock, duration
-from nytka.rules.sharing import keep_apart
-from nytka.rules.sweep import Use, encounters, track_clashes
+from nytka.rules.sweep import Occupation, overlaps, track_conflicts
+from nytka.rules.track_allocation import colour_tracks
 
 Plain = dict[str, Any]
 
@@ -34,11 +34,11 @@ def choose_lines(traffic: Traffic, names: dict[str, str], guesses: list[str]) ->
         traffic.runs[:] = [part for own in traffic.runs for part in (parts if own is run else [own])]
 
 
-def _line(run: Run, index: int) -> bool:
+def _line(run: TripPart, index: int) -> bool:
     return (run.route[index] < run.route[index + 1]) != (index in run.other_line)
 
 
-def _part_overtakers(pairs: Sequence[Pair]) -> tuple[Run, int] | None:
+def _part_overtakers(pairs: Sequence[Pair]) -> tuple[TripPart, int] | None:
     for pair in pairs:
         if pair.passes and not pair.opposed and _line(pair.first, pair.at) == _line(pair.second, pair.other_at):
             for own in (pair.swapped(), pair):
@@ -62,7 +62,7 @@ def infer(
     """The stations' and the segments' fields."""
     pairs, crossing = traffic.pairs(_REACH), dict.fromkeys(line, USUAL["crossing"])
     segments = [_segment(ends, pairs.get(frozenset(ends), []), crossing, names, guesses) for ends in pairwise(line)]
-    calls: dict[str, list[tuple[Run, int]]] = defaultdict(list)
+    calls: dict[str, list[tuple[TripPart, int]]] = defaultdict(list)
     for run in traffic.runs:
         for index, name in enumerate(run.route):
             calls[name].append((run, index))
@@ -123,14 +123,14 @@ def _segment(
     }
 
 
-def _apart(traffic: Traffic, calls: Sequence[tuple[Run, int]]) -> int:
+def _apart(traffic: Traffic, calls: Sequence[tuple[TripPart, int]]) -> int:
     usual = USUAL["non_simultaneous_arrival"]
     uses = [
-        Use(traffic.owner(run), run.times[index][0], run.times[index][0], run.route[index - 1])
+        Occupation(traffic.owner(run), run.times[index][0], run.times[index][0], run.route[index - 1])
         for run, index in calls
         if index
     ]
-    near = ((uses[met.first], uses[met.second], met.offset) for met in encounters(traffic.days, uses, usual))
+    near = ((uses[met.first], uses[met.second], met.offset) for met in overlaps(traffic.days, uses, usual))
     return min(
         [
             usual,
@@ -139,12 +139,12 @@ def _apart(traffic: Traffic, calls: Sequence[tuple[Run, int]]) -> int:
     )
 
 
-def _tracks(traffic: Traffic, calls: Sequence[tuple[Run, int]], line: Sequence[str], double: bool) -> Plain:
+def _tracks(traffic: Traffic, calls: Sequence[tuple[TripPart, int]], line: Sequence[str], double: bool) -> Plain:
     """On double track there is one for each line, even at a halt."""
-    uses = [Use(traffic.owner(run), *run.times[index]) for run, index in calls]
+    uses = [Occupation(traffic.owner(run), *run.times[index]) for run, index in calls]
     clashes = [
         (met.first, met.second, USUAL["track_reuse"] - missing)
-        for met, missing in track_clashes(traffic.days, uses, USUAL["track_reuse"])
+        for met, missing in track_conflicts(traffic.days, uses, USUAL["track_reuse"])
     ]
 
     def fits(choices: list[list[str]], reuse: int) -> bool:
@@ -153,7 +153,7 @@ def _tracks(traffic: Traffic, calls: Sequence[tuple[Run, int]], line: Sequence[s
             if gap < reuse and first != second:
                 rivals[first].add(second)
                 rivals[second].add(first)
-        return None not in keep_apart(choices, rivals)
+        return None not in colour_tracks(choices, rivals)
 
     ways = [["forward" if line.index(run.route[0]) < line.index(run.route[1]) else "backward"] for run, _ in calls]
     tracks: int | list[Plain] = [

@@ -5,16 +5,16 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from nytka.errors import InputError, unknown
+from nytka.errors import InputError, unknown_name_message
 from nytka.formats.gtfs.feed import Feed
-from nytka.formats.rows import bare
+from nytka.model.names import strip_diacritics
 
 _FINER = 1.15
 """A hop costs its length to this power, so that the way through every station beats an express's leap."""
 _SLOWEST = 2.2
 
 
-class Map:
+class StopGraph:
     def __init__(self, feed: Feed) -> None:
         self.feed = feed
         self._patterns = {tuple(trip.stations): trip for trip in feed.trips}
@@ -27,7 +27,7 @@ class Map:
         if self.feed.station_of.get(name) in self._hops:
             return self.feed.station_of[name]
         places, station_of = self.feed.places, self.feed.station_of
-        for same in (str.casefold, bare):
+        for same in (str.casefold, strip_diacritics):
             found = sorted(
                 {
                     station_of[stop]
@@ -43,11 +43,13 @@ class Map:
                     for own in found
                 )
                 raise InputError(f"several stops are called {name!r}. Use the id of one: {listed}.")
-        names = {bare(places[stop].name): places[stop].name for stop in self._hops}
-        longer = sorted(own for key, own in names.items() if key.startswith(bare(name)) and bare(name))
+        names = {strip_diacritics(places[stop].name): places[stop].name for stop in self._hops}
+        longer = sorted(
+            own for key, own in names.items() if key.startswith(strip_diacritics(name)) and strip_diacritics(name)
+        )
         if longer:
             raise InputError(f"there is no train stop {name!r}. Did you mean {' or '.join(map(repr, longer[:5]))}?")
-        raise InputError(unknown("train stop", name, names.values()))
+        raise InputError(unknown_name_message("train stop", name, names.values()))
 
     def finest_way(self, origin: str, target: str, most_km: float = float("inf")) -> list[str] | None:
         came_from: dict[str, str | None] = {}

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from nytka.formats.gtfs.runs import Run
+from nytka.formats.gtfs.runs import TripPart
 from nytka.model import Scenario, Train
 from nytka.model.calendar import Calendar
 from nytka.model.clock import DAY
 from nytka.model.interpolation import passing_times
-from nytka.rules.sweep import Use, encounters
+from nytka.rules.sweep import Occupation, overlaps
 
 _ROUNDS = 8
 _QUICKEST = 0.7
@@ -20,9 +20,9 @@ _QUICKEST = 0.7
 class Pair(NamedTuple):
     """Two runs on one segment, each with the position at which it enters. The second's day is `offset` later."""
 
-    first: Run
+    first: TripPart
     at: int
-    second: Run
+    second: TripPart
     other_at: int
     offset: int
 
@@ -50,12 +50,12 @@ class Pair(NamedTuple):
 class Traffic:
     """Who comes near whom. With no period, the one day is taken to repeat."""
 
-    def __init__(self, runs: list[Run], period: tuple[date, date] | None) -> None:
+    def __init__(self, runs: list[TripPart], period: tuple[date, date] | None) -> None:
         self.runs, self._period = runs, period
         self._owners: dict[str, Train] = {}
         self.days = Scenario(stations=(), segments=(), classes={}, trains=()).with_trains((), Calendar(period, ()))
 
-    def owner(self, run: Run) -> Train:
+    def owner(self, run: TripPart) -> Train:
         """Only its days are of use."""
         if run.trip.service not in self._owners:
             self._owners[run.trip.service] = Train.model_construct(
@@ -65,15 +65,15 @@ class Traffic:
 
     def pairs(self, reach: int = 0) -> dict[frozenset[str], list[Pair]]:
         """By segment."""
-        on: dict[frozenset[str], list[tuple[Run, int]]] = defaultdict(list)
+        on: dict[frozenset[str], list[tuple[TripPart, int]]] = defaultdict(list)
         for run in self.runs:
             for index in range(len(run.route) - 1):
                 on[frozenset(run.route[index : index + 2])].append((run, index))
         found = {}
         for segment, own in on.items():
-            uses = [Use(self.owner(run), run.times[index][1], run.times[index + 1][0]) for run, index in own]
+            uses = [Occupation(self.owner(run), run.times[index][1], run.times[index + 1][0]) for run, index in own]
             found[segment] = [
-                Pair(*own[met.first], *own[met.second], met.offset) for met in encounters(self.days, uses, reach)
+                Pair(*own[met.first], *own[met.second], met.offset) for met in overlaps(self.days, uses, reach)
             ]
         return found
 
@@ -99,7 +99,7 @@ def settle_passings(traffic: Traffic) -> int:
     return moved
 
 
-def _ways_out(pair: Pair) -> Iterator[Sequence[tuple[Run, int, int]]]:
+def _ways_out(pair: Pair) -> Iterator[Sequence[tuple[TripPart, int, int]]]:
     """Each sets an estimated time so that the train is at a station while the other is."""
     for own in (pair, pair.swapped()):
         run, other = own.first, own.second
@@ -113,7 +113,7 @@ def _ways_out(pair: Pair) -> Iterator[Sequence[tuple[Run, int, int]]]:
                 yield [(run, index, time)] + [(other, there, arrives - own.offset)] * (other.known[there] is None)
 
 
-def _within_reach(run: Run, index: int, time: int) -> bool:
+def _within_reach(run: TripPart, index: int, time: int) -> bool:
     before = max(own for own in range(index) if run.known[own])
     after = min(own for own in range(index + 1, len(run.route)) if run.known[own])
     leaves, usual, arrives = run.times[before][1], run.times[index][0], run.times[after][0]

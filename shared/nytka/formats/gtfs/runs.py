@@ -7,7 +7,7 @@ from functools import cache
 from itertools import pairwise
 
 from nytka.formats.gtfs.feed import Trip
-from nytka.formats.gtfs.line import Map
+from nytka.formats.gtfs.line import StopGraph
 from nytka.model.interpolation import Times, passing_times
 
 _MOST_WINDING = 1.45
@@ -15,7 +15,7 @@ _FASTEST_KMH = 300
 
 
 @dataclass
-class Run:
+class TripPart:
     trip: Trip
     dates: list[date]
     route: list[str]
@@ -31,15 +31,15 @@ class Run:
     def __post_init__(self) -> None:
         self.times = passing_times(self.known, self.lengths, self.step)
 
-    def part(self, first: int, last: int) -> "Run":
+    def part(self, first: int, last: int) -> "TripPart":
         known = [self.times[index] if index in (first, last) else self.known[index] for index in range(first, last + 1)]
-        return Run(
+        return TripPart(
             self.trip, self.dates, self.route[first : last + 1], self.lengths[first:last], known, self.stops, self.step
         )
 
 
-class Router:
-    def __init__(self, railway: Map, line: Sequence[str]) -> None:
+class TripRouter:
+    def __init__(self, railway: StopGraph, line: Sequence[str]) -> None:
         self._map, self._line = railway, list(line)
         self._position = {name: index for index, name in enumerate(line)}
         self._between = cache(self._way_between)
@@ -74,11 +74,11 @@ class Router:
             route, known = [*route, *way[1:]], [*known, *[None] * (len(way) - 2), arrives]
         return route, known
 
-    def runs(self, trip: Trip, dates: list[date], step: int) -> Iterator[Run]:
+    def runs(self, trip: Trip, dates: list[date], step: int) -> Iterator[TripPart]:
         """One for each time that it goes along the line without leaving it or turning back."""
         route, known = self._whole_way(trip)
         lengths = [self._map.feed.km(*ends) for ends in pairwise(route)]
-        whole = Run(trip, dates, route, lengths, known, set(trip.stations) - trip.passes, step)
+        whole = TripPart(trip, dates, route, lengths, known, set(trip.stations) - trip.passes, step)
         ways = [self._position.get(target, -9) - self._position.get(origin, -99) for origin, target in pairwise(route)]
         first = 0
         for index, way in enumerate(ways):

@@ -7,13 +7,13 @@ from pathlib import Path, PurePosixPath
 
 from nytka.errors import InputError
 from nytka.formats.archives import DAMAGE, open_archive
-from nytka.formats.grids import WORKBOOK_BYTES, Grid, read_csv, read_grids
-from nytka.formats.output import write_whole
-from nytka.formats.spreadsheets import as_csv, as_workbook
+from nytka.formats.output import write_atomically
+from nytka.formats.tabular.grids import WORKBOOK_BYTES, Grid, read_csv, read_grids
+from nytka.formats.tabular.spreadsheets import as_csv, as_workbook
 from nytka.formats.text import read_bytes
 from nytka.formats.workbook.layout import LAYOUTS
-from nytka.formats.workbook.reading import scenario_of
-from nytka.formats.workbook.writing import tables_of
+from nytka.formats.workbook.reader import scenario_of
+from nytka.formats.workbook.writer import tables_of
 from nytka.model import Scenario
 
 _SUFFIXES = (".csv", ".tsv", ".txt")
@@ -76,7 +76,7 @@ def write_folder(scenario: Scenario, folder: Path, language: str = "en") -> None
             f"it has {stale[0]}, from a scenario in the other language. Choose another folder.", str(folder)
         )
     for name, data in files.items():
-        write_whole(folder / name, data)
+        write_atomically(folder / name, data)
 
 
 def zipped(files: dict[str, bytes]) -> bytes:

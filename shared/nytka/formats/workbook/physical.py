@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from nytka.errors import Mistake, Place, unknown
+from nytka.errors import InputIssue, Location, unknown_name_message
 from nytka.formats.workbook import layout
 from nytka.formats.workbook.layout import Layout
 from nytka.formats.workbook.records import Record
@@ -32,10 +32,10 @@ def physical_rows(plain: Item) -> dict[Layout, list[Item]]:
     return rows
 
 
-def add_physical(plain: Item, records: dict[Layout, list[Record]], note: Callable[..., Item]) -> Iterator[Mistake]:
+def add_physical(plain: Item, records: dict[Layout, list[Record]], note: Callable[..., Item]) -> Iterator[InputIssue]:
     """`note` is told which place comes from which row, and gives the row's values."""
 
-    def append(items: list[Any], place: Place, record: Record, *keys: str) -> None:
+    def append(items: list[Any], place: Location, record: Record, *keys: str) -> None:
         items.append({key: value for key, value in note((*place, len(items)), record).items() if key not in keys})
 
     segments = {(own["from"], own["to"]): index for index, own in enumerate(plain["segments"])}
@@ -59,7 +59,7 @@ def add_physical(plain: Item, records: dict[Layout, list[Record]], note: Callabl
     for sheet, field, key in ((layout.EFFORTS, "effort", "point"), (layout.AREAS, "areas", "sections")):
         for record in records[sheet]:
             if (name := record.values["id"]) not in stock:
-                yield record.mistake("id", unknown("locomotive", name, stock))
+                yield record.mistake("id", unknown_name_message("locomotive", name, stock))
                 continue
             value = note(("locomotives", name, field, len(stock[name][field])), record, key)[key]
             stock[name][field].append([value[0], value[1]] if isinstance(value, dict) else value)

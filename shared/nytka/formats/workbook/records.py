@@ -4,11 +4,12 @@ import re
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from nytka.errors import InputError, Mistake, Place, give_notice, nearest_name, quoted, unknown
-from nytka.formats import cells
-from nytka.formats.grids import Grid
-from nytka.formats.rows import Row, as_number, cell_name, find_header, folded, rows_of
+from nytka.errors import InputError, InputIssue, Location, nearest_name, quoted, unknown_name_message, warn
+from nytka.formats.tabular import cells
+from nytka.formats.tabular.grids import Grid
+from nytka.formats.tabular.rows import Row, as_number, cell_name, find_header, rows_of
 from nytka.formats.workbook.layout import KEYWORDS, Column, Layout
+from nytka.model.names import normalise
 
 _UNITS = {"min": 60, "minutes": 60, "хв": 60, "s": 1, "sec": 1, "с": 1, "сек": 1}
 _REMARKS = ("note", "notes", "comment", "comments", "remark", "примітка", "примітки", "коментар")
@@ -27,14 +28,14 @@ class Record:
     def __init__(self, row: Row, sheet: Layout, values: dict[str, Any]) -> None:
         self.row, self.values, self._sheet = row, values, sheet
 
-    def cell(self, steps: Place = ()) -> str:
+    def cell(self, steps: Location = ()) -> str:
         """The one that holds that part of the row's item; failing that, the row's first."""
         same = (own for own in self._sheet.columns if steps and own.steps[: len(steps)] == steps[: len(own.steps)])
         columns = [self.row.columns[own.key] for own in same if own.key in self.row.columns]
         return cell_name(self.row.grid.name, self.row.index, columns[0] if columns else min(self.row.columns.values()))
 
-    def mistake(self, key: str, message: str) -> Mistake:
-        return Mistake((self.cell((key,)),), message)
+    def mistake(self, key: str, message: str) -> InputIssue:
+        return InputIssue((self.cell((key,)),), message)
 
 
 def _headers(sheet: Layout) -> dict[str, list[str]]:
@@ -46,11 +47,11 @@ def _headers(sheet: Layout) -> dict[str, list[str]]:
 
 
 def _keyword(kind: str, value: object) -> str:
-    words = {folded(word): english for english, ukrainian in KEYWORDS[kind].items() for word in (english, ukrainian)}
+    words = {normalise(word): english for english, ukrainian in KEYWORDS[kind].items() for word in (english, ukrainian)}
     words |= {word: english for word, english in _OTHER_WORDS.items() if english in KEYWORDS[kind]}
-    if folded(value) not in words:
-        raise ValueError(unknown("such choice as", str(value), KEYWORDS[kind]))
-    return words[folded(value)]
+    if normalise(value) not in words:
+        raise ValueError(unknown_name_message("such choice as", str(value), KEYWORDS[kind]))
+    return words[normalise(value)]
 
 
 def _whole(value: object) -> int:
@@ -66,7 +67,7 @@ def _measure(value: object) -> object:
 
 
 def _stretch(value: object) -> float | None:
-    if folded(value) in map(folded, ("no limit", *KEYWORDS["stretch"].values())):
+    if normalise(value) in map(normalise, ("no limit", *KEYWORDS["stretch"].values())):
         return None
     if isinstance(value, float) and 0 < value < 1:
         raise ValueError(
@@ -98,7 +99,7 @@ def _reader(column: Column, heading: object) -> Callable[[object], Any]:
     return readers.get(column.kind, cells.as_text)
 
 
-def _other_columns(grid: Grid, sheet: Layout, top: int, read: set[int]) -> Iterator[Mistake]:
+def _other_columns(grid: Grid, sheet: Layout, top: int, read: set[int]) -> Iterator[InputIssue]:
     """People add columns of their own. One whose heading is close to ours is more likely a slip."""
     known = [own.heading(language) for own in sheet.columns for language in ("en", "uk")]
     for index, heading in enumerate(grid.rows[top]):
@@ -106,16 +107,16 @@ def _other_columns(grid: Grid, sheet: Layout, top: int, read: set[int]) -> Itera
             continue
         cell = cell_name(grid.name, top, index)
         if heading is None:
-            yield Mistake((cell,), "this column has no heading. Head it, or clear it.")
-        elif folded(heading) in _REMARKS:
+            yield InputIssue((cell,), "this column has no heading. Head it, or clear it.")
+        elif normalise(heading) in _REMARKS:
             continue
         elif nearest_name(str(heading), known):
-            yield Mistake((cell,), unknown("column", str(heading), known))
+            yield InputIssue((cell,), unknown_name_message("column", str(heading), known))
         else:
-            give_notice(f"{cell}: the column {quoted(heading)} is not read.")
+            warn(f"{cell}: the column {quoted(heading)} is not read.")
 
 
-def records_of(grid: Grid, sheet: Layout, mistakes: list[Mistake]) -> Iterator[Record]:
+def records_of(grid: Grid, sheet: Layout, mistakes: list[InputIssue]) -> Iterator[Record]:
     """A row with a cell that cannot be read adds to the mistakes, and is left out."""
     headers, required = _headers(sheet), sheet.columns[: sheet.required]
     try:
@@ -138,7 +139,7 @@ def records_of(grid: Grid, sheet: Layout, mistakes: list[Mistake]) -> Iterator[R
         mistakes += error.mistakes
 
 
-def _put(values: dict[Any, Any], steps: Place, value: object) -> None:
+def _put(values: dict[Any, Any], steps: Location, value: object) -> None:
     """Lists are mappings by position until they are whole."""
     for step in steps[:-1]:
         values = values.setdefault(step, {})

@@ -7,7 +7,7 @@ from ortools.sat.python.cp_model import Domain
 
 from nytka.model.clock import DAY
 from nytka.model.connections import Connected, connected_among
-from nytka.paths.tables import CLOSED
+from nytka.paths.kernels.arrays import CLOSED
 from nytka.search.exact.trains import Event, TooLargeError, TrainModel, Use
 
 MOST_PAIRS = 400_000
@@ -18,8 +18,8 @@ Gap = tuple[Event, Event, int]
 
 class Conflicts:
     def __init__(self, trains: TrainModel) -> None:
-        self.trains, self.model, self.railway = trains, trains.model, trains.board.railway
-        self.lanes, self.scenario = trains.board.plan.lanes, trains.board.encoding.scenario
+        self.trains, self.model, self.railway = trains, trains.model, trains.board.problem
+        self.lanes, self.scenario = trains.board.arrays.lanes, trains.board.encoding.scenario
         self.intervals = self.railway.intervals.tolist()
         self.owners = (*self.scenario.trains, *self.scenario.closures)
         self.pairs = 0

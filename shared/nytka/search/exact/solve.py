@@ -6,10 +6,10 @@ from concurrent.futures import ThreadPoolExecutor, wait
 from ortools.sat.python import cp_model
 
 from nytka.errors import Notice
-from nytka.paths.board import Board
+from nytka.paths.solution import WorkingSolution
+from nytka.search.budget import SearchBudget
 from nytka.search.exact.conflicts import Conflicts
 from nytka.search.exact.trains import TooLargeError, TrainModel
-from nytka.search.run import Run
 
 
 class _Incumbent(cp_model.CpSolverSolutionCallback):
@@ -21,12 +21,12 @@ class _Incumbent(cp_model.CpSolverSolutionCallback):
         self.cost = min(self.cost, self.objective_value)
 
 
-def solve(board: Board, run: Run) -> float:
+def solve(board: WorkingSolution, run: SearchBudget) -> float:
     """Improve the board's plan if CP-SAT can, and return a cost below which there is no plan."""
-    alone = board.alone()
-    floor = sum(alone.fates["cost"].tolist()) * board.encoding.unit
+    alone = board.unconstrained_paths()
+    floor = sum(alone.train_states["cost"].tolist()) * board.encoding.unit
     try:
-        model = TrainModel(board, alone, lambda: run.over)
+        model = TrainModel(board, alone, lambda: run.exhausted)
         Conflicts(model).forbid()
     except TooLargeError as error:
         warnings.warn(f"{error} This is the priority plan; the search method suits such cases.", Notice, stacklevel=2)
@@ -53,7 +53,7 @@ def solve(board: Board, run: Run) -> float:
     if status != cp_model.UNKNOWN and solver.objective_value * model.unit < board.total():
         trains = range(len(board.encoding.scenario.trains))
         for train in trains:
-            board.lift(train)
+            board.remove(train)
         for train in trains:
             if model.draft(solver, train):
                 board.place(train)

@@ -9,8 +9,8 @@ from typing import Any, NamedTuple
 from ortools.sat.python import cp_model
 
 from nytka.model.clock import DAY
-from nytka.paths.board import Board
-from nytka.paths.tables import CLOSED, NONE, Plan, Records
+from nytka.paths.kernels.arrays import CLOSED, NONE, Records, SolutionArrays
+from nytka.paths.solution import WorkingSolution
 
 Term = Any
 """A CP-SAT expression or literal, or a plain number."""
@@ -53,8 +53,8 @@ def _rows(records: Records) -> list[Any]:
 
 
 class TrainModel:
-    def __init__(self, board: Board, alone: Plan, give_up: Callable[[], bool]) -> None:
-        self.board, self.railway, self.model = board, board.railway, cp_model.CpModel()
+    def __init__(self, board: WorkingSolution, alone: SolutionArrays, give_up: Callable[[], bool]) -> None:
+        self.board, self.railway, self.model = board, board.problem, cp_model.CpModel()
         self.rows, self.legs = _rows(self.railway.trains), _rows(self.railway.legs)
         self.events: dict[int, Event] = {}
         self.runs: dict[int, Term] = {}
@@ -65,13 +65,13 @@ class TrainModel:
         self.costs: list[tuple[int, Term]] = []
         self.give_up = give_up
         # In a plan no dearer than the board's, no train costs more than its own least plus this.
-        spare = board.total() - int(alone.fates["cost"].sum())
+        spare = board.total() - int(alone.train_states["cost"].sum())
         for train in range(len(board.encoding.scenario.trains)):
             self.check_time()
             if not self.rows[train].movable:
                 self._fixed(train)
-            elif alone.fates["placed"][train]:
-                self._train(train, min(self.rows[train].reject, int(alone.fates["cost"][train]) + spare))
+            elif alone.train_states["placed"][train]:
+                self._train(train, min(self.rows[train].reject, int(alone.train_states["cost"][train]) + spare))
             else:
                 self.costs.append((self.rows[train].reject, 1))
         self._closures()
@@ -106,14 +106,14 @@ class TrainModel:
         """Its times hold, and its tracks are chosen."""
         runs = self.runs[train] = self.flag(True)
         self.model.add(runs == 1)
-        own, steps = self.rows[train], self.board.plan.steps
+        own, steps = self.rows[train], self.board.arrays.steps
         self.events.update((event, _constant(int(steps["time"][event]))) for event in range(own.first, own.last + 1))
         for event in range(own.first, own.last):
             self._choose_lane(train, event, runs)
             self._arrive(train, event, (runs,))
 
     def _closures(self) -> None:
-        plan = self.board.encoding.empty_plan()
+        plan = self.board.encoding.empty_solution()
         for lane, (first, count) in enumerate(plan.lanes[["first", "count"]].tolist()):
             for enter, leave, owner, lap, _, _ in plan.slots[first : first + count].tolist():
                 since, until = _constant(enter + lap * DAY), _constant(leave + lap * DAY)
@@ -140,7 +140,7 @@ class TrainModel:
             self.arrivals[leg.approach].append(Use(train, self.events[event], self.events[event], taken, leg, False))
 
     def _times(self, train: int, budget: int) -> None:
-        own, step, plan = self.rows[train], self.railway.step, self.board.plan
+        own, step, plan = self.rows[train], self.railway.step, self.board.arrays
         anchor, end = self.legs[own.anchor], self.legs[own.last - 1]
         spare = min(own.max_wait, budget // own.wait) if own.wait else own.max_wait
         reach = budget // own.shift if own.shift else 2**30
@@ -160,7 +160,7 @@ class TrainModel:
 
     def _train(self, train: int, budget: int) -> None:
         own, model, events = self.rows[train], self.model, self.events
-        runs = self.runs[train] = self.flag(self.board.plan.fates["placed"][train])
+        runs = self.runs[train] = self.flag(self.board.arrays.train_states["placed"][train])
         if budget < own.reject:
             model.add(runs == 1)
         self._times(train, budget)
@@ -185,7 +185,7 @@ class TrainModel:
             self._charge_distance(leg.move, here, leg.former, runs, both_ways=True)
         step = self.railway.step
         steps_lost = self.number(
-            0, own.max_wait // step, lost_hint // step * bool(self.board.plan.fates["placed"][train])
+            0, own.max_wait // step, lost_hint // step * bool(self.board.arrays.train_states["placed"][train])
         )
         model.add(steps_lost * step == sum(lost)).only_enforce_if(runs)
         self.costs.append((own.wait * step, steps_lost))
@@ -215,10 +215,10 @@ class TrainModel:
         self.costs.append((rate * unit, distance))
 
     def _choose_lane(self, train: int, event: int, runs: Term) -> None:
-        leg, plan = self.legs[event], self.board.plan
+        leg, plan = self.legs[event], self.board.arrays
         choices = self.railway.choices[leg.first_choice : leg.end_choice].tolist()
         for lane, holds in choices:
-            hint = plan.fates["placed"][train] and plan.steps["lane"][event] == lane
+            hint = plan.train_states["placed"][train] and plan.steps["lane"][event] == lane
             taken = runs if len(choices) == 1 else self.flag(hint)
             self.lanes[event].append((lane, taken))
             self._use(train, event, lane, (taken,))

@@ -1,0 +1,19 @@
+"""The verbs for those who run the services."""
+
+import typer
+
+from nytka_cli.admin import backups, dead_letters, doctor, load_example, migrate, schema, serve
+
+
+def add_verbs(app: typer.Typer) -> None:
+    for verb in (
+        serve.serve,
+        migrate.migrate,
+        doctor.doctor,
+        backups.backup,
+        backups.restore,
+        load_example.load_example,
+        schema.schema,
+    ):
+        app.command()(verb)
+    app.add_typer(dead_letters.app, name="dead-letters")

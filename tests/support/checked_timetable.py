@@ -1,0 +1,53 @@
+"""A kept timetable for tests. Every change passes both the guard and the whole checker."""
+
+import nytka
+from nytka.model import Train
+from nytka.rethreading.live_timetable import LiveTimetable
+from nytka.rethreading.repair import repair
+from nytka.rethreading.requests import answer_all
+from nytka.revisions import Entry, TimetableState
+from nytka.revisions.guard import ValidatedState, on_new_network
+from nytka.revisions.initial import initial_entries
+from nytka.revisions.proposal import ThreadingTask
+from tests.support.builders import times_of
+
+
+class CheckedTimetable:
+    def __init__(self, scenario):
+        entries = initial_entries(scenario)
+        for path in nytka.plan(scenario, method="priority").paths:
+            entries[path.train] = entries[path.train].with_path(path)
+        self.register = ValidatedState(scenario.with_trains(()), entries.values())
+        self.graph = LiveTimetable(TimetableState(self.register.network, entries.values()))
+
+    def commit(self, changes):
+        assert self.register.apply_checked(changes) == []
+        self.graph.apply(changes)
+        self.check()
+
+    def check(self):
+        scenario = self.register.scenario().model_copy()
+        assert nytka.check(scenario, self.register.timetable()).violations == []
+
+    def ask(self, *trains, alters=None):
+        """Each train's request has its id."""
+        trains = [Train.model_validate(train) for train in trains]
+        wishes = [ThreadingTask(key=own.id, entry=Entry(train=own, request=own.id), alters=alters) for own in trains]
+        outcomes = answer_all(self.graph, wishes)
+        assert self.graph.state.entries == self.register.entries
+        for outcome in outcomes:
+            assert not outcome.is_stale(self.register)
+            self.commit(outcome.changes)
+        return outcomes[0] if len(outcomes) == 1 else outcomes
+
+    def edit(self, **fields):
+        network = self.register.network.model_copy(update=fields)
+        changes = repair(self.register, network)
+        self.register = on_new_network(self.register, network, changes)
+        assert isinstance(self.register, TimetableState), self.register
+        self.graph = LiveTimetable(TimetableState(network, self.register.entries.values()))
+        self.check()
+        return changes
+
+    def times(self):
+        return {name: entry.path and times_of(entry.path) for name, entry in self.register.entries.items()}
