@@ -118,10 +118,10 @@ def _fill(board: IncrementalSolution, ways: list[Train], earliest_first: bool) -
     while ways and len(found) < MOST_PATHS:
         for train in list(ways):
             number = board.add_train(train.model_copy(update={"id": f"spare path on trial {len(found)}"}))
-            own = board.railway.trains[number]
+            own = board.problem.trains[number]
             # Ending early leaves most room, and waiting counts double; or else waiting is all that counts.
             own["wait"], own["shift"] = (2, 1) if earliest_first else (100_000, 1)
-            board.railway.legs["fee"][board.encoding.events(number)] = 0
+            board.problem.legs["fee"][board.encoding.events(number)] = 0
             if board.cheapest(number) is None:
                 ways.remove(train)
                 continue

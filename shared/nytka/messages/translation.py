@@ -23,7 +23,7 @@ def translate(text: str, language: str) -> str:
     if language == DEFAULT_LANGUAGE or not isinstance(text, Message):
         return text
     try:
-        return _catalogue(language).render(text.as_json())
+        return str(_catalogue(language).render(text.as_json()))
     except (LookupError, TypeError, ValueError):
         # The message was stored by another release, whose codes or parameters differ.
         return text

@@ -71,7 +71,7 @@ class IncrementalSolution(WorkingSolution):
         if encoding.knows(train):
             return encoding.number[train.id]
         number = encoding.add(train)
-        self.problem = railway = encoding.railway
+        self.problem = railway = encoding.problem
         self.draft = _with_room(self.draft, len(railway.legs))
         self.arrays = self.arrays._replace(
             steps=_with_room(self.arrays.steps, len(railway.legs)),

@@ -43,7 +43,7 @@ class Ejection:
 
     def candidates(self, number: int, former: Path | None) -> list[Insertion]:
         """The best with others moved, if that is cheaper or the only way; then the best with nothing moved."""
-        trains, legs = self._board.railway.trains, self._board.railway.legs
+        trains, legs = self._board.problem.trains, self._board.problem.legs
         may_move = trains["movable"].copy()
         trains["movable"] = False
         trains["movable"][[number, *self._movable]] = True
@@ -59,7 +59,7 @@ class Ejection:
                 legs["move"][self._board.encoding.events(moved)] = 0
 
     def _price_moves(self, number: int, former: Path) -> None:
-        encoding, legs = self._board.encoding, self._board.railway.legs
+        encoding, legs = self._board.encoding, self._board.problem.legs
         train, first = encoding.trains[number], encoding.events(number).start
         points, rate = timing_points(train, former), _USUAL.rate(encoding.scenario, train)
         for event, time in points.items():
@@ -86,8 +86,8 @@ class Ejection:
                 continue
             tried.add(times)
             if (
-                price(self._board.railway, self._board.draft, number)[1]
-                > self._board.railway.trains["max_wait"][number]
+                price(self._board.problem, self._board.draft, number)[1]
+                > self._board.problem.trains["max_wait"][number]
             ):
                 continue
             if seating := self._with_others_moved(number, cost, budget, depth):
@@ -101,13 +101,13 @@ class Ejection:
             yield {"push": 0, "pull": give}
 
     def _bold_path(self, number: int, budget: int, terms: dict[str, int]) -> int | None:
-        board, own = self._board, self._board.railway.trains
+        board, own = self._board, self._board.problem.trains
         self._effort -= len(self._board.encoding.trains[number].route) + _OVERHEAD
-        board.plan.train_states["loose"][: len(own)] = own["movable"] & (not terms)
+        board.arrays.train_states["loose"][: len(own)] = own["movable"] & (not terms)
         try:
             cost = board.search_once(number, None, budget=budget, horizon=-NEVER, **terms)
         finally:
-            board.plan.train_states["loose"] = False
+            board.arrays.train_states["loose"] = False
         return cost
 
     def _in_the_way(self, number: int) -> list[int]:
@@ -116,12 +116,12 @@ class Ejection:
         contested = np.unique(board.conflicts(number)["event"]).tolist()
         prefer_lanes(board, number, {event: open_lanes(board, event) for event in contested})
         owners = np.unique(board.conflicts(number)["owner"]).tolist()
-        return sorted(owners, key=board.railway.trains["priority"].__getitem__)
+        return sorted(owners, key=board.problem.trains["priority"].__getitem__)
 
     def _with_others_moved(self, number: int, cost: int, budget: int, depth: int) -> Insertion | None:
-        board, fates = self._board, self._board.plan.train_states
+        board, fates = self._board, self._board.arrays.train_states
         ousted = self._in_the_way(number)
-        if not 0 < len(ousted) <= _MOST_OUSTED or not board.railway.trains["movable"][ousted].all():
+        if not 0 < len(ousted) <= _MOST_OUSTED or not board.problem.trains["movable"][ousted].all():
             return None
         steps = {number: self._drafted(number)}
         before: dict[int, Records | None] = {}
@@ -133,7 +133,9 @@ class Ejection:
         def put(train: int, path: Records | None) -> None:
             events = board.encoding.events(train)
             if train not in before:
-                before[train] = board.plan.steps[events].copy() if board.plan.train_states["placed"][train] else None
+                before[train] = (
+                    board.arrays.steps[events].copy() if board.arrays.train_states["placed"][train] else None
+                )
             board.remove(train)
             if path is not None:
                 board.draft[events] = path
@@ -144,7 +146,7 @@ class Ejection:
                 put(other, None)
             put(number, steps[number])
             for other in ousted:
-                board.railway.trains["movable"][list(steps)] = False
+                board.problem.trains["movable"][list(steps)] = False
                 seating = self._undisturbing(other, budget - cost)
                 if seating is None and depth > 1:
                     seating = self._ousting(other, budget - cost, depth - 1)
@@ -155,6 +157,6 @@ class Ejection:
                 cost, steps = cost + seating.cost, steps | seating.steps
             return Insertion(cost, steps)
         finally:
-            board.railway.trains["movable"][list(steps)] = True
+            board.problem.trains["movable"][list(steps)] = True
             for train, former_steps in list(before.items()):
                 put(train, former_steps)

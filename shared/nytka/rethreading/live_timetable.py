@@ -111,7 +111,7 @@ class LiveTimetable:
             if owner in board.encoding.closures:
                 found[owner, (enter - board.encoding.closures[owner].from_) // DAY] = board.encoding.closures[owner]
                 continue
-            other, steps = board.encoding.trains[owner], board.plan.steps[board.encoding.events(owner)]
+            other, steps = board.encoding.trains[owner], board.arrays.steps[board.encoding.events(owner)]
             here = path.calls[(event - board.encoding.events(number).start) // 2].station
             near = steps["time"][max(0, 2 * other.route.index(here) - 1) :].tolist()
             found[owner, next((enter - time) // DAY for time in near if (enter - time) % DAY == 0)] = other
