@@ -1,13 +1,13 @@
-"""Every relative link in the Markdown pages leads to a file and a heading that exist."""
+"""The links, anchors and source paths in the Markdown pages lead to things that exist."""
 
 import re
-from pathlib import Path
 from urllib.parse import unquote, urlsplit
 
 import pytest
 from markdown_it import MarkdownIt
 
-ROOT = next(folder for folder in Path(__file__).parents if (folder / "pyproject.toml").exists())
+from tests.support.locations import ROOT
+
 MANUAL = sorted((ROOT / "docs").rglob("*.md"))
 PAGES = sorted(ROOT.glob("*.md")) + MANUAL
 
@@ -43,6 +43,13 @@ def test_every_relative_link_resolves(page):
         if not file.exists() or (anchor and anchor not in anchors(file))
     ]
     assert broken == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_every_path_into_the_repository_exists(page):
+    text = page.read_text(encoding="utf-8")
+    paths = re.findall(r"`((?:shared|services|tests|deploy|k8s|docs|schemas|benchmarks)/[\w./-]*)`", text)
+    assert [path for path in paths if not (ROOT / path).exists()] == []
 
 
 def test_the_readme_lists_every_page_of_the_manual():

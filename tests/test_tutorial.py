@@ -7,14 +7,13 @@ from pathlib import Path
 from typer.testing import CliRunner
 
 from nytka_cli.main import app
+from tests.support.locations import ROOT
 
-TUTORIAL = next(
-    folder / "docs/tutorial.md" for folder in Path(__file__).parents if (folder / "pyproject.toml").exists()
-)
+TUTORIAL = ROOT / "docs/tutorial.md"
 
 
 def visible_lines(text):
-    """The page leaves out blank lines, and the spaces with which tables are padded."""
+    """Return the lines as the page shows them: without blank lines, or the spaces that pad tables."""
     return [line.rstrip() for line in text.splitlines() if line.strip()]
 
 
