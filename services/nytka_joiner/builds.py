@@ -11,6 +11,7 @@ from nytka.joining.stages import Mode, Stage, stages
 from nytka.model.clock import DAY
 from nytka.model.values import Id, Value
 from nytka.revisions import Entry
+from nytka.revisions.guard import ConflictError
 from nytka.revisions.planning_scenario import with_newcomers
 from nytka.revisions.proposal import Proposal, ThreadingTask
 from nytka_joiner import queue
@@ -173,7 +174,10 @@ async def publish(desk: TimetableUnitOfWork, build: Build, built: Proposal, by: 
     if built.model_copy(update={"changes": changes}).is_stale(register):
         return False
     cause = Cause("build", f"{'The annual round' if build.annual else 'A build'} was published.", by)
-    if changes and await desk.commit(changes, cause, offers=[request for request in offers if request]):
+    try:
+        if changes:
+            await desk.commit(changes, cause, offers=[request for request in offers if request])
+    except ConflictError:
         return False
     if build.annual and desk.state["annual_planned"]:
         await _close_round(desk, [row for request, row in gathered.items() if request not in offers])

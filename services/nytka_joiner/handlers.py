@@ -1,9 +1,12 @@
 """What requests, and changes to the network, do to a timetable."""
 
+from contextlib import suppress
+
 from nytka.errors import InputError
 from nytka.revisions import Entry
 from nytka.revisions.allocation import PathAllocation
 from nytka.revisions.catalogue import Booking, book, return_to_catalogue
+from nytka.revisions.guard import ConflictError
 from nytka.revisions.proposal import ThreadingTask
 from nytka_joiner import queue
 from nytka_joiner.tables import claims, tasks
@@ -59,7 +62,9 @@ async def _sell(desk: TimetableUnitOfWork, request: str, booking: Booking) -> No
         desk.tell(PathRefused, request, PathAllocation(reason=str(error)))
         return
     cause = Cause("request", f"Catalogue path {booking.path} was booked for {booking.date}.", request=request)
-    if await desk.commit(changes, cause, offers=[request]):
+    try:
+        await desk.commit(changes, cause, offers=[request])
+    except ConflictError:
         reason = f"Catalogue path {booking.path} cannot run on {booking.date}. Choose another date or path."
         desk.tell(PathRefused, request, PathAllocation(reason=reason))
 
@@ -74,7 +79,8 @@ async def request_booked(desk: TimetableUnitOfWork, event: RequestBooked) -> Non
         await _release(desk, old, Cause("alteration", f"Train {old[0].root} was altered.", request=event.request))
     if new and new[0].root != event.number and register.is_free(event.number):
         cause = Cause("alteration", f"Train {new[0].root} took its number, {event.number}.", request=event.request)
-        await desk.commit(register.renaming({new[0].root: event.number}), cause)
+        with suppress(ConflictError):
+            await desk.commit(register.renaming({new[0].root: event.number}), cause)
 
 
 async def request_withdrawn(desk: TimetableUnitOfWork, event: RequestWithdrawn) -> None:
@@ -92,5 +98,8 @@ async def request_withdrawn(desk: TimetableUnitOfWork, event: RequestWithdrawn) 
 async def _release(desk: TimetableUnitOfWork, held: list[Entry], cause: Cause) -> None:
     register = await desk.register()
     removal, resale = register.removal(held), return_to_catalogue(register, held[0])
-    if (not resale or await desk.commit(removal | resale, cause)) and (faults := await desk.commit(removal, cause)):
-        raise RuntimeError(f"taking train {held[0].root} out is faulted: {faults[0]}")
+    if resale:
+        with suppress(ConflictError):
+            await desk.commit(removal | resale, cause)
+            return
+    await desk.commit(removal, cause)

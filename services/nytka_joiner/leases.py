@@ -7,6 +7,7 @@ from pydantic import TypeAdapter
 
 from nytka.joining.stages import SECTIONS_SHARE
 from nytka.model import Path
+from nytka.revisions.guard import ConflictError
 from nytka.revisions.proposal import Proposal
 from nytka_joiner import builds, queue
 from nytka_joiner.builds import Build
@@ -121,7 +122,11 @@ async def _apply(desk: TimetableUnitOfWork, task: Row, build: Build | None, resu
 async def _commit(desk: TimetableUnitOfWork, outcome: Proposal, cause: Cause, network: int | None = None) -> str | None:
     if outcome.is_stale(await desk.register()):
         return "one of its entries has changed"
-    return next(iter(await desk.commit(outcome.changes, cause, network=network)), None)
+    try:
+        await desk.commit(outcome.changes, cause, network=network)
+    except ConflictError as conflict:
+        return conflict.faults[0]
+    return None
 
 
 async def _repaired(desk: TimetableUnitOfWork, task: Row, outcome: Proposal) -> str | None:

@@ -1,8 +1,11 @@
 """Taking in what a scheduler proposes for a section job."""
 
+from contextlib import suppress
+
 import sqlalchemy as sa
 
 from nytka.revisions.allocation import PathAllocation
+from nytka.revisions.guard import ConflictError
 from nytka.revisions.proposal import Proposal, ThreadingTask
 from nytka_joiner import queue
 from nytka_joiner.tables import revisions
@@ -69,13 +72,16 @@ async def _commit(desk: TimetableUnitOfWork, task: Row, wish: ThreadingTask, out
     if outcome.is_stale(await desk.register()):
         faults = ["one of its entries has changed"]
     else:
-        faults = await desk.commit(outcome.changes, cause, offers=[] if wish.again else [task.key])
-    if faults and as_seen:
+        try:
+            await desk.commit(outcome.changes, cause, offers=[] if wish.again else [task.key])
+            return True
+        except ConflictError as conflict:
+            faults = conflict.faults
+    if as_seen:
         log.error("The checker faulted a scheduler's path.", request=request, fault=faults[0])
         return await _give_up(desk, task)
-    if faults:
-        await queue.requeue(desk, task)
-    return not faults
+    await queue.requeue(desk, task)
+    return False
 
 
 async def _refuse(
@@ -104,6 +110,6 @@ async def _say_no(desk: TimetableUnitOfWork, wish: ThreadingTask, reason: str, n
     name = wish.entry.train.id
     entry = (await desk.register()).entries.get(name)
     if entry and entry.path is None and reason not in ("", entry.reason):
-        await desk.commit(
-            {name: entry.without_path(reason, nearest)}, Cause("planner", f"Train {name} found no path.", wish.by)
-        )
+        cause = Cause("planner", f"Train {name} found no path.", wish.by)
+        with suppress(ConflictError):
+            await desk.commit({name: entry.without_path(reason, nearest)}, cause)

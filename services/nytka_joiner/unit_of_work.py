@@ -81,8 +81,8 @@ class TimetableUnitOfWork:
 
     async def commit(
         self, changes: Changes, cause: Cause, *, offers: Collection[str] = (), network: int | None = None
-    ) -> list[str]:
-        """Make the next revision and tell each carrier whose path it changes; or say what is wrong with it.
+    ) -> None:
+        """Make the next revision and tell each carrier whose path it changes, or raise `ConflictError`.
 
         `offers` are the requests that it gives their first paths.
         """
@@ -91,16 +91,13 @@ class TimetableUnitOfWork:
         requests = {entry.request for entry in (*before.values(), *changes.values()) if entry and entry.request}
         standings = {request: allocation_of(register.held_by(request)) for request in requests}
         if network is None and register.is_quick(changes):
-            faults = register.apply_checked(changes)
+            register.apply_checked(changes)
         elif network is None:
-            faults = await asyncio.to_thread(register.apply_checked, changes)
+            await asyncio.to_thread(register.apply_checked, changes)
         else:
-            moved = await asyncio.to_thread(
+            register = await asyncio.to_thread(
                 on_new_network, register, await self._networks.get(self.id, network), changes
             )
-            register, faults = (register, moved) if isinstance(moved, list) else (moved, [])
-        if faults:
-            return faults
         self.state.update(revision=self.revision + 1, network=network or self.state["network"])
         self.held = CachedRevision(self.revision, self.state["network"], register)
         self._record(register, before, changes, cause, everywhere=network is not None)
@@ -110,7 +107,6 @@ class TimetableUnitOfWork:
                 self.tell(PathOffered, request, allocation_of(own))
             elif own and allocation_of(own) != standings[request]:
                 self.tell(PathMoved, request, allocation_of(own, _WHY_MOVED.get(cause.kind)))
-        return []
 
     def _record(
         self, register: ValidatedState, before: Changes, changes: Changes, cause: Cause, everywhere: bool

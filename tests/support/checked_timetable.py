@@ -6,7 +6,7 @@ from nytka.rethreading.live_timetable import LiveTimetable
 from nytka.rethreading.repair import repair
 from nytka.rethreading.requests import answer_all
 from nytka.revisions import Entry, TimetableState
-from nytka.revisions.guard import ValidatedState, on_new_network
+from nytka.revisions.guard import ConflictError, ValidatedState, on_new_network
 from nytka.revisions.initial import initial_entries
 from nytka.revisions.proposal import ThreadingTask
 from tests.support.builders import times_of
@@ -21,9 +21,17 @@ class CheckedTimetable:
         self.graph = LiveTimetable(TimetableState(self.register.network, entries.values()))
 
     def commit(self, changes):
-        assert self.register.apply_checked(changes) == []
+        self.register.apply_checked(changes)
         self.graph.apply(changes)
         self.check()
+
+    def accepts(self, changes):
+        """Apply the changes to the validated state alone, and return whether it took them."""
+        try:
+            self.register.apply_checked(changes)
+        except ConflictError:
+            return False
+        return True
 
     def check(self):
         scenario = self.register.scenario().model_copy()
@@ -44,7 +52,6 @@ class CheckedTimetable:
         network = self.register.network.model_copy(update=fields)
         changes = repair(self.register, network)
         self.register = on_new_network(self.register, network, changes)
-        assert isinstance(self.register, TimetableState), self.register
         self.graph = LiveTimetable(TimetableState(network, self.register.entries.values()))
         self.check()
         return changes

@@ -7,6 +7,7 @@ from starlette.responses import Response
 from nytka.formats.files import as_plain
 from nytka.model import Scenario, Timetable
 from nytka.revisions import Changes
+from nytka.revisions.guard import ConflictError
 from nytka_joiner.context import JoinerContext
 from nytka_joiner.unit_of_work import Cause, TimetableUnitOfWork
 from nytka_platform.http.problems import ProblemError
@@ -31,7 +32,11 @@ def of_revision(revision: int, body: bytes) -> Response:
 
 
 async def commit_or_refuse(desk: TimetableUnitOfWork, changes: Changes, cause: Cause) -> RevisionRef:
-    if changes and (faults := await desk.commit(changes, cause)):
+    try:
+        if changes:
+            await desk.commit(changes, cause)
+    except ConflictError as conflict:
+        faults = conflict.faults
         more = f" There are {len(faults) - 1} more faults." if len(faults) > 1 else ""
-        raise ProblemError(409, f"The checker refuses this: {faults[0]}.{more}", faults=faults)
+        raise ProblemError(409, f"The checker refuses this: {faults[0]}.{more}", faults=faults) from None
     return RevisionRef(revision=desk.revision)

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, PlainSerializer
 
+from nytka.messages.fields import Text
 from nytka.model import Path
 from nytka.model.values import Value
 from nytka.revisions.entry import Entry
@@ -26,7 +27,7 @@ class Variant(Value):
     days: str | None = None
     dates: tuple[date, ...] | None = None
     path: Annotated[Path, AS_IN_FILES] | None = None
-    reason: str | None = None
+    reason: Text | None = None
 
 
 class PathAllocation(Value):
@@ -34,7 +35,7 @@ class PathAllocation(Value):
 
     path: Annotated[Path, AS_IN_FILES] | None = None
     variants: tuple[Variant, ...] = ()
-    reason: str | None = None
+    reason: Text | None = None
     """Why there is no path, or why it moved."""
     nearest: tuple[int, ...] = ()
     """The closest times for the anchor at which a refused train could run."""

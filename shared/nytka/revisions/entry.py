@@ -3,6 +3,7 @@
 import hashlib
 from typing import Any, Self
 
+from nytka.messages.fields import Text
 from nytka.model import Path, Train
 from nytka.model.values import Amount, Id, Value
 
@@ -21,7 +22,7 @@ class Entry(Value):
 
     train: Train
     path: Path | None = None
-    reason: str = ""
+    reason: Text = ""
     nearest: tuple[int, ...] = ()
     request: str | None = None
     """The carrier's request that it answers. The infrastructure manager's own trains have none."""

@@ -17,6 +17,21 @@ from nytka.rules.single_train import single_train_faults
 _FEW = 8
 
 
+class ConflictError(Exception):
+    """A change was refused because it would break the rules. The timetable is as it was.
+
+    Attributes:
+        faults: What is wrong with the change. There is at least one fault, and at most `MOST_ISSUES`.
+    """
+
+    def __init__(self, faults: list[str]) -> None:
+        super().__init__(faults)
+        self.faults = faults
+
+    def __str__(self) -> str:
+        return "; ".join(self.faults)
+
+
 class ValidatedState(TimetableState):
     """It starts from entries that are known to be sound. A change is checked against its neighbours alone."""
 
@@ -52,10 +67,10 @@ class ValidatedState(TimetableState):
         """Whether admitting them takes only a few milliseconds."""
         return len(changes) <= _FEW and not self._needs_whole_check(changes)
 
-    def apply_checked(self, changes: Changes) -> list[str]:
-        """Apply the changes, or leave all as it was and say what is wrong with them."""
+    def apply_checked(self, changes: Changes) -> None:
+        """Apply the changes, or leave the state as it was and raise `ConflictError`."""
         if objections := list(islice(self._structural_errors(changes), MOST_ISSUES)):
-            return objections
+            raise ConflictError(objections)
         new = [entry for entry in changes.values() if entry]
         at_once = self._needs_whole_check(changes)
         undo = self._lift(changes)
@@ -71,7 +86,7 @@ class ValidatedState(TimetableState):
             faults += map(str, connection_faults(self._checked, pairs, paths))
         if faults:
             self.apply_unchecked(undo)
-        return faults[:MOST_ISSUES]
+            raise ConflictError(faults[:MOST_ISSUES])
 
     def _structural_errors(self, changes: Changes) -> Iterator[str]:
         """Faults of form, with which the rules could not be applied."""
@@ -97,9 +112,10 @@ class ValidatedState(TimetableState):
             self._occupants.add(entry.train, entry.path)
 
 
-def on_new_network(register: TimetableState, network: Scenario, changes: Changes) -> ValidatedState | list[str]:
-    """The register with both, or what is wrong with that. Every path is checked."""
+def on_new_network(register: TimetableState, network: Scenario, changes: Changes) -> ValidatedState:
+    """Return a new state with the network and the changes, or raise `ConflictError`. Every path is checked."""
     merged: Changes = {**register.entries, **changes}
     entries: Changes = {name: entry for name, entry in merged.items() if entry}
     fresh = ValidatedState(network)
-    return fresh.apply_checked(entries) or fresh
+    fresh.apply_checked(entries)
+    return fresh

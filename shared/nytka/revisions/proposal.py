@@ -2,6 +2,7 @@
 
 from pydantic import Field
 
+from nytka.messages.fields import Text
 from nytka.model.values import Value
 from nytka.revisions.entry import Changes, Entry, fingerprint
 from nytka.revisions.state import TimetableState
@@ -31,7 +32,7 @@ class Proposal(Value):
     changes: dict[str, Entry | None] = Field(default_factory=dict)
     expects: dict[str, str] = Field(default_factory=dict)
     """A fingerprint of each changed entry as it was; empty for a new one."""
-    reason: str = ""
+    reason: Text = ""
     nearest: tuple[int, ...] = ()
 
     @classmethod

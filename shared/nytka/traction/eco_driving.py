@@ -2,7 +2,7 @@
 
 from nytka.model import Path, Scenario, Timetable, Train
 from nytka.revisions import Entry
-from nytka.revisions.guard import ValidatedState
+from nytka.revisions.guard import ConflictError, ValidatedState
 from nytka.rules.checker import paths_on_route
 from nytka.rules.cost import losses, path_cost
 from nytka.traction.energy import path_energy
@@ -22,12 +22,21 @@ def save_energy(scenario: Scenario, timetable: Timetable) -> Timetable:
                 less = path_energy(scenario, train, slower)
                 saves = less and used and less.energy_kwh < used.energy_kwh
                 free = path_cost(scenario, train, slower).total <= cost + 1e-9
-                if saves and free and not register.apply_checked({train.id: Entry(train=train, path=slower)}):
+                if saves and free and _try_path(register, train, slower):
                     path, used = slower, less
                     break
                 spare = (slower.calls[index].arrival - call.arrival) // 2
         eased.append(path)
     return timetable.model_copy(update={"paths": tuple(eased)})
+
+
+def _try_path(state: ValidatedState, train: Train, path: Path) -> bool:
+    """Give the train this path if it breaks no rule, and return whether it did."""
+    try:
+        state.apply_checked({train.id: Entry(train=train, path=path)})
+    except ConflictError:
+        return False
+    return True
 
 
 def _arriving_later(scenario: Scenario, train: Train, path: Path, index: int, seconds: int) -> Path | None:

@@ -129,6 +129,6 @@ def test_the_guard_and_the_checker_agree_on_random_connections():
             changes = {entry.train.id: entry.with_path(Path(train=entry.train.id, calls=moved))}
             plain = TimetableState(kept.register.network, (kept.register.entries | changes).values())
             violations = nytka.check(plain.scenario(), plain.timetable()).violations
-            assert (kept.register.apply_checked(changes) == []) == (violations == []), seed
+            assert kept.accepts(changes) == (violations == []), seed
             rules |= {own.rule for own in violations}
     assert "connection" in rules

@@ -84,7 +84,7 @@ def test_the_guard_faults_exactly_what_the_checker_does():
             changes = {entry.train.id: entry.with_path(entry.path.model_copy(update={"calls": tuple(calls)}))}
             plain = TimetableState(kept.register.network, (kept.register.entries | changes).values())
             valid = nytka.check(plain.scenario(), plain.timetable()).valid
-            assert (kept.register.apply_checked(changes) == []) == valid, seed
+            assert kept.accepts(changes) == valid, seed
             verdicts.add(valid)
         kept.check()
     assert verdicts == {True, False}
