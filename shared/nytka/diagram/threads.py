@@ -15,9 +15,10 @@ from nytka.diagram.content import Thread
 from nytka.diagram.labels import LabelPlacer, Point, digits_outline, shorten
 from nytka.diagram.sheet import MUTED, Sheet
 from nytka.model import Scenario
+from nytka.model.categories import guess_category
 
 # Passenger trains are red and freight black on a planner's sheet.
-_CUSTOMARY = {"#c81e1e": ("pass", "пас"), "#0b7a3b": ("suburb", "прим"), "#1a1a1a": ("freight", "вант")}
+_CUSTOMARY = {"passenger": "#c81e1e", "suburban": "#0b7a3b", "freight": "#1a1a1a"}
 _OTHERS = ("#1c4fa1", "#b35900", "#7b2d8e", "#00798c", "#8c6d00", "#c2377f", "#5b6770")
 _SOME_DAYS = (0, (5, 1.5))
 _OTHER_LINE: dict[str, Any] = {"color": "#ffd84d", "lw": 3.5, "solid_capstyle": "butt"}
@@ -42,8 +43,11 @@ def class_colours(scenario: Scenario) -> dict[str, str]:
     colours: dict[str, str] = {}
     others = cycle(_OTHERS)
     for name in scenario.classes:
-        customary = (colour for colour, stems in _CUSTOMARY.items() if name.casefold().startswith(stems))
-        colours[name] = next((colour for colour in customary if colour not in colours.values()), None) or next(others)
+        category = guess_category(name)
+        if category and _CUSTOMARY[category] not in colours.values():
+            colours[name] = _CUSTOMARY[category]
+        else:
+            colours[name] = next(others)
     return colours
 
 

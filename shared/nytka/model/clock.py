@@ -1,55 +1,88 @@
-"""Times and durations as people write and read them."""
+"""Parsing and formatting of times and durations. Inside the library, both are whole seconds."""
 
 import re
 
 from nytka.errors import quoted
 from nytka.messages import Message, join_messages, message
 
+MINUTE = 60
 HOUR = 3600
 DAY = 86_400
 
-_WHOLE = re.compile(r"[+-]?(0|[1-9]\d{0,17})(\.0)?", re.ASCII)
-_CLOCK = re.compile(r"([+-]?)(\d{1,5}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+_WHOLE_NUMBER = re.compile(r"[+-]?(0|[1-9]\d{0,17})(\.0)?", re.ASCII)
+_CLOCK_TIME = re.compile(r"([+-]?)(\d{1,5}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
 _AMOUNT = r"(\d{1,9}(?:\.\d{1,6})?)"
-_UNITS = re.compile(rf"([+-]?)(?:{_AMOUNT}d)?(?:{_AMOUNT}h)?(?:{_AMOUNT}m(?:in)?)?(?:{_AMOUNT}s)?", re.ASCII)
+_DURATION = re.compile(rf"([+-]?)(?:{_AMOUNT}d)?(?:{_AMOUNT}h)?(?:{_AMOUNT}m(?:in)?)?(?:{_AMOUNT}s)?", re.ASCII)
+_SPACE_BESIDE_UNIT = re.compile(r"(?<=\d) (?=[a-z])|(?<=[a-z]) (?=\d)")
+_FLOAT_TOLERANCE = 1e-6
 
 
 def parse_seconds(value: object) -> int:
-    """Seconds from a whole number, a clock time ("25:40:30") or a duration ("1h30m")."""
+    """Return the seconds in a whole number, a clock time ("25:40:30") or a duration ("1h30m").
+
+    Raises:
+        ValueError: The value is none of these, or does not come to a whole number of seconds.
+    """
     if type(value) is int:
         return value
     if isinstance(value, float) and value.is_integer():
         return int(value)
     if isinstance(value, str):
         text = value.strip().lower().replace("−", "-")
-        if _WHOLE.fullmatch(text):
+        if _WHOLE_NUMBER.fullmatch(text):
             return int(text.removesuffix(".0"))
-        if clock := _CLOCK.fullmatch(text):
-            return (-1 if clock[1] == "-" else 1) * (int(clock[2]) * HOUR + int(clock[3]) * 60 + int(clock[4] or 0))
-        units = _UNITS.fullmatch(re.sub(r"(?<=\d) (?=[a-z])|(?<=[a-z]) (?=\d)", "", text))
-        if units and any(amounts := units.groups()[1:]):
-            total = sum(float(amount or 0) * unit for amount, unit in zip(amounts, (DAY, HOUR, 60, 1), strict=True))
-            if abs(total - round(total)) < 1e-6:
-                return (-1 if units[1] == "-" else 1) * round(total)
-    raise ValueError(f'{quoted(value)} is not a time. Write whole seconds, "08:15", "25:40:30" or "2m".')
+        for parse in (_parse_clock_time, _parse_duration):
+            seconds = parse(text)
+            if seconds is not None:
+                return seconds
+    raise ValueError(
+        message(
+            "value.not_a_time",
+            '{value} is not a time. Write whole seconds, "08:15", "25:40:30" or "2m".',
+            value=quoted(value),
+        )
+    )
+
+
+def _parse_clock_time(text: str) -> int | None:
+    """Return the seconds in "08:15" or "25:40:30", or None if the text has another form."""
+    match = _CLOCK_TIME.fullmatch(text)
+    if not match:
+        return None
+    sign, hours, minutes, seconds = match.groups()
+    total = int(hours) * HOUR + int(minutes) * MINUTE + int(seconds or 0)
+    return -total if sign == "-" else total
+
+
+def _parse_duration(text: str) -> int | None:
+    """Return the seconds in "1h 30m" or "1.5h", or None if the text has another form or leaves a fraction."""
+    match = _DURATION.fullmatch(_SPACE_BESIDE_UNIT.sub("", text))
+    if not match:
+        return None
+    sign, *amounts = match.groups()
+    total = sum(float(amount or 0) * unit for amount, unit in zip(amounts, (DAY, HOUR, MINUTE, 1), strict=True))
+    if not any(amounts) or abs(total - round(total)) >= _FLOAT_TOLERANCE:
+        return None
+    return -round(total) if sign == "-" else round(total)
 
 
 def clock(seconds: int) -> str:
-    """A time as a file may hold it: "08:15", "25:40:30", "-00:10"."""
-    minutes, rest = divmod(abs(seconds), 60)
-    return f"{'-' if seconds < 0 else ''}{minutes // 60:02}:{minutes % 60:02}" + (f":{rest:02}" if rest else "")
+    """Format a time as a file may hold it, such as "08:15", "25:40:30" or "-00:10"."""
+    hours, minutes, rest = _split(seconds)
+    text = f"{hours:02}:{minutes:02}:{rest:02}" if rest else f"{hours:02}:{minutes:02}"
+    return f"-{text}" if seconds < 0 else text
 
 
 def duration(seconds: int) -> str:
-    """A length of time as a file may hold it: "1h 5m", "45s"."""
-    minutes, rest = divmod(abs(seconds), 60)
-    parts = [f"{amount}{unit}" for amount, unit in ((minutes // 60, "h"), (minutes % 60, "m"), (rest, "s")) if amount]
-    return ("-" if seconds < 0 else "") + (" ".join(parts) or "0s")
+    """Format a length of time as a file may hold it, such as "1h 5m" or "45s"."""
+    parts = [f"{amount}{unit}" for amount, unit in zip(_split(seconds), "hms", strict=True) if amount]
+    text = " ".join(parts) or "0s"
+    return f"-{text}" if seconds < 0 else text
 
 
 def duration_message(seconds: int) -> Message:
     """Return the same text as `duration`, as a message whose units can be translated."""
-    hours, minutes, rest = abs(seconds) // HOUR, abs(seconds) % HOUR // 60, abs(seconds) % 60
+    hours, minutes, rest = _split(seconds)
     parts = []
     if hours:
         parts.append(message("duration.hours", "{hours}h", hours=hours))
@@ -61,5 +94,12 @@ def duration_message(seconds: int) -> Message:
     return join_messages("", ["-", text]) if seconds < 0 else text
 
 
+def _split(seconds: int) -> tuple[int, int, int]:
+    """Return the hours, minutes and seconds of a length of time, without its sign."""
+    hours, rest = divmod(abs(seconds), HOUR)
+    return hours, rest // MINUTE, rest % MINUTE
+
+
 def round_up(seconds: int, step: int) -> int:
+    """Return the least multiple of `step` that is not below `seconds`."""
     return -(-seconds // step) * step

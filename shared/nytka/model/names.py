@@ -5,46 +5,73 @@ import unicodedata
 from collections.abc import Sequence
 
 from nytka.errors import quoted, unknown_name_message
+from nytka.messages import Message, join_messages, message
 
 _APOSTROPHES = str.maketrans(dict.fromkeys("’ʼ‘`´ʹ′", "'"))
-_STROKED = str.maketrans("łđøħı", "ldohi")
+# Unicode does not decompose these into a base letter and a mark.
+_STROKED_LETTERS = str.maketrans("łđøħı", "ldohi")
+_MOST_MATCHES_LISTED = 5
 
 
 def normalise(text: object) -> str:
-    """What two spellings of a heading or a keyword have in common."""
-    plain = unicodedata.normalize("NFKC", str(text).translate(_APOSTROPHES)).casefold()
-    return re.sub(r"[\W_]+", "", plain)
+    """Return a heading or a keyword in lower case, without spaces or punctuation, so that spellings can be compared."""
+    folded = unicodedata.normalize("NFKC", one_apostrophe(str(text))).casefold()
+    return re.sub(r"[\W_]+", "", folded)
 
 
 def one_apostrophe(text: str) -> str:
+    """Replace every kind of apostrophe with the ASCII one."""
     return text.translate(_APOSTROPHES)
 
 
 def strip_diacritics(text: str) -> str:
-    """Without diacritics too."""
-    letters = unicodedata.normalize("NFD", normalise(text).translate(_STROKED))
+    """Return the text as `normalise` does, and without diacritics."""
+    letters = unicodedata.normalize("NFD", normalise(text).translate(_STROKED_LETTERS))
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
 class Names:
-    """Finds things by id; failing that by id or by name, whatever the case and the kind of apostrophe."""
+    """An index that finds a thing by its exact id, or else by its id or name in any case and with any apostrophe.
 
-    def __init__(self, what: str, things: Sequence[tuple[str, str | None]]) -> None:
-        self._what, self._ids = what, dict(things)
-        self._loosely: dict[str, dict[str, None]] = {}
+    Args:
+        kind: What the things are, for error messages. `nytka.messages.nouns` has the usual ones.
+        things: The id of each thing, with its name if it has one. An id may be repeated with other names.
+    """
+
+    def __init__(self, kind: Message, things: Sequence[tuple[str, str | None]]) -> None:
+        self._kind = kind
+        self._name_by_id = dict(things)
+        self._ids_by_spelling: dict[str, list[str]] = {}
         for id_, name in things:
             for spelling in filter(None, (id_, name)):
-                self._loosely.setdefault(self._loose(spelling), {})[id_] = None
-
-    @staticmethod
-    def _loose(text: str) -> str:
-        return " ".join(unicodedata.normalize("NFC", text).translate(_APOSTROPHES).casefold().split())
+                ids = self._ids_by_spelling.setdefault(_fold(spelling), [])
+                if id_ not in ids:
+                    ids.append(id_)
 
     def id_of(self, text: str) -> str:
-        """Raises ValueError."""
-        found = [text] if text in self._ids else list(self._loosely.get(self._loose(text), ()))
-        if len(found) > 1:
-            raise ValueError(f"{quoted(text)} could be {' or '.join(found[:5])}. Use one of those ids.")
-        if not found:
-            raise ValueError(unknown_name_message(self._what, text, [*self._ids, *filter(None, self._ids.values())]))
-        return found[0]
+        """Return the id of the thing that the text names.
+
+        Raises:
+            ValueError: The text names nothing, or more than one thing.
+        """
+        if text in self._name_by_id:
+            return text
+        ids = self._ids_by_spelling.get(_fold(text), [])
+        if not ids:
+            known = [*self._name_by_id, *filter(None, self._name_by_id.values())]
+            raise ValueError(unknown_name_message(self._kind, text, known))
+        if len(ids) > 1:
+            raise ValueError(
+                message(
+                    "value.ambiguous_name",
+                    "{value} could be {ids}. Use one of those ids.",
+                    value=quoted(text),
+                    ids=join_messages(message("value.or", " or "), ids[:_MOST_MATCHES_LISTED]),
+                )
+            )
+        return ids[0]
+
+
+def _fold(text: str) -> str:
+    """Return a name in lower case, with single spaces and ASCII apostrophes."""
+    return " ".join(one_apostrophe(unicodedata.normalize("NFC", text)).casefold().split())

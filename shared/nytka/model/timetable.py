@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from nytka.messages.fields import Text
 from nytka.model.validation import limits
 from nytka.model.values import Id, Time, Value, Whole
 
@@ -30,7 +31,7 @@ class Rejection(Value):
     """A train that got no path."""
 
     train: Id
-    reason: str = ""
+    reason: Text = ""
     nearest: tuple[Time, ...] = ()
     """The closest times for its anchor, before and after its limits, at which it could run."""
 

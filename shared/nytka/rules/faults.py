@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from nytka.messages.fields import Text
 from nytka.model import Scenario, Train
 from nytka.model.calendar import shift_days
 from nytka.model.clock import DAY, clock
@@ -14,13 +15,13 @@ class Fault:
     trains: tuple[str, ...]
     place: tuple[str, ...]
     """A station's id, or the two ends of a segment. Empty for a train's answer as a whole."""
-    day: str
+    day: Text
     """The days on which it happens, such as "every day", "Mon, Wed" or "2026-03-04"."""
     time: int | None
     """When it happens, in seconds from the midnight that starts the first train's day."""
     missing_s: int
     """The least change of time that would mend it; 0 where time is not the matter."""
-    message: str
+    message: Text
     inherited: bool = False
     """It involves only fixed trains, and no choice of tracks would avoid it."""
 
