@@ -18,7 +18,7 @@ from nytka_platform.clients.revisions import RevisionClient
 from nytka_platform.db.base import Row
 from nytka_platform.executor import in_thread
 from nytka_platform.http.problems import ProblemError, not_found
-from nytka_platform.http.routing import MOST_REVISIONS, ResponseModel
+from nytka_platform.http.schemas import MOST_REVISIONS, ResponseModel
 from nytka_platform.service import Platform, StoringService
 
 if TYPE_CHECKING:

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from nytka_gateway.tables import feed, feed_head
 from nytka_platform.db.base import Reader, Row, Writer
 from nytka_platform.http.auth import Principal
-from nytka_platform.http.routing import ResponseModel
+from nytka_platform.http.schemas import ResponseModel
 from nytka_platform.messaging.envelope import Event, current_envelope
 from nytka_platform.messaging.events import RequestEvent
 

@@ -12,7 +12,7 @@ from nytka.revisions import TimetableState
 from nytka_platform.clients.revisions import RevisionClient
 from nytka_platform.executor import in_thread
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.routing import MOST_REVISIONS
+from nytka_platform.http.schemas import MOST_REVISIONS
 from nytka_platform.service import Platform, StoringService
 
 

@@ -20,7 +20,7 @@ from nytka_joiner.unit_of_work import Cause, TimetableUnitOfWork
 from nytka_platform.db.base import Reader, Row
 from nytka_platform.http.auth import new_id
 from nytka_platform.http.problems import ProblemError, not_found
-from nytka_platform.http.routing import ResponseModel
+from nytka_platform.http.schemas import ResponseModel
 from nytka_platform.messaging.envelope import correlation, now
 from nytka_platform.messaging.events import BuildChanged, BuildState
 

@@ -10,7 +10,7 @@ from nytka.model import Path, Train
 from nytka.revisions.allocation import AS_IN_FILES, PathAllocation, Variant
 from nytka.revisions.catalogue import Booking
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.routing import ResponseModel
+from nytka_platform.http.schemas import ResponseModel
 from nytka_platform.messaging import events
 from nytka_platform.messaging.events import Mode, News, RequestEvent, RequestState
 

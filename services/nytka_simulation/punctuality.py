@@ -8,7 +8,7 @@ from nytka.errors import collecting_notices
 from nytka.model.operating_days import ever_runs, operating_dates
 from nytka.revisions import TimetableState
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.routing import ResponseModel
+from nytka_platform.http.schemas import ResponseModel
 from nytka_simulation.studies import without_pending_alterations
 
 _DAYS = 840

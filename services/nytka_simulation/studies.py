@@ -10,7 +10,7 @@ from nytka.delays.distributions import DelayModel
 from nytka.delays.results import MOST_RUNS, Delay, Policy, Punctuality
 from nytka.model.values import Date, Value
 from nytka.revisions import TimetableState
-from nytka_platform.http.routing import MOST_REVISIONS, ResponseModel
+from nytka_platform.http.schemas import MOST_REVISIONS, ResponseModel
 
 Kind = Literal["delays", "capacity", "score"]
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, ClassVar, NamedTuple
 
 import sqlalchemy as sa
-from fastapi import APIRouter
+from fastapi import APIRouter, Request
 from pydantic import BaseModel
 from starlette.types import ASGIApp
 
@@ -109,3 +109,8 @@ class StoringService(Service):
     async def readiness_problem(self) -> str | None:
         await self.database.rows(sa.select(1))
         return None
+
+
+async def get_context(request: Request) -> Any:
+    """Return the service that is answering a request. Routes take it as a dependency."""
+    return request.app.state.service

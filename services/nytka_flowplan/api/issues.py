@@ -15,7 +15,7 @@ from nytka_flowplan.tables import issues
 from nytka_platform.clients.contracts import FlowIssue, RequestStatus
 from nytka_platform.http.auth import Peer, Planner, new_id
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.routing import ResponseModel, TimetableId
+from nytka_platform.http.schemas import ResponseModel, TimetableId
 from nytka_platform.messaging.envelope import now
 from nytka_platform.messaging.events import FlowPlanIssued
 

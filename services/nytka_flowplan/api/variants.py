@@ -17,9 +17,11 @@ from nytka_flowplan.context import OUTLINE, FlowplanContext, FlowVariant
 from nytka_flowplan.tables import variants
 from nytka_platform.db.base import Row
 from nytka_platform.http.auth import Planner, new_id
+from nytka_platform.http.pagination import Page, Pagination
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.routing import MOST_REVISIONS, REPEATABLE, Page, Pagination, TimetableId, example, get_context
+from nytka_platform.http.schemas import MOST_REVISIONS, REPEATABLE, TimetableId, example
 from nytka_platform.messaging.envelope import now
+from nytka_platform.service import get_context
 
 router = APIRouter(prefix="/v1", tags=["Flow plans"])
 

@@ -3,6 +3,6 @@ from typing import Annotated
 from fastapi import Depends
 
 from nytka_gateway.context import GatewayContext
-from nytka_platform.http.routing import get_context
+from nytka_platform.service import get_context
 
 Context = Annotated[GatewayContext, Depends(get_context)]

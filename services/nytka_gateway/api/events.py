@@ -15,8 +15,8 @@ from nytka_gateway.context import GatewayContext
 from nytka_gateway.feed import FeedEvent
 from nytka_platform.db.base import Row
 from nytka_platform.http.auth import Anyone, Principal
+from nytka_platform.http.pagination import Page, Pagination, parse_cursor
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.routing import Page, Pagination, parse_cursor
 
 router = APIRouter(prefix="/v1/events", tags=["Events"])
 

@@ -10,8 +10,9 @@ from nytka_gateway.api.common import Context
 from nytka_gateway.tables import audit, dead_letters
 from nytka_platform.db.base import Row
 from nytka_platform.http.auth import Admin
+from nytka_platform.http.pagination import Page, Pagination
 from nytka_platform.http.problems import ProblemError, not_found
-from nytka_platform.http.routing import Page, Pagination, ResponseModel
+from nytka_platform.http.schemas import ResponseModel
 from nytka_platform.messaging.bus import BusMessage
 from nytka_platform.messaging.envelope import now
 from nytka_platform.messaging.events import DeadLetter

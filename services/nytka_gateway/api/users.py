@@ -13,8 +13,9 @@ from nytka_gateway import passwords, sessions
 from nytka_gateway.api.common import Context
 from nytka_gateway.tables import carriers, users
 from nytka_platform.http.auth import Admin, UserRole, new_id
+from nytka_platform.http.pagination import Page, Pagination
 from nytka_platform.http.problems import ProblemError, not_found
-from nytka_platform.http.routing import Page, Pagination, ResponseModel, example
+from nytka_platform.http.schemas import ResponseModel, example
 from nytka_platform.messaging.envelope import now
 
 router = APIRouter(prefix="/v1/users", tags=["Accounts"])

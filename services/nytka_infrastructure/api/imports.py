@@ -19,7 +19,7 @@ from nytka.model.values import Date, Id
 from nytka_infrastructure import repository
 from nytka_infrastructure.api.networks import Context
 from nytka_platform.http.auth import Planner
-from nytka_platform.http.routing import REPEATABLE, ResponseModel, TimetableId
+from nytka_platform.http.schemas import REPEATABLE, ResponseModel, TimetableId
 
 router = APIRouter(prefix="/v1", tags=["Formats"])
 

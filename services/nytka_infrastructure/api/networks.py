@@ -17,18 +17,10 @@ from nytka_infrastructure import repository
 from nytka_infrastructure.tables import versions
 from nytka_platform.db.base import Row
 from nytka_platform.http.auth import Anyone, Peer, Planner
+from nytka_platform.http.pagination import Page, Pagination
 from nytka_platform.http.problems import ProblemError, not_found
-from nytka_platform.http.routing import (
-    MOST_REVISIONS,
-    Number,
-    Page,
-    Pagination,
-    ResponseModel,
-    TimetableId,
-    example,
-    get_context,
-)
-from nytka_platform.service import StoringService
+from nytka_platform.http.schemas import MOST_REVISIONS, Number, ResponseModel, TimetableId, example
+from nytka_platform.service import StoringService, get_context
 
 router = APIRouter(prefix="/v1/timetables/{timetable}", tags=["Network"])
 internal = APIRouter(prefix="/internal/networks/{timetable}")

@@ -13,7 +13,8 @@ from nytka.traction.results import Energy, SpeedProfile
 from nytka_infrastructure.context import InfrastructureContext
 from nytka_platform.http.auth import Planner
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.routing import MOST_REVISIONS, TimetableId, get_context
+from nytka_platform.http.schemas import MOST_REVISIONS, TimetableId
+from nytka_platform.service import get_context
 
 router = APIRouter(prefix="/v1/timetables/{timetable}", tags=["Traction"])
 

@@ -21,8 +21,9 @@ from nytka_joiner.context import JoinerContext
 from nytka_joiner.repository import timetable_row
 from nytka_joiner.tables import builds as table
 from nytka_platform.http.auth import Planner
+from nytka_platform.http.pagination import Page, Pagination
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.routing import REPEATABLE, Page, Pagination, TimetableId, example
+from nytka_platform.http.schemas import REPEATABLE, TimetableId, example
 
 router = APIRouter(prefix=PREFIX, tags=["Builds"])
 

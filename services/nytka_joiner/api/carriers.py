@@ -14,7 +14,8 @@ from nytka.revisions.allocation import AS_IN_FILES
 from nytka.revisions.occupancy import Occupancy, occupancy
 from nytka_joiner.api.common import PREFIX, Context, of_revision
 from nytka_platform.http.auth import Anyone
-from nytka_platform.http.routing import Page, Pagination, ResponseModel, TimetableId
+from nytka_platform.http.pagination import Page, Pagination
+from nytka_platform.http.schemas import ResponseModel, TimetableId
 
 router = APIRouter(prefix=PREFIX)
 

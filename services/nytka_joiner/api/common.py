@@ -11,7 +11,8 @@ from nytka.revisions.guard import ConflictError
 from nytka_joiner.context import JoinerContext
 from nytka_joiner.unit_of_work import Cause, TimetableUnitOfWork
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.routing import MOST_REVISIONS, ResponseModel, get_context
+from nytka_platform.http.schemas import MOST_REVISIONS, ResponseModel
+from nytka_platform.service import get_context
 
 PREFIX = "/v1/timetables/{timetable}"
 

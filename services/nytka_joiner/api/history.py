@@ -14,8 +14,9 @@ from nytka_joiner.repository import timetable_row
 from nytka_joiner.tables import revisions
 from nytka_joiner.unit_of_work import Cause, CauseKind
 from nytka_platform.http.auth import Planner
+from nytka_platform.http.pagination import Page, Pagination
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.routing import MOST_REVISIONS, Number, Page, Pagination, ResponseModel, TimetableId
+from nytka_platform.http.schemas import MOST_REVISIONS, Number, ResponseModel, TimetableId
 
 router = APIRouter(prefix=PREFIX, tags=["Revisions"])
 

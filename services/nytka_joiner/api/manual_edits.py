@@ -21,8 +21,9 @@ from nytka_joiner.api.common import PREFIX, Context, RevisionRef, commit_or_refu
 from nytka_joiner.tables import entries
 from nytka_joiner.unit_of_work import Cause, TimetableUnitOfWork
 from nytka_platform.http.auth import Planner, new_id
+from nytka_platform.http.pagination import Page, Pagination
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.routing import MOST_REVISIONS, REPEATABLE, Page, Pagination, TimetableId, example
+from nytka_platform.http.schemas import MOST_REVISIONS, REPEATABLE, TimetableId, example
 
 router = APIRouter(prefix=PREFIX, tags=["By hand"])
 

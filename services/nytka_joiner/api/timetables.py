@@ -24,8 +24,9 @@ from nytka_joiner.tables import tasks, timetables
 from nytka_joiner.unit_of_work import Cause
 from nytka_platform.db.base import Row
 from nytka_platform.http.auth import Anyone, Planner, new_id
+from nytka_platform.http.pagination import Page, Pagination
 from nytka_platform.http.problems import not_found
-from nytka_platform.http.routing import Page, Pagination, ResponseModel, TimetableId
+from nytka_platform.http.schemas import ResponseModel, TimetableId
 
 router = APIRouter(prefix="/v1/timetables", tags=["Timetables"])
 

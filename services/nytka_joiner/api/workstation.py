@@ -21,7 +21,7 @@ from nytka_joiner.api.common import PREFIX, AtRevision, Context, of_revision
 from nytka_joiner.repository import revision_and_network
 from nytka_platform.http.auth import Planner
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.routing import REPEATABLE, TimetableId, example
+from nytka_platform.http.schemas import REPEATABLE, TimetableId, example
 
 router = APIRouter(prefix=PREFIX, tags=["Workstation"])
 

@@ -8,8 +8,10 @@ from nytka.model.requests import PathRequest
 from nytka.revisions.allocation import WhatIfResult
 from nytka.revisions.catalogue import Booking
 from nytka_platform.http.auth import Anyone, Carrier
-from nytka_platform.http.routing import REPEATABLE, Page, Pagination, TimetableId, example, get_context
+from nytka_platform.http.pagination import Page, Pagination
+from nytka_platform.http.schemas import REPEATABLE, TimetableId, example
 from nytka_platform.messaging.events import Mode, RequestState
+from nytka_platform.service import get_context
 from nytka_requests import commands, repository
 from nytka_requests.context import RequestsContext
 from nytka_requests.lifecycle import RequestView

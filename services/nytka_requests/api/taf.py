@@ -16,7 +16,8 @@ from nytka.model.operating_days import operating_dates
 from nytka.revisions.allocation import PathAllocation
 from nytka_platform.http.auth import Carrier, Principal
 from nytka_platform.http.problems import ProblemError, UnavailableError, not_found
-from nytka_platform.http.routing import REPEATABLE, TimetableId, get_context
+from nytka_platform.http.schemas import REPEATABLE, TimetableId
+from nytka_platform.service import get_context
 from nytka_requests import commands, repository
 from nytka_requests.context import RequestsContext
 from nytka_requests.lifecycle import StoredRequest

@@ -15,7 +15,7 @@ from nytka.revisions.proposal import ThreadingTask
 from nytka_platform.executor import in_thread
 from nytka_platform.http.auth import Peer
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.routing import get_context
+from nytka_platform.service import get_context
 from nytka_scheduler.context import SchedulerContext
 
 internal = APIRouter(prefix="/internal")

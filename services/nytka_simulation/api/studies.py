@@ -21,18 +21,11 @@ from nytka.revisions import TimetableState, TrainLimits
 from nytka_platform.db.base import Row
 from nytka_platform.executor import in_thread
 from nytka_platform.http.auth import Anyone, Planner, Principal
+from nytka_platform.http.pagination import Page, Pagination
 from nytka_platform.http.problems import ProblemError, not_found
-from nytka_platform.http.routing import (
-    MOST_REVISIONS,
-    REPEATABLE,
-    Page,
-    Pagination,
-    ResponseModel,
-    TimetableId,
-    example,
-    get_context,
-)
+from nytka_platform.http.schemas import MOST_REVISIONS, REPEATABLE, ResponseModel, TimetableId, example
 from nytka_platform.messaging.events import StudyState
+from nytka_platform.service import get_context
 from nytka_simulation.context import SimulationContext, order
 from nytka_simulation.punctuality import PunctualityForecast, forecast_punctuality
 from nytka_simulation.studies import CapacityStudyParams, DelayStudyParams, Kind, Score, StudyParams, validate_params

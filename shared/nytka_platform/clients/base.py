@@ -4,14 +4,15 @@ import asyncio
 from collections import defaultdict
 from collections.abc import Mapping
 from itertools import count
-from typing import Any
 
 import httpx
 from pydantic import BaseModel
 from starlette.types import ASGIApp
 
+from nytka.messages import Message, message_of
+from nytka.messages.fields import attach_messages
 from nytka_platform.http.auth import Principal, Signer
-from nytka_platform.http.problems import ProblemError, UnavailableError
+from nytka_platform.http.problems import ProblemError, service_unavailable
 from nytka_platform.http.tls import client_context
 from nytka_platform.messaging.envelope import correlation
 from nytka_platform.settings import Settings
@@ -78,7 +79,7 @@ class ServiceClient:
                     unsent = isinstance(error, httpx.ConnectError | httpx.ConnectTimeout)
                     if not unsent and (not repeatable or isinstance(error, httpx.TimeoutException)):
                         break
-        raise UnavailableError(f"The {service} service") from failure
+        raise service_unavailable(service) from failure
 
     async def call(self, caller: str, service: str, method: str, target: str, body: BaseModel | bytes = b"") -> bytes:
         """In the calling service's own name."""
@@ -93,9 +94,9 @@ class ServiceClient:
         response = await self.send(service, principal, method, target, body, repeatable=repeatable)
         if response.status_code in (401, 502, 503, 504):
             # A secret that differs is the operator's to mend; the work must wait for that.
-            raise UnavailableError(f"The {service} service") from RuntimeError(response.text[:300])
+            raise service_unavailable(service) from RuntimeError(response.text[:300])
         if response.is_error:
-            raise ProblemError(response.status_code, _problem(response).get("detail", response.reason_phrase))
+            raise ProblemError(response.status_code, _problem_detail(response))
         return response.content
 
     async def close(self) -> None:
@@ -103,5 +104,7 @@ class ServiceClient:
             await transport.aclose()
 
 
-def _problem(response: httpx.Response) -> dict[str, Any]:
-    return dict(response.json()) if "json" in response.headers.get("content-type", "") else {}
+def _problem_detail(response: httpx.Response) -> Message:
+    """Return the `detail` of another service's problem, with its code."""
+    problem = response.json() if "json" in response.headers.get("content-type", "") else {}
+    return message_of(attach_messages(problem, problem.get("messages")).get("detail", response.reason_phrase))

@@ -2,9 +2,10 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, Field
+from pydantic import Field
 
 from nytka.flows.results import PathOrder as FlowOrder
+from nytka.messages.fields import Text, WithMessages
 from nytka.model import Path
 from nytka.revisions import Entry
 from nytka.revisions.proposal import Proposal
@@ -16,7 +17,7 @@ LEASE_S = 10
 """A long job is issued again if its scheduler says nothing for so long."""
 
 
-class RevisionDelta(BaseModel):
+class RevisionDelta(WithMessages):
     """What brings an earlier revision, or nothing at all, up to this one."""
 
     revision: int
@@ -24,7 +25,7 @@ class RevisionDelta(BaseModel):
     changes: dict[str, Entry | None]
 
 
-class JobSpec(BaseModel):
+class JobSpec(WithMessages):
     work: JobKind
     revision: int
     network: int | None = None
@@ -39,25 +40,25 @@ class JobSpec(BaseModel):
     built: Proposal | None = None
 
 
-class JobProgress(BaseModel):
+class JobProgress(WithMessages):
     done: float
     cost: float | None = None
 
 
-class ProgressReply(BaseModel):
+class ProgressReply(WithMessages):
     stop: bool
     """Finish now, with the best plan so far."""
 
 
-class JobResult(BaseModel):
+class JobResult(WithMessages):
     revision: int
     outcome: Proposal | None = None
     cost: float | None = None
     pieces: list[Path] = Field(default_factory=list)
-    failure: str | None = None
+    failure: Text | None = None
 
 
-class FlowIssue(BaseModel):
+class FlowIssue(WithMessages):
     """Every train that a timetable's flow plan wants, by the id of its request."""
 
     network: int
@@ -67,11 +68,11 @@ class FlowIssue(BaseModel):
         return self.model_dump_json(by_alias=True)
 
 
-class RequestStatus(BaseModel):
+class RequestStatus(WithMessages):
     """Of one of those requests."""
 
     state: RequestState = "received"
-    reason: str | None = None
+    reason: Text | None = None
     lost: bool = False
 
     @property

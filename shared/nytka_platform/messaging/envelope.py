@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Literal
 
 from pydantic import BaseModel, ConfigDict
 
+from nytka.messages.fields import WithMessages
 from nytka_platform.http.auth import new_id
 from nytka_platform.messaging.topics import Topic
 from nytka_platform.telemetry import tracing
@@ -18,7 +19,7 @@ def now() -> datetime:
     return datetime.now(UTC)
 
 
-class Event(BaseModel):
+class Event(WithMessages):
     """A payload. Fields may be added to a type; any other change makes a new version of it."""
 
     model_config = ConfigDict(frozen=True, use_attribute_docstrings=True)

@@ -5,6 +5,7 @@ Each may come twice, or late. So an event tells the whole of a state, with a num
 
 from typing import Literal
 
+from nytka.messages.fields import Text
 from nytka.model import Train
 from nytka.revisions.allocation import PathAllocation
 from nytka.revisions.catalogue import Booking
@@ -27,7 +28,7 @@ class InfrastructureChanged(Event):
 
     version: int
     by: str
-    summary: str
+    summary: Text
 
 
 class RequestEvent(Event):
@@ -38,7 +39,7 @@ class RequestEvent(Event):
     state: RequestState
     version: int
     """Rises with each change to the request."""
-    reason: str | None = None
+    reason: Text | None = None
 
 
 class RequestFiled(RequestEvent):
@@ -113,7 +114,7 @@ class SectionThreaded(Event):
     """The one that it threaded into."""
     outcomes: list[Proposal]
     """In order: each builds on those before it."""
-    failure: str | None = None
+    failure: Text | None = None
 
 
 class BuildJob(Event):
@@ -148,7 +149,7 @@ class TimetableRevised(Event):
     revision: int
     network: int
     cause: str
-    summary: str
+    summary: Text
     sections: list[str]
     lost: int = 0
     """Paths that this revision could not save."""
