@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from nytka.model import Scenario, Timetable
     from nytka.paths.baseline import Baseline
     from nytka.paths.threader import Threader
+    from nytka.planning import PlanningStrategy, plan_with_strategy
     from nytka.rules import check
     from nytka.search.planner import plan
 
@@ -20,6 +21,7 @@ __all__ = [
     "Baseline",
     "InputError",
     "Notice",
+    "PlanningStrategy",
     "Scenario",
     "Threader",
     "Timetable",
@@ -30,6 +32,7 @@ __all__ = [
     "plan",
     "plan_by_sections",
     "plan_robustly",
+    "plan_with_strategy",
     "save",
     "simulate",
 ]
@@ -45,6 +48,7 @@ __getattr__ = lazy_exports(
         "model": ["Scenario", "Timetable"],
         "paths.baseline": ["Baseline"],
         "paths.threader": ["Threader"],
+        "planning": ["PlanningStrategy", "plan_with_strategy"],
         "rules": ["check"],
         "search.planner": ["plan"],
     },

@@ -1,1 +1,1 @@
-"""The `nytka` command: a file for each verb. Each imports the library when it runs, so that --help is instant."""
+"""The `nytka` command. Each verb imports the library only when it runs, so that --help is instant."""

@@ -1,4 +1,4 @@
-"""The gateway's API, as the command calls it."""
+"""A client of the gateway's HTTP API."""
 
 import time
 from typing import Any
@@ -6,41 +6,65 @@ from typing import Any
 import httpx
 
 from nytka.errors import InputError
+from nytka.messages import message, message_of
 
 _TRIES = 8
+_BUSY = (429, 503)
 
 
 class Client:
-    """A problem that the gateway answers with is raised as InputError."""
+    """A connection to one gateway, with one key. Any failure of a call is raised as an InputError."""
 
     def __init__(self, url: str, key: str | None) -> None:
         if not (key and key.isascii() and key.strip().isprintable()):
-            raise InputError("a key is needed. Set NYTKA_KEY, or give --key.")
+            raise InputError(message("client.no_key", "a key is needed. Set NYTKA_KEY, or give --key."))
         if not url.startswith(("http://", "https://")):
-            raise InputError("this is not an address. Write it as http://HOST:PORT.", url)
+            raise InputError(
+                message("client.bad_address", "this is not an address. Write it as http://HOST:PORT."), url
+            )
         self._url, self._headers = url.rstrip("/"), {"Authorization": f"Bearer {key.strip()}"}
         self._http = httpx.Client(timeout=60)
 
     def call(self, method: str, target: str, body: object = None, headers: dict[str, str] | None = None) -> Any:
-        """Every call of ours is safe to repeat, so one that finds the server busy is sent again."""
+        """Send a call and return the JSON of its answer.
+
+        Every call that the command makes is safe to repeat, so one that finds the server busy is sent again.
+
+        Args:
+            method: The HTTP method.
+            target: The path and the query, after `/v1/`.
+            body: What to send as JSON.
+            headers: Further headers.
+        """
         for attempt in range(_TRIES):
-            try:
-                answer = self._http.request(
-                    method, f"{self._url}/v1/{target}", json=body, headers=self._headers | (headers or {})
-                )
-            except (httpx.HTTPError, httpx.InvalidURL) as error:
-                raise InputError(
-                    f"no answer: {error}. Check NYTKA_URL, and that `nytka serve` is running.", self._url
-                ) from None
-            if answer.status_code not in (429, 503):
+            response = self._send(method, target, body, headers or {})
+            if response.status_code not in _BUSY:
                 break
             time.sleep(0.25 * (attempt + 1))
         try:
-            content = answer.json()
+            content = response.json()
         except ValueError:
             raise InputError(
-                f"it answered {answer.status_code}, and not as Nytka does. Check NYTKA_URL.", self._url
+                message(
+                    "client.not_nytka",
+                    "it answered {status}, and not as Nytka does. Check NYTKA_URL.",
+                    status=response.status_code,
+                ),
+                self._url,
             ) from None
-        if not answer.is_success:
-            raise InputError(str(content.get("detail", answer.reason_phrase)))
+        if not response.is_success:
+            raise InputError(message_of(str(content.get("detail", response.reason_phrase))))
         return content
+
+    def _send(self, method: str, target: str, body: object, headers: dict[str, str]) -> httpx.Response:
+        try:
+            return self._http.request(method, f"{self._url}/v1/{target}", json=body, headers=self._headers | headers)
+        except (httpx.HTTPError, httpx.InvalidURL) as error:
+            raise InputError(
+                message(
+                    "client.no_answer",
+                    "no answer: {error}. Check NYTKA_URL, and that `nytka serve` is running.",
+                    error=error,
+                ),
+                self._url,
+            ) from None

@@ -52,8 +52,8 @@ app.add_typer(import_.app, name="import")
 app.add_typer(export.app, name="export")
 
 
-def _show_version(asked: bool) -> None:
-    if asked:
+def _show_version(requested: bool) -> None:
+    if requested:
         from importlib.metadata import version
 
         print(f"nytka {version('nytka')}")
@@ -74,14 +74,15 @@ def _show_notice(message: Warning | str, *_: object, **__: object) -> None:
     print(f"Note: {message}", file=sys.stderr)
 
 
-def _escaped(error: UnicodeError) -> tuple[str, int]:
-    """As JSON would write it, so that --json is still JSON where the terminal lacks a letter."""
+def _escape_as_json(error: UnicodeError) -> tuple[str, int]:
+    """Escape what the terminal cannot encode as JSON would, so that the output of --json stays valid."""
     assert isinstance(error, UnicodeEncodeError)
     return json.dumps(error.object[error.start : error.end])[1:-1], error.end
 
 
 def main() -> None:
-    codecs.register_error("nytka", _escaped)
+    """Run the command. Bad input is reported without a traceback, and exits with 2."""
+    codecs.register_error("nytka", _escape_as_json)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="nytka")

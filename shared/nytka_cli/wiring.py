@@ -10,8 +10,8 @@ from nytka_scheduler.service import SchedulerService
 from nytka_simulation.service import SimulationService
 
 SERVICES: dict[str, type[Service]] = {
-    kind.name: kind
-    for kind in (
+    service.name: service
+    for service in (
         GatewayService,
         InfrastructureService,
         RequestsService,

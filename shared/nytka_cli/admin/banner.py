@@ -23,60 +23,64 @@ _ANCHOR = {"station": "Основа", "event": "departure", "time": "14:00", "ea
 _REQUEST = {"id": "2501", "class": "freight", "from": "Основа", "to": "Кременчук", "anchor": _ANCHOR}
 
 
-def _say(text: str) -> None:
+def _print_now(text: str) -> None:
     print(text, flush=True)
 
 
-async def welcome(host: Host, address: str, *, with_example: bool) -> None:
-    lodge = host.services[0]
-    if not isinstance(lodge, GatewayContext):
+async def print_banner(host: Host, address: str, *, with_example: bool) -> None:
+    """Print the address and the first admin key; with the example, also plan it and print how to try it."""
+    gateway = host.services[0]
+    if not isinstance(gateway, GatewayContext):
         return
-    _say(f"Nytka is at {address}")
-    if lodge.first_key:
-        _say(f"The first admin key, shown only now: {lodge.first_key}")
+    _print_now(f"Nytka is at {address}")
+    if gateway.first_key:
+        _print_now(f"The first admin key, shown only now: {gateway.first_key}")
         if not with_example:
-            _say(f"To sign in to the pages, make the first user with it:\n\n{_first_user(address)}\n")
+            _print_now(f"To sign in to the pages, make the first user with it:\n\n{_first_user_command(address)}\n")
     if with_example:
-        await _show_example(host, lodge, address)
+        await _show_example(host, gateway, address)
 
 
-def _first_user(address: str) -> str:
-    terms = json.dumps({"login": "admin", "name": "Admin", "role": "admin", "password": "…"}, ensure_ascii=False)
-    return f"  curl {address}/v1/users -H 'Authorization: Bearer KEY' \\\n    -d '{terms}'"
+def _first_user_command(address: str) -> str:
+    user = json.dumps({"login": "admin", "name": "Admin", "role": "admin", "password": "…"}, ensure_ascii=False)
+    return f"  curl {address}/v1/users -H 'Authorization: Bearer KEY' \\\n    -d '{user}'"
 
 
-async def _show_example(host: Host, lodge: GatewayContext, address: str) -> None:
+async def _show_example(host: Host, gateway: GatewayContext, address: str) -> None:
+    """Load the example unless it is there, wait for its plan, and print logins and keys for it."""
     # Keys cannot be shown twice, so each start makes new ones and revokes the last start's.
-    async with lodge.transaction() as transaction:
-        ours = tables.keys.c.name.in_((_ADMIN, _CARRIER)), tables.keys.c.revoked_at.is_(None)
-        await transaction.execute(tables.keys.update().where(*ours).values(revoked_at=now()))
-        admin = lodge.first_key or (await keys.issue(transaction, _ADMIN, "admin"))[1]
+    async with gateway.transaction() as transaction:
+        example_keys = tables.keys.c.name.in_((_ADMIN, _CARRIER)), tables.keys.c.revoked_at.is_(None)
+        await transaction.execute(tables.keys.update().where(*example_keys).values(revoked_at=now()))
+        admin_key = gateway.first_key or (await keys.issue(transaction, _ADMIN, "admin"))[1]
     transport, scenario = httpx.ASGITransport(host.app), example("kupiansk-odesa")
     async with httpx.AsyncClient(
-        transport=transport, base_url=address, headers={"Authorization": f"Bearer {admin}"}
+        transport=transport, base_url=address, headers={"Authorization": f"Bearer {admin_key}"}
     ) as client:
 
         async def call(method: str, target: str, body: object = None) -> Any:
             return (await client.request(method, f"/v1/{target}", json=body)).raise_for_status().json()
 
-        async def named(kind: str, name: str | None) -> str | None:
-            return next(
-                (own["id"] for own in (await call("GET", f"{kind}?limit=1000"))["items"] if own["name"] == name), None
-            )
+        async def id_by_name(collection: str, name: str | None) -> str | None:
+            items = (await call("GET", f"{collection}?limit=1000"))["items"]
+            return next((item["id"] for item in items if item["name"] == name), None)
 
-        _say("Planning the example. The first start on a machine also compiles the engine, which takes about a minute.")
-        timetable = (
-            await named("timetables", scenario.name) or (await call("POST", "timetables", as_plain(scenario)))["id"]
+        _print_now(
+            "Planning the example. The first start on a machine also compiles the engine, which takes about a minute."
         )
-        if carrier := await named("carriers", _CARRIER):
+        timetable = (
+            await id_by_name("timetables", scenario.name)
+            or (await call("POST", "timetables", as_plain(scenario)))["id"]
+        )
+        if carrier := await id_by_name("carriers", _CARRIER):
             key = (await call("POST", "keys", {"name": _CARRIER, "role": "carrier", "carrier": carrier}))["key"]
         else:
-            made = await call("POST", "carriers", {"name": _CARRIER})
-            carrier, key = made["id"], made["key"]
-        logins = {role: await _example_user(call, role, carrier) for role in ("planner", "carrier", "admin")}
+            created = await call("POST", "carriers", {"name": _CARRIER})
+            carrier, key = created["id"], created["key"]
+        logins = {role: await _reset_example_user(call, role, carrier) for role in ("planner", "carrier", "admin")}
         while (await call("GET", f"timetables/{timetable}"))["state"] != "ready":
             await asyncio.sleep(0.5)
-    _say(f"""
+    _print_now(f"""
 The example is planned: {len(scenario.trains)} illustrative trains from Kupiansk to Odesa.
 
 Open {address} in a browser, and sign in. Each start makes new passwords.
@@ -89,13 +93,13 @@ For programs:
 
   Address      {address}   (its routes: {address}/openapi.json)
   Timetable    {timetable}
-  Admin key    {admin}
+  Admin key    {admin_key}
   Carrier key  {key}
 
 In another terminal, ask for a path:
 
   export NYTKA_URL={address} NYTKA_KEY={key}
-  {_command()} request --id 2501 --class freight --from Основа --to Кременчук --depart 14:00
+  {_program_name()} request --id 2501 --class freight --from Основа --to Кременчук --depart 14:00
 
 or the same over HTTP, and then GET /v1/requests/ID:
 
@@ -106,17 +110,17 @@ or the same over HTTP, and then GET /v1/requests/ID:
 Ctrl-C stops Nytka.""")
 
 
-async def _example_user(call: Callable[..., Awaitable[Any]], role: str, carrier: str | None) -> str:
-    """Its login and a new password. Its login is one that a real user is unlikely to have."""
+async def _reset_example_user(call: Callable[..., Awaitable[Any]], role: str, carrier: str | None) -> str:
+    """Create the example's user of this role or give it a new password, and return a line with both."""
     login, password = f"example-{role}", secrets.token_hex(8)
-    known = {own["login"]: own["id"] for own in (await call("GET", "users?limit=1000"))["items"]}
-    if login in known:
-        await call("PATCH", f"users/{known[login]}", {"password": password})
+    user_ids = {user["login"]: user["id"] for user in (await call("GET", "users?limit=1000"))["items"]}
+    if login in user_ids:
+        await call("PATCH", f"users/{user_ids[login]}", {"password": password})
     else:
-        terms = {"login": login, "name": f"Example {role}", "role": role, "password": password}
-        await call("POST", "users", terms | ({"carrier": carrier} if role == "carrier" else {}))
+        user = {"login": login, "name": f"Example {role}", "role": role, "password": password}
+        await call("POST", "users", user | ({"carrier": carrier} if role == "carrier" else {}))
     return f"login {login:<16} password {password}"
 
 
-def _command() -> str:
+def _program_name() -> str:
     return "nytka" if shutil.which("nytka") or not sys.argv[0].endswith("nytka") else shlex.quote(sys.argv[0])

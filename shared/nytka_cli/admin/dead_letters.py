@@ -1,3 +1,5 @@
+"""`nytka dead-letters`: list and replay the events that a service could not handle."""
+
 import json
 from typing import TYPE_CHECKING, Annotated, Any
 from urllib.parse import quote
@@ -5,6 +7,7 @@ from urllib.parse import quote
 import typer
 
 from nytka.errors import InputError
+from nytka.messages import message
 from nytka_cli.admin.installation import LOCAL, AdminKey
 from nytka_cli.arguments import Url
 
@@ -20,14 +23,14 @@ def _connect(url: str, key: str | None) -> "Client":
     return Client(url, key)
 
 
-def _letters(client: "Client", *, replayed: bool) -> list[dict[str, Any]]:
-    """The oldest first."""
-    found, after = [], ""
+def _fetch_letters(client: "Client", *, replayed: bool) -> list[dict[str, Any]]:
+    """Return the dead letters that wait, the oldest first; with `replayed`, also those already replayed."""
+    letters, after = [], ""
     while True:
         page = client.call("GET", f"dead-letters?limit=1000{after}")
-        found += [own for own in page["items"] if replayed or not own["replayed_at"]]
+        letters += [letter for letter in page["items"] if replayed or not letter["replayed_at"]]
         if not page["next"]:
-            return found[::-1]
+            return letters[::-1]
         after = f"&after={quote(page['next'])}"
 
 
@@ -38,23 +41,18 @@ def list_letters(
     url: Url = LOCAL,
     key: AdminKey = None,
 ) -> None:
-    """Those that wait, the oldest first."""
-    letters = _letters(_connect(url, key), replayed=replayed)
+    """List the dead letters that wait, the oldest first."""
+    letters = _fetch_letters(_connect(url, key), replayed=replayed)
     if as_json:
         print(json.dumps(letters, indent=2))
         return
-    for own in letters:
+    for letter in letters:
         # The error may quote a message from anyone who can write to the broker.
-        error = "".join(char if char.isprintable() else " " for char in own["error"][:300])
-        print(
-            own["id"],
-            own["at"][:19],
-            own["consumer"],
-            own["topic"],
-            *["replayed"] * bool(own["replayed_at"]),
-            error,
-            sep="  ",
-        )
+        error = "".join(char if char.isprintable() else " " for char in letter["error"][:300])
+        columns = [letter["id"], letter["at"][:19], letter["consumer"], letter["topic"]]
+        if letter["replayed_at"]:
+            columns.append("replayed")
+        print(*columns, error, sep="  ")
     if not letters:
         print("There are no dead letters waiting.")
 
@@ -66,15 +64,17 @@ def replay(
     url: Url = LOCAL,
     key: AdminKey = None,
 ) -> None:
-    """Put them on their topics again, once the cause is mended. Exits 1 if any could not be."""
+    """Put dead letters on their topics again, once the cause is mended. Exits 1 if any could not be."""
     if bool(ids) == every:
-        raise InputError("give either the ids that `nytka dead-letters list` shows, or --all.")
+        raise InputError(
+            message("dead_letters.ids_or_all", "give either the ids that `nytka dead-letters list` shows, or --all.")
+        )
     client, failed = _connect(url, key), False
-    for name in ids or [own["id"] for own in _letters(client, replayed=False)]:
+    for letter_id in ids or [letter["id"] for letter in _fetch_letters(client, replayed=False)]:
         try:
-            client.call("POST", f"dead-letters/{quote(name, safe='')}/replay")
-            print(f"{name}  replayed")
+            client.call("POST", f"dead-letters/{quote(letter_id, safe='')}/replay")
+            print(f"{letter_id}  replayed")
         except InputError as error:
-            print(f"{name}  not replayed: {error}")
+            print(f"{letter_id}  not replayed: {error}")
             failed = True
-    raise typer.Exit(failed)
+    raise typer.Exit(1 if failed else 0)

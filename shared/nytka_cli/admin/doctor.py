@@ -1,6 +1,8 @@
+"""`nytka doctor`: check that an installation is healthy."""
+
 import typer
 
-from nytka_cli.admin.installation import Data, find
+from nytka_cli.admin.installation import Data, find_installation
 
 
 def doctor(data: Data = None) -> None:
@@ -9,8 +11,9 @@ def doctor(data: Data = None) -> None:
 
     from nytka_platform.admin.diagnostics import run_checks
 
-    findings = asyncio.run(run_checks(*find(data)))
-    width = max(len(own.subject) for own in findings)
-    for own in findings:
-        print(f"{own.verdict:7}  {own.subject:{width}}  {own.detail}")
-    raise typer.Exit(any(own.verdict == "FAILED" for own in findings))
+    results = asyncio.run(run_checks(*find_installation(data)))
+    width = max(len(result.subject) for result in results)
+    for result in results:
+        print(f"{result.verdict:7}  {result.subject:{width}}  {result.detail}")
+    if any(result.verdict == "FAILED" for result in results):
+        raise typer.Exit(1)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from nytka.errors import InputError
+from nytka.messages import message
 
 if TYPE_CHECKING:
     from nytka_platform.service import StoringService
@@ -19,8 +20,8 @@ AdminKey = Annotated[
 ]
 
 
-def find(data: Path | None) -> tuple["Settings", list[type["StoringService"]]]:
-    """Its settings, and the services that have tables."""
+def find_installation(data: Path | None) -> tuple["Settings", list[type["StoringService"]]]:
+    """Return the installation's settings, and the services that have tables."""
     from nytka_cli.wiring import SERVICES
     from nytka_platform.service import StoringService
     from nytka_platform.settings import load_settings
@@ -28,9 +29,13 @@ def find(data: Path | None) -> tuple["Settings", list[type["StoringService"]]]:
 
     settings = load_settings({"data": data})
     if data is not None and settings.distributed:
-        cure = "Unset NYTKA_DATABASE_URL and NYTKA_KAFKA_SERVERS, or leave this out."
         raise InputError(
-            f"this names an embedded installation, and the environment a distributed one. {cure}", "--data"
+            message(
+                "settings.data_with_distributed",
+                "this names an embedded installation, and the environment a distributed one. "
+                "Unset NYTKA_DATABASE_URL and NYTKA_KAFKA_SERVERS, or leave this out.",
+            ),
+            "--data",
         )
     configure_logs("warning")
-    return settings, [kind for kind in SERVICES.values() if issubclass(kind, StoringService)]
+    return settings, [service for service in SERVICES.values() if issubclass(service, StoringService)]

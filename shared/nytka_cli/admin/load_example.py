@@ -1,3 +1,5 @@
+"""`nytka load-example`: upload the example to a running installation."""
+
 from typing import Annotated
 
 import typer
@@ -17,9 +19,9 @@ def load_example(
     from nytka_cli.client import Client
 
     client, scenario = Client(url, key), example("kupiansk-odesa")
-    for own in client.call("GET", "timetables?limit=1000")["items"]:
-        if own["name"] == scenario.name:
-            print(f"The example is there already, as timetable {own['id']}")
+    for timetable in client.call("GET", "timetables?limit=1000")["items"]:
+        if timetable["name"] == scenario.name:
+            print(f"The example is there already, as timetable {timetable['id']}")
             return
-    made = client.call("POST", f"timetables?time_limit={time_limit:g}", as_plain(scenario))
-    print(f"The example's {len(scenario.trains)} illustrative trains are being planned, as timetable {made['id']}")
+    created = client.call("POST", f"timetables?time_limit={time_limit:g}", as_plain(scenario))
+    print(f"The example's {len(scenario.trains)} illustrative trains are being planned, as timetable {created['id']}")

@@ -1,4 +1,6 @@
-from nytka_cli.admin.installation import Data, find
+"""`nytka migrate`: prepare the database and the broker for this release."""
+
+from nytka_cli.admin.installation import Data, find_installation
 
 
 def migrate(data: Data = None) -> None:
@@ -7,6 +9,6 @@ def migrate(data: Data = None) -> None:
 
     from nytka_platform.admin.maintenance import migrate_all
 
-    settings, kinds = find(data)
-    asyncio.run(migrate_all(settings, kinds))
-    print(f"The tables{' and the topics' * settings.distributed} are up to date.")
+    settings, services = find_installation(data)
+    asyncio.run(migrate_all(settings, services))
+    print("The tables and the topics are up to date." if settings.distributed else "The tables are up to date.")

@@ -1,3 +1,5 @@
+"""`nytka schema`: write the schema of a file, of the HTTP API or of the events."""
+
 import json
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -18,6 +20,7 @@ def schema(
 
 
 def document(kind: Kind) -> dict[str, Any]:
+    """Return a JSON Schema, the OpenAPI document or the AsyncAPI document."""
     if kind in ("scenario", "timetable"):
         from nytka.formats.schema import json_schema
         from nytka.model import Scenario, Timetable
@@ -29,4 +32,5 @@ def document(kind: Kind) -> dict[str, Any]:
 
     if kind == "openapi":
         return openapi(list(SERVICES.values()))
-    return asyncapi({own.group: list(own.handlers) for service in SERVICES.values() for own in service.subscriptions})
+    subscriptions = [subscription for service in SERVICES.values() for subscription in service.subscriptions]
+    return asyncapi({subscription.group: list(subscription.handlers) for subscription in subscriptions})

@@ -1,8 +1,12 @@
+"""`nytka serve`: run all the services in one process, or one of them."""
+
 from importlib import import_module
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
+
+from nytka.messages import message
 
 if TYPE_CHECKING:
     from nytka_platform.service import Service
@@ -32,19 +36,27 @@ def serve(
     settings = load_settings({"port": port, "data": data, "host": host})
     if service is not None:
         if service not in PORTS:
-            raise InputError(unknown_name_message("service", service, PORTS), "--service")
+            raise InputError(
+                unknown_name_message(message("serve.service_noun", "service"), service, PORTS), "--service"
+            )
         settings.require_distributed()
     if service not in (None, "gateway"):
-        server.serve(settings, alone := _alone(service), alone)
+        services = [_import_service(service)]
+        server.serve(settings, services, services)
         return
-    from nytka_cli.admin.banner import welcome
+    from nytka_cli.admin.banner import print_banner
     from nytka_cli.wiring import SERVICES
 
-    kinds = list(SERVICES.values())
-    server.serve(settings, [SERVICES[service]] if service else kinds, kinds, partial(welcome, with_example=example))
+    all_services = list(SERVICES.values())
+    server.serve(
+        settings,
+        [SERVICES[service]] if service else all_services,
+        all_services,
+        partial(print_banner, with_example=example),
+    )
 
 
-def _alone(name: str) -> list[type["Service"]]:
-    """Only the gateway needs the others' routes, and importing them is a third of a start."""
+def _import_service(name: str) -> type["Service"]:
+    """Import one service alone. Only the gateway needs the others, and importing them takes a third of a start."""
     members = vars(import_module(f"nytka_{name}.service")).values()
-    return [own for own in members if isinstance(own, type) and vars(own).get("name") == name]
+    return next(member for member in members if isinstance(member, type) and vars(member).get("name") == name)

@@ -1,4 +1,4 @@
-"""The verbs for those who run the services."""
+"""Registering the operators' verbs."""
 
 import typer
 
@@ -6,6 +6,7 @@ from nytka_cli.admin import backups, dead_letters, doctor, load_example, migrate
 
 
 def add_verbs(app: typer.Typer) -> None:
+    """Add the operators' verbs to the command."""
     for verb in (
         serve.serve,
         migrate.migrate,

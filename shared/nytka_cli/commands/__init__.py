@@ -1,0 +1,1 @@
+"""The verbs for planners and carriers, one file for each."""

@@ -1,3 +1,5 @@
+"""`nytka check`: judge a timetable by every rule."""
+
 import json
 
 import typer

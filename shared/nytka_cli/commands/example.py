@@ -1,3 +1,5 @@
+"""`nytka example`: write one of the bundled scenarios."""
+
 from pathlib import Path
 from typing import Annotated
 

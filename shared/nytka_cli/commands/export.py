@@ -1,13 +1,14 @@
-"""`nytka export`, a verb for each format."""
+"""`nytka export`: a verb for each format."""
 
 from datetime import datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from nytka.errors import InputError
-from nytka_cli.arguments import Output, ScenarioFile, TimetableFile
+from nytka.messages import message
+from nytka_cli.arguments import Language, Output, ScenarioFile, TimetableFile
 
 if TYPE_CHECKING:
     from nytka.formats.exports import Form
@@ -16,13 +17,13 @@ app = typer.Typer(
     no_args_is_help=True, rich_markup_mode=None, help="Write a scenario or a timetable in another format."
 )
 
-Language = Annotated[Literal["en", "uk"], typer.Option(help="Of the sheets' names and headings.")]
 Date = Annotated[
     datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="By default, from the period.")
 ]
 
 
 def _write(form: "Form", scenario: Path, timetable: Path | None, output: Path, **options: Any) -> None:
+    """Load the files, and write them in the given form."""
     import nytka
     from nytka.formats.exports import exported
     from nytka.formats.output import require_writable, write_atomically
@@ -35,13 +36,13 @@ def _write(form: "Form", scenario: Path, timetable: Path | None, output: Path, *
 
 @app.command()
 def xlsx(scenario: ScenarioFile, output: Output, language: Language = "en") -> None:
-    """A scenario as a workbook."""
+    """Write a scenario as a workbook."""
     _write("scenario.xlsx", scenario, None, output, language=language)
 
 
 @app.command()
 def csv(scenario: ScenarioFile, output: Output, language: Language = "en") -> None:
-    """A scenario as a folder of CSV files."""
+    """Write a scenario as a folder of CSV files."""
     import nytka
     from nytka.formats.workbook.files import write_folder
 
@@ -51,7 +52,7 @@ def csv(scenario: ScenarioFile, output: Output, language: Language = "en") -> No
 
 @app.command()
 def template(output: Output, language: Language = "en") -> None:
-    """A workbook to fill in, with a small illustrative line, notes and drop-down lists."""
+    """Write a workbook to fill in, with a small illustrative line, notes and drop-down lists."""
     from nytka.examples import example
     from nytka.formats.output import write_atomically
     from nytka.formats.workbook.files import workbook_of
@@ -71,24 +72,26 @@ def gtfs(
         list[str] | None, typer.Option("--class", metavar="CLASS", help="By default, the passenger trains.")
     ] = None,
     agency: Annotated[str | None, typer.Option(metavar="NAME")] = None,
-    url: Annotated[str | None, typer.Option(metavar="ADDRESS", help="The agency's.")] = None,
+    url: Annotated[str | None, typer.Option(metavar="ADDRESS", help="The agency's web site.")] = None,
 ) -> None:
-    """The passenger trains as a GTFS feed."""
+    """Write the passenger trains as a GTFS feed."""
     dates = {"first": first and first.date(), "last": last and last.date()}
     _write("gtfs.zip", scenario, timetable, output, classes=class_ or (), agency=agency, url=url, **dates)
 
 
 @app.command()
 def working(scenario: ScenarioFile, timetable: TimetableFile, output: Output) -> None:
-    """The working timetable, by train and by station, as .xlsx or .pdf."""
+    """Write the working timetable, by train and by station, as .xlsx or .pdf."""
     if output.suffix.lower() not in (".xlsx", ".pdf"):
-        raise InputError("cannot tell what to write. End the name with .xlsx or .pdf.", str(output))
+        raise InputError(
+            message("export.working_suffix", "cannot tell what to write. End the name with .xlsx or .pdf."), str(output)
+        )
     _write("working.pdf" if output.suffix.lower() == ".pdf" else "working.xlsx", scenario, timetable, output)
 
 
 @app.command()
 def paths(scenario: ScenarioFile, timetable: TimetableFile, output: Output) -> None:
-    """Every call of every path, as CSV."""
+    """Write every call of every path, as CSV."""
     _write("paths.csv", scenario, timetable, output)
 
 
@@ -99,7 +102,7 @@ def taf(
     output: Output,
     request: Annotated[Path, typer.Option(metavar="MESSAGE", help="The PathRequestMessage that is being answered.")],
 ) -> None:
-    """The answer to a TAF TSI path request: its path, or why it has none."""
+    """Write the answer to a TAF TSI path request: its path, or why it has none."""
     from zoneinfo import ZoneInfo
 
     import nytka
@@ -109,20 +112,24 @@ def taf(
     from nytka.formats.text import read_bytes
 
     require_writable(output, scenario, timetable, request)
-    network, planned, message = (
-        nytka.load_scenario(scenario),
-        nytka.load_timetable(timetable),
-        TafMessage(read_bytes(request)),
-    )
-    train = message.request(network, ZoneInfo(network.time_zone or "UTC")).train(network)
+    network, planned = nytka.load_scenario(scenario), nytka.load_timetable(timetable)
+    taf_message = TafMessage(read_bytes(request))
+    train = taf_message.request(network, ZoneInfo(network.time_zone or "UTC")).train(network)
     if path := planned.by_train().get(train.id):
-        answer = writer.path_details(message.header, network, path, train.dates or (), writer.OFFERED)
-    elif train.id in (own.train for own in planned.rejected):
-        # The planner's own reason names other carriers' trains.
+        answer = writer.path_details(taf_message.header, network, path, train.dates or (), writer.OFFERED)
+    elif train.id in (rejection.train for rejection in planned.rejected):
+        # The planner's rejection reason names other carriers' trains.
         answer = writer.not_available(
-            message.header, network, train.route, train.dates or (), writer.NO_PATH, "No path was found for it."
+            taf_message.header, network, train.route, train.dates or (), writer.NO_PATH, "No path was found for it."
         )
     else:
-        raise InputError(f"it has no train {train.id}. Add it with `nytka import taf`, and plan again.", str(timetable))
+        raise InputError(
+            message(
+                "export.taf_train_absent",
+                "it has no train {train}. Add it with `nytka import taf`, and plan again.",
+                train=train.id,
+            ),
+            str(timetable),
+        )
     write_atomically(output, answer)
     print(f"Wrote {output}.")

@@ -1,4 +1,4 @@
-"""`nytka import`, a verb for each format."""
+"""`nytka import`: a verb for each format."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,6 +18,7 @@ Network = Annotated[Path, typer.Option("--scenario", metavar="SCENARIO", help="T
 
 @contextmanager
 def _reading(file: Path, output: Path) -> Iterator[None]:
+    """Check that the output can be written, and name the input file in any error that names none."""
     from nytka.formats.output import require_writable
 
     require_writable(output, file)
@@ -36,7 +37,8 @@ def sheets(
     import nytka
 
     with _reading(book, output):
-        nytka.save(scenario := nytka.load_scenario(book), output)
+        scenario = nytka.load_scenario(book)
+        nytka.save(scenario, output)
     print(f"Wrote {output}, with {len(scenario.stations)} stations and {len(scenario.trains)} trains.")
 
 
@@ -44,22 +46,27 @@ def sheets(
 def gtfs(
     feed: Annotated[Path, typer.Argument(metavar="FEED", help="A zip archive or a folder.")],
     origin: Annotated[str, typer.Option("--from", metavar="STOP", help="One end of the line, by id or name.")],
-    to: Annotated[str, typer.Option(metavar="STOP", help="The other.")],
-    date: Annotated[datetime, typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="Whose trains to take.")],
+    to: Annotated[str, typer.Option(metavar="STOP", help="The other end.")],
+    date: Annotated[
+        datetime, typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The date whose trains to take.")
+    ],
     output: Output,
-    via: Annotated[list[str] | None, typer.Option(metavar="STOP", help="To choose among ways.")] = None,
+    via: Annotated[
+        list[str] | None, typer.Option(metavar="STOP", help="A stop on the way, to choose among routes.")
+    ] = None,
     until: Annotated[
-        datetime | None, typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="For a period.")
+        datetime | None,
+        typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The last date, to take a period."),
     ] = None,
 ) -> None:
-    """Take a line and its trains from a published timetable, and guess the least railway that they need."""
+    """Take a line and its trains from a published timetable, and infer the least infrastructure that they need."""
     import nytka
     from nytka.formats.gtfs.importer import import_gtfs
 
     with _reading(feed, output):
         scenario = import_gtfs(feed, [origin, *(via or ()), to], date.date(), until.date() if until else None)
     nytka.save(scenario, output)
-    double = sum(segment.tracks == 2 for segment in scenario.segments)
+    double = sum(1 for segment in scenario.segments if segment.tracks == 2)
     print("Guessed, for you to correct:", *(f"  {note}" for note in scenario.notes), sep="\n")
     print(
         f"Wrote {output}: {scenario.name}, {scenario.stations[-1].km:.0f} km, with {len(scenario.trains)} fixed trains."
@@ -106,9 +113,9 @@ def taf(
 
     network = nytka.load_scenario(scenario)
     with _reading(message, output):
-        read = TafMessage(read_bytes(message))
+        taf_message = TafMessage(read_bytes(message))
         if schema:
-            read.validate(load_schema(schema))
-        train = read.request(network, ZoneInfo(network.time_zone or "UTC")).train(network)
+            taf_message.validate(load_schema(schema))
+        train = taf_message.request(network, ZoneInfo(network.time_zone or "UTC")).train(network)
         nytka.save(network.model_copy(update={"trains": [*network.trains, train]}), output)
     print(f"Wrote {output}, with train {train.id} added.")

@@ -1,3 +1,5 @@
+"""`nytka report`: print a timetable's indicators, or one train's times."""
+
 import json
 from dataclasses import asdict
 from typing import Annotated
@@ -20,12 +22,14 @@ def report(
     from nytka.rules.indicators import train_timetable
     from nytka_cli.output import summary, tables
 
-    railway, paths = nytka.load_scenario(scenario), nytka.load_timetable(timetable)
+    loaded_scenario, loaded_timetable = nytka.load_scenario(scenario), nytka.load_timetable(timetable)
     if train is None:
-        summary.show(railway, paths, summary.load_baseline(baseline, move_cost), as_json, most=None)
+        summary.print_summary(
+            loaded_scenario, loaded_timetable, summary.load_baseline(baseline, move_cost), as_json, list_limit=None
+        )
         return
-    entries = train_timetable(railway, paths, train)
+    rows = train_timetable(loaded_scenario, loaded_timetable, train)
     if as_json:
-        print(json.dumps({"train": train, "calls": [asdict(entry) for entry in entries]}))
+        print(json.dumps({"train": train, "calls": [asdict(row) for row in rows]}))
     else:
-        tables.print_train(railway.train[train], entries)
+        tables.print_train(loaded_scenario.train[train], rows)

@@ -1,9 +1,12 @@
+"""`nytka simulate`: show how delays spread through a timetable."""
+
 from pathlib import Path
 from typing import Annotated, Literal
 
 import typer
 
-from nytka_cli.arguments import AsJson, Day, DelaysFile, RunningShare, ScenarioFile, Seed, StruckShare, TimetableFile
+from nytka.messages import message
+from nytka_cli.arguments import AsJson, Day, DelaysFile, DepartureShare, RunningShare, ScenarioFile, Seed, TimetableFile
 
 
 def simulate(
@@ -12,11 +15,12 @@ def simulate(
     delay: Annotated[list[str] | None, typer.Option(metavar="TRAIN@STATION=35m", help="Hold that departure.")] = None,
     runs: Annotated[int | None, typer.Option(metavar="N", help="Simulate so many days with random delays.")] = None,
     policy: Annotated[
-        Literal["keep-order", "redispatch"], typer.Option(help="Keep the planned order of trains, or plan again.")
+        Literal["keep-order", "redispatch"],
+        typer.Option(help="Keep the loaded_timetable order of trains, or plan again."),
     ] = "keep-order",
     day: Day = None,
     seed: Seed = 0,
-    departure_share: StruckShare = None,
+    departure_share: DepartureShare = None,
     running_share: RunningShare = None,
     delays_file: DelaysFile = None,
     pictures: Annotated[Path | None, typer.Option(metavar="DIR", help="Draw the pictures into this folder.")] = None,
@@ -28,17 +32,24 @@ def simulate(
 
     import nytka
     from nytka.errors import InputError
+    from nytka_cli.delay_options import load_delay_model
     from nytka_cli.output import delays
 
     if runs is None and (delays_file or departure_share is not None or running_share is not None):
-        raise InputError("the laws of delay are for random days. Give --runs too.")
-    railway, planned = nytka.load_scenario(scenario), nytka.load_timetable(timetable)
-    laws, fits = delays.load_laws(delays_file, departure_share, running_share)
-    on = day.date() if day else None
-    found = nytka.simulate(railway, planned, delay or [], runs=runs, policy=policy, laws=laws, seed=seed, day=on)
+        raise InputError(
+            message("simulate.delays_without_runs", "the distributions of delay are for random days. Give --runs too.")
+        )
+    loaded_scenario, loaded_timetable = nytka.load_scenario(scenario), nytka.load_timetable(timetable)
+    delay_model, fits = load_delay_model(delays_file, departure_share, running_share)
+    date = day.date() if day else None
+    simulation = nytka.simulate(
+        loaded_scenario, loaded_timetable, delay or [], runs=runs, policy=policy, laws=delay_model, seed=seed, day=date
+    )
     if as_json:
-        print(json.dumps(found.model_dump(mode="json") | {"fits": [fit.model_dump() for fit in fits]}))
+        print(json.dumps(simulation.model_dump(mode="json") | {"fits": [fit.model_dump() for fit in fits]}))
     else:
-        delays.show(railway, found, laws, fits)
+        delays.print_simulation(loaded_scenario, simulation, delay_model, fits)
     if pictures:
-        delays.draw(railway, planned, found, delay or [], on, section, pictures, seed)
+        from nytka_cli.output.delay_pictures import save_pictures
+
+        save_pictures(loaded_scenario, loaded_timetable, simulation, delay or [], date, section, pictures, seed)

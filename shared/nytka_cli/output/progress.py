@@ -1,4 +1,4 @@
-"""What the user sees, and can do, while a plan is made."""
+"""Showing progress and handling Ctrl-C while a plan is made."""
 
 import os
 import signal
@@ -15,7 +15,7 @@ from nytka.search.budget import Progress
 
 @contextmanager
 def stop_on_interrupt() -> Iterator[threading.Event]:
-    """The first Ctrl-C, or SIGTERM, asks the planner to finish. A second Ctrl-C gives up."""
+    """Yield an event that the first Ctrl-C, or SIGTERM, sets. A second Ctrl-C raises KeyboardInterrupt."""
     stop = threading.Event()
 
     def finish(*_: object) -> None:
@@ -23,36 +23,40 @@ def stop_on_interrupt() -> Iterator[threading.Event]:
         signal.signal(signal.SIGINT, signal.default_int_handler)
         os.write(2, b"\nStopping with the best plan so far. Press Ctrl-C again to quit without it.\n")
 
-    before = {number: signal.signal(number, finish) for number in (signal.SIGINT, signal.SIGTERM)}
+    previous_handlers = {number: signal.signal(number, finish) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
         yield stop
     finally:
-        for number, handler in before.items():
+        for number, handler in previous_handlers.items():
             signal.signal(number, handler)
 
 
 @contextmanager
-def bar(costs: list[tuple[float, float]]) -> Iterator[Callable[[Progress], None]]:
-    """A bar on a terminal; in a log, a line now and then. The whole plan's costs are noted, by iteration."""
+def progress_bar(costs: list[tuple[float, float]]) -> Iterator[Callable[[Progress], None]]:
+    """Yield a callback that shows progress: as a bar on a terminal, and otherwise as a line now and then.
+
+    Args:
+        costs: A list to which each report of the whole plan adds its iteration and its cost.
+    """
     console = Console(stderr=True)
     columns = (
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
         progress.TimeElapsedColumn(),
     )
-    next_line = 0.0
-    with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as shown:
-        task = shown.add_task("Preparing", total=None)
+    next_line_at = 0.0
+    with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as display:
+        task = display.add_task("Preparing", total=None)
 
         def update(state: Progress) -> None:
-            nonlocal next_line
+            nonlocal next_line_at
             if state.section is None:
                 costs.append((state.iterations, state.cost))
             text = f"Cost {state.cost:,.0f}" + (f", {state.rejected} without a path" if state.rejected else "")
             text += f" on section {state.section}" if state.section else ""
-            shown.update(task, description=text, total=1, completed=state.done)
-            if not console.is_terminal and time.monotonic() >= next_line:
+            display.update(task, description=text, total=1, completed=state.done)
+            if not console.is_terminal and time.monotonic() >= next_line_at:
                 console.print(f"{state.seconds:5.1f} s  {text}", highlight=False, markup=False)
-                next_line = time.monotonic() + max(2, state.seconds / 2)
+                next_line_at = time.monotonic() + max(2, state.seconds / 2)
 
         yield update

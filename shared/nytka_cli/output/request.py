@@ -1,14 +1,15 @@
-"""A request's answer, for a carrier at a terminal."""
+"""Printing the answer to a carrier's request."""
 
 from datetime import datetime
 from typing import Any
 
 from nytka.model.clock import clock
 
-Plain = dict[str, Any]
+JsonObject = dict[str, Any]
 
 
-def show(answer: Plain, network: Plain) -> None:
+def print_answer(answer: JsonObject, network: JsonObject) -> None:
+    """Print a request or a what-if as the API gave it, with the stations' names from the network."""
     names = {station["id"]: station.get("name") or station["id"] for station in network["stations"]}
     print(_headline(answer))
     for text in (*answer.get("notices", ()), *filter(None, [answer["reason"]])):
@@ -28,7 +29,7 @@ def show(answer: Plain, network: Plain) -> None:
         print(f"To see its answer later: nytka request --follow {answer['id']}")
 
 
-def _headline(answer: Plain) -> str:
+def _headline(answer: JsonObject) -> str:
     if "state" in answer:
         train = f", as train {answer['path']['train']}" if answer["path"] else ""
         return f"Request {answer['id']} is {answer['state']}{train}."
@@ -38,14 +39,13 @@ def _headline(answer: Plain) -> str:
     return f"It would be offered this path{moved}. Nothing is held."
 
 
-def _print_path(path: Plain, names: dict[str, str]) -> None:
+def _print_path(path: JsonObject, names: dict[str, str]) -> None:
     width = max(7, *(len(names.get(call["station"], call["station"])) for call in path["calls"]))
     print(f"\n{'Station':{width}}  {'Arrives':8}  {'Leaves':8}  Track")
     for index, call in enumerate(path["calls"]):
-        stands, last = call["departure"] > call["arrival"], index == len(path["calls"]) - 1
-        arrives, leaves = (
-            clock(call["arrival"]) if stands or last else "",
-            clock(call["departure"]) if stands or not last else "",
-        )
+        stands = call["departure"] > call["arrival"]
+        is_last = index == len(path["calls"]) - 1
+        arrives = clock(call["arrival"]) if stands or is_last else ""
+        leaves = clock(call["departure"]) if stands or not is_last else ""
         station = names.get(call["station"], call["station"])
         print(f"{station:{width}}  {arrives:8}  {leaves:8}  {call.get('track') or ''}".rstrip())

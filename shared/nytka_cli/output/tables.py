@@ -1,4 +1,4 @@
-"""Results as text and tables."""
+"""Printing tables, and the parts of a timetable's summary."""
 
 from collections.abc import Iterable, Sequence
 
@@ -16,13 +16,14 @@ from nytka.rules.checker import MOST_VIOLATIONS
 from nytka.rules.indicators import Indicators, TimetableRow
 
 
-def _count(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'s' * (number != 1)}"
+def _count(number: int, noun: str) -> str:
+    return f"1 {noun}" if number == 1 else f"{number:,} {noun}s"
 
 
-def print_table(words: Sequence[str], figures: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    columns = [Column(name, overflow="fold") for name in words]
-    columns += [Column(name, justify="right", overflow="fold") for name in figures]
+def print_table(text_headings: Sequence[str], number_headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    """Print a table whose columns of text, aligned to the left, come before its columns of numbers."""
+    columns = [Column(heading, overflow="fold") for heading in text_headings]
+    columns += [Column(heading, justify="right", overflow="fold") for heading in number_headings]
     table = Table(*columns, box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
     for row in rows:
         table.add_row(*map(Text, row))  # Text, so that brackets in a name are not read as markup.
@@ -31,55 +32,62 @@ def print_table(words: Sequence[str], figures: Sequence[str], rows: Iterable[Seq
     console.print(table)
 
 
-def _print_list(lines: Sequence[str], most: int | None) -> None:
-    for line in lines[:most]:
+def _print_list(lines: Sequence[str], list_limit: int | None) -> None:
+    for line in lines[:list_limit]:
         print(f"  {line}")
-    if most is not None and len(lines) > most:
-        print(f"  … and {len(lines) - most:,} more, which `nytka report` lists.")
+    if list_limit is not None and len(lines) > list_limit:
+        print(f"  … and {len(lines) - list_limit:,} more, which `nytka report` lists.")
 
 
-def print_faults(verdict: Verdict, most: int | None = None) -> None:
+def print_faults(verdict: Verdict, list_limit: int | None = None) -> None:
+    """Print the inherited faults and the violations, at most `list_limit` of each."""
     if verdict.inherited:
         print(f"{_count(len(verdict.inherited), 'inherited fault')}, among fixed trains:")
-        _print_list([str(fault) for fault in verdict.inherited], most)
+        _print_list([str(fault) for fault in verdict.inherited], list_limit)
     if verdict.violations:
         stopped = ", at which the check stopped" if len(verdict.violations) == MOST_VIOLATIONS else ""
         print(f"{_count(len(verdict.violations), 'violation')}{stopped}:")
-        _print_list([str(fault) for fault in verdict.violations], most)
+        _print_list([str(fault) for fault in verdict.violations], list_limit)
     else:
         print("No violations.")
 
 
 def print_cost(verdict: Verdict) -> None:
+    """Print the cost, and the terms that it is the sum of."""
     terms = " + ".join(f"{name} {value:,.2f}" for name, value in verdict.terms.terms().items())
     print(f"Cost {verdict.cost:,.2f} = {terms}")
 
 
 def print_further_terms(timetable: Timetable) -> None:
-    if (planning := timetable.planning) and planning.delay_cost is not None:
+    """Print the expected cost of delays and the worth of spare paths, if planning counted them."""
+    planning = timetable.planning
+    if planning and planning.delay_cost is not None:
         print(f"The expected cost of delays is {planning.delay_cost:,.2f} a day, on top of that.")
     if planning and planning.spare_paths is not None:
         print(f"Room is left for {_count(planning.spare_paths, 'more path')}, worth {planning.spare_worth:,.2f}.")
 
 
-def print_workings(scenario: Scenario, found: Indicators) -> None:
+def print_section_stats(scenario: Scenario, figures: Indicators) -> None:
+    """Print the trains, stops, time lost and speeds for each section and class."""
     names = {section.id: section.name or section.id for section in scenario.sections}
     rows, previous = [], None
-    for (section, kind), working in found.workings.items():
-        speeds = [f"{speed:.1f}" if speed else "–" for speed in (working.technical_speed, working.sectional_speed)]
-        counts = str(len(working.trains)), str(working.unplanned_stops), duration(working.lost_s)
-        rows.append(["" if section == previous else names.get(section, section), kind, *counts, *speeds])
+    for (section, train_class), stats in figures.workings.items():
+        speeds = [f"{speed:.1f}" if speed else "–" for speed in (stats.technical_speed, stats.sectional_speed)]
+        counts = str(len(stats.trains)), str(stats.unplanned_stops), duration(stats.lost_s)
+        rows.append(["" if section == previous else names.get(section, section), train_class, *counts, *speeds])
         previous = section
     if rows:
         headings = "Trains", "Extra\nstops", "Time\nlost", "Technical\nkm/h", "Sectional\nkm/h"
         print_table(("Section", "Class"), headings, rows)
 
 
-def print_outcome(timetable: Timetable, found: Indicators, most: int | None) -> None:
-    losses = f"{_count(found.unplanned_stops, 'unplanned stop')}; {duration(found.lost_s)} lost"
+def print_outcome(timetable: Timetable, figures: Indicators, list_limit: int | None) -> None:
+    """Print how many trains were threaded, why others were refused, and the bound if there is one."""
+    losses = f"{_count(figures.unplanned_stops, 'unplanned stop')}; {duration(figures.lost_s)} lost"
     print(f"{_count(len(timetable.paths), 'train')} threaded, {len(timetable.rejected):,} refused; {losses}.")
-    _print_list([f"Train {entry.train}: {entry.reason}" for entry in timetable.rejected], most)
-    if (planning := timetable.planning) and planning.optimal:
+    _print_list([f"Train {rejection.train}: {rejection.reason}" for rejection in timetable.rejected], list_limit)
+    planning = timetable.planning
+    if planning and planning.optimal:
         print(
             "This plan is proven optimal"
             + ("." if planning.bound is None else f": the bound is {planning.bound:,.2f}.")
@@ -88,7 +96,8 @@ def print_outcome(timetable: Timetable, found: Indicators, most: int | None) -> 
         print(f"Not proven optimal: the bound is {planning.bound:,.2f}.")
 
 
-def print_changes(scenario: Scenario, changes: BaselineChanges, most: int | None) -> None:
+def print_changes(scenario: Scenario, changes: BaselineChanges, list_limit: int | None) -> None:
+    """Print which trains have moved, come or gone since the baseline."""
     counts = (
         f"{len(changes.kept)} kept, {len(changes.moved)} moved, {len(changes.added)} new, {len(changes.dropped)} gone"
     )
@@ -98,29 +107,32 @@ def print_changes(scenario: Scenario, changes: BaselineChanges, most: int | None
         f"at {scenario.station[move.station].label}"
         for move in changes.moved
     ]
-    _print_list(lines + [f"Train {name}: gone" for name in changes.dropped], most)
+    _print_list(lines + [f"Train {name}: gone" for name in changes.dropped], list_limit)
 
 
-def print_train(train: Train, entries: Sequence[TimetableRow]) -> None:
+def print_train(train: Train, calls: Sequence[TimetableRow]) -> None:
+    """Print one train's days, and its times at each station."""
     days = [*map(str, train.dates or ()), *(WEEKDAYS[int(day) - 1] for day in train.days or "")]
     left_out = [f"not {day}" for day in train.except_dates]
     print(", ".join([f"Train {train.id}", train.class_, *days, *left_out]))
     rows = []
-    for index, entry in enumerate(entries):
-        dwell = entry.departure - entry.arrival
-        arrival = clock(entry.arrival) if dwell or (index and entry.stop) else ""
-        departure = clock(entry.departure) if dwell or index < len(entries) - 1 else ""
-        running = duration(entry.arrival - entries[index - 1].departure) if index else ""
-        notes = ["unplanned stop"] * (entry.stop == "unplanned") + [f"onward by line {entry.line}"] * bool(entry.line)
-        km = "" if entry.km is None else f"{entry.km:g}"
+    for index, call in enumerate(calls):
+        dwell = call.departure - call.arrival
+        arrival = clock(call.arrival) if dwell or (index and call.stop) else ""
+        departure = clock(call.departure) if dwell or index < len(calls) - 1 else ""
+        running = duration(call.arrival - calls[index - 1].departure) if index else ""
+        notes = ["unplanned stop"] if call.stop == "unplanned" else []
+        if call.line:
+            notes.append(f"onward by line {call.line}")
+        km = "" if call.km is None else f"{call.km:g}"
         times = running, arrival, duration(dwell) if dwell else "", departure
         rows.append(
             [
-                entry.name,
+                call.name,
                 km,
                 *times,
-                entry.track or "",
-                duration(entry.lost_s) if entry.lost_s else "",
+                call.track or "",
+                duration(call.lost_s) if call.lost_s else "",
                 ", ".join(notes),
             ]
         )
