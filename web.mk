@@ -11,6 +11,7 @@ test: $(if $(shell command -v npm),$(NODE_READY))
 
 lint-web: $(NODE_READY)
 	$(NODE_BIN)/biome ci --error-on-warnings
+	npm run --silent types
 	$(NODE_BIN)/tsc
 
 format-web: $(NODE_READY)

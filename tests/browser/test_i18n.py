@@ -1,41 +1,72 @@
-"""The Ukrainian catalogues, held against the code whose words they translate."""
+"""The catalogue of the pages' phrases, checked against the JavaScript and the templates that use them."""
 
-import ast
-import json
 import re
 
+import httpx
 import pytest
+from babel.messages.extract import extract_from_dir
 
-from tests.support.locations import ROOT
+from nytka_gateway.pages import i18n
 
-PAGES = ROOT / "services/nytka_gateway/pages"
-PHRASES, MESSAGES = (json.loads((PAGES / f"static/words/{name}.json").read_bytes()) for name in ("uk", "uk-messages"))
-SLOT = re.compile(r"\{(\d)[*~]?\}")
+PLACEHOLDER = re.compile(r"\{\d\}")
+TRANSLATIONS = {entry.id: entry for entry in i18n.read_catalogue("uk") if entry.id}
 
 
-def test_each_phrase_of_the_pages_has_its_ukrainian_and_none_is_left_over():
-    code = "".join(file.read_text() for kind in ("js", "html", "py") for file in PAGES.rglob(f"*.{kind}"))
-    used = set(map(json.loads, re.findall(r'(?:\bt\(|_refusal\(request, \d+,)\s*("(?:[^"\\]|\\.)*")', code)))
-    assert used == PHRASES.keys()
-    assert [key for key, text in PHRASES.items() if set(SLOT.findall(key)) != set(SLOT.findall(text))] == []
-    assert [key for key, text in MESSAGES.items() if not set(SLOT.findall(key)) >= set(SLOT.findall(text))] == []
+@pytest.fixture(scope="module")
+def phrases_in_use():
+    """Return each phrase that is passed to `t`, and each pair that is passed to `t_plural`."""
+    extracted = extract_from_dir(
+        i18n.LOCALES.parent,
+        method_map=[("static/**.js", "javascript"), ("templates/*.html", "jinja2")],
+        options_map={"static/**.js": {"parse_template_string": True}, "templates/*.html": {"silent": "false"}},
+        keywords={"t": (1,), "t_plural": (1, 2)},
+    )
+    return {phrase for _file, _line, phrase, _comments, _context in extracted}
+
+
+def forms(text):
+    return [text] if isinstance(text, str) else list(text)
+
+
+def test_each_phrase_of_the_pages_has_a_ukrainian_translation(phrases_in_use):
+    translated = {phrase for phrase, entry in TRANSLATIONS.items() if all(forms(entry.string)) and not entry.fuzzy}
+    assert phrases_in_use - translated == set()
+
+
+def test_no_translation_is_left_over(phrases_in_use):
+    assert TRANSLATIONS.keys() - phrases_in_use == set()
+
+
+def test_each_translation_has_the_placeholders_of_its_phrase():
+    mismatched = [
+        translation
+        for phrase, entry in TRANSLATIONS.items()
+        for translation in forms(entry.string)
+        if set(PLACEHOLDER.findall(translation)) != set(PLACEHOLDER.findall(forms(phrase)[0]))
+    ]
+    assert mismatched == []
 
 
 @pytest.mark.parametrize(
-    "file",
+    ("language", "count", "expected"),
     [
-        "shared/nytka/paths/refusal.py",
-        "services/nytka_joiner/desk.py",
-        "services/nytka_requests/lifecycle.py",
-        "services/nytka_requests/steps.py",
+        ("en", 1, "At least 1 character"),
+        ("en", 12, "At least 12 characters"),
+        ("uk", 12, "Щонайменше 12 символів"),
+        ("uk", 21, "Щонайменше 21 символ"),
+        ("uk", 24, "Щонайменше 24 символи"),
     ],
 )
-def test_each_sentence_that_tells_a_carrier_of_its_path_has_a_pattern(file):
-    """Each fixed part of such a sentence must stand in some pattern, so rewording one fails here."""
-    tree = ast.parse((ROOT / file).read_text())
-    comments = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}
-    texts = (node.value for node in ast.walk(tree) if isinstance(node, ast.Constant) and id(node) not in comments)
-    parts = [part.strip() for text in texts if isinstance(text, str) for part in re.split(r"(?<=\.) ", text)]
-    worded = [part for part in parts if part.count(" ") >= 2]
-    assert worded
-    assert [part for part in worded if not any(part in pattern for pattern in MESSAGES)] == []
+def test_a_count_selects_the_plural_form(language, count, expected):
+    singular = "At least {0} character. Your other browsers will be signed out."
+    plural = "At least {0} characters. Your other browsers will be signed out."
+    first_sentence, _, _ = i18n.translate_plural(language, singular, plural, count).partition(".")
+    assert first_sentence == expected
+
+
+def test_the_catalogue_is_served_as_json_that_a_browser_can_cache(embedded):
+    with httpx.Client(base_url=embedded.installation.addresses()[0], trust_env=False) as client:
+        response = client.get("/locales/uk.json")
+        assert response.json()["Train {0}"] == "Поїзд {0}"
+        assert client.get("/locales/uk.json", headers={"If-None-Match": response.headers["ETag"]}).status_code == 304
+        assert client.get("/locales/de.json").status_code == 404

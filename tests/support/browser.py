@@ -1,4 +1,4 @@
-"""The pages as their users see them, in Chromium."""
+"""A driver for the pages in Chromium, shared by the browser tests and the benchmark of the graph."""
 
 import re
 import secrets
@@ -11,60 +11,83 @@ from tests.support.locations import ROOT
 
 AXE = ROOT / "node_modules/axe-core/axe.min.js"
 PASSWORD = "long enough to pass"
+DESKTOP_VIEWPORT = {"width": 1440, "height": 900}
 
-_QUIET = ("quic", "background-networking", "component-update", "sync", "gpu")
-# A canvas keeps no text, so this notes what is written on it.
-_WATCH_CANVAS = """{
-  window.written = new Set();
-  const write = CanvasRenderingContext2D.prototype.fillText;
-  CanvasRenderingContext2D.prototype.fillText = function (...given) {
-    written.add(given[0]);
-    write.apply(this, given);
+_DISABLED_FEATURES = ("quic", "background-networking", "component-update", "sync", "gpu")
+# A canvas has no text to query, so this script records every text that is drawn on one.
+_RECORD_CANVAS_TEXT = """{
+  window.drawnTexts = new Set();
+  const fillText = CanvasRenderingContext2D.prototype.fillText;
+  CanvasRenderingContext2D.prototype.fillText = function (text, ...rest) {
+    drawnTexts.add(text);
+    fillText.call(this, text, ...rest);
   };
 }"""
-_POINT = """(graph, [stations, time]) => {
+_POINT_ON_GRAPH = """(graph, [stations, time]) => {
   const { left, top } = graph.getBoundingClientRect();
-  const depth = stations.map(graph.line.depthOf).reduce((a, b) => a + b) / stations.length;
-  return [left + graph.view.x(time), top + graph.view.y(depth)];
+  const position = stations.map(graph.axis.positionOf).reduce((a, b) => a + b) / stations.length;
+  return [left + graph.viewport.x(time), top + graph.viewport.y(position)];
 }"""
+_AXE_VIOLATIONS = "axe.run({resultTypes: ['violations'], preload: false}).then(results => results.violations)"
 
 expect.set_options(timeout=30_000)
 
 
 def chromium():
+    """Return the path of Chromium, or None if it is not installed."""
     return shutil.which("chromium") or shutil.which("chromium-browser")
 
 
 def launch(playwright):
-    return playwright.chromium.launch(executable_path=chromium(), args=[f"--disable-{name}" for name in _QUIET])
+    """Start a headless Chromium that makes no background requests."""
+    flags = [f"--disable-{feature}" for feature in _DISABLED_FEATURES]
+    return playwright.chromium.launch(executable_path=chromium(), args=flags)
 
 
-def new_login(site, role, carrier=None, name="A user"):
+def new_login(api, role, carrier=None, name="A user"):
+    """Create a user whose password is `PASSWORD`, and return the login."""
     login = f"{role}-{secrets.token_hex(3)}"
-    site.admin.post("users", {"login": login, "name": name, "role": role, "carrier": carrier, "password": PASSWORD})
+    api.admin.post("users", {"login": login, "name": name, "role": role, "carrier": carrier, "password": PASSWORD})
     return login
 
 
 class Tab:
-    """It notes all that a page should never do, and each problem that the API answers it with."""
+    """One user's browser tab.
 
-    def __init__(self, browser, site, **options):
-        self.site, self.address = site, site.installation.addresses()[0]
-        self.context = browser.new_context(**{"viewport": {"width": 1440, "height": 900}, "locale": "en-GB"} | options)
-        self.context.add_init_script(_WATCH_CANVAS)
-        self.page, self.faults, self.problems = self.context.new_page(), [], []
-        self.page.on("console", lambda line: line.type == "error" and self.faults.append(line.text))
-        self.page.on("pageerror", lambda error: self.faults.append(error.stack or error.message))
-        self.page.on("dialog", lambda dialog: (self.faults.append(f"alert: {dialog.message}"), dialog.dismiss()))
-        self.page.on("response", self._note)
+    Attributes:
+        errors: What a page should never cause: console errors, exceptions, alerts and requests to other hosts.
+        refused_calls: The last segment of the path of each call that the API answered with a problem.
+    """
 
-    def _note(self, response):
+    def __init__(self, browser, api, **context_options):
+        self.address = api.installation.addresses()[0]
+        self.context = browser.new_context(**{"viewport": DESKTOP_VIEWPORT, "locale": "en-GB"} | context_options)
+        self.context.add_init_script(_RECORD_CANVAS_TEXT)
+        self.errors = []
+        self.refused_calls = []
+        self.page = self.context.new_page()
+        self.page.on("console", self._on_console)
+        self.page.on("pageerror", lambda error: self.errors.append(error.stack or error.message))
+        self.page.on("dialog", self._on_alert)
+        self.page.on("response", self._on_response)
+
+    def _on_console(self, entry):
+        if entry.type == "error":
+            self.errors.append(entry.text)
+
+    def _on_alert(self, alert):
+        self.errors.append(f"alert: {alert.message}")
+        alert.dismiss()
+
+    def _on_response(self, response):
         if not response.url.removeprefix("blob:").startswith(self.address):
-            self.faults.append(f"another host: {response.url}")
+            self.errors.append(f"another host: {response.url}")
         if response.headers.get("content-type") == "application/problem+json":
-            self.problems.append(response.url.partition("?")[0].rpartition("/")[2])
+            path, _, _ = response.url.partition("?")
+            self.refused_calls.append(path.split("/")[-1])
 
     def sign_in(self, login):
+        """Sign in through the form, and wait for the first page."""
         self.page.goto(self.address)
         self.page.fill("[name=login]", login)
         self.page.fill("[name=password]", PASSWORD)
@@ -72,49 +95,74 @@ class Tab:
         expect(self.page.locator("#page h1")).to_be_attached()
 
     def open(self, page, timetable):
-        """`timetable` is as in "timetables/ID"."""
+        """Open a page, which may have a query, for a timetable given as "timetables/ID"."""
         self.page.evaluate("document.querySelector('#page')?.replaceChildren()")
-        own = f"timetable={timetable.split('/')[1]}&visit={secrets.token_hex(2)}"
-        self.page.goto(f"{self.address}/#/{page}{'&' if '?' in page else '?'}{own}")
+        # The nonce changes the URL, so that the page is built again even if it is already open.
+        query = f"timetable={timetable.removeprefix('timetables/')}&nonce={secrets.token_hex(2)}"
+        separator = "&" if "?" in page else "?"
+        self.page.goto(f"{self.address}/#/{page}{separator}{query}")
         expect(self.page.locator("#page h1")).to_be_attached()
 
-    def press(self, name):
-        scope = self.page.locator("dialog[open]") if self.page.locator("dialog[open]").count() else self.page
+    def click_button(self, name):
+        """Click the first button with exactly this name, inside the dialog if one is open."""
+        dialog = self.page.locator("dialog[open]")
+        scope = dialog if dialog.count() else self.page
         scope.get_by_role("button", name=name, exact=True).first.click()
 
-    def follow(self, name):
-        self.page.get_by_role("link", name=re.compile(re.escape(name))).first.click()
+    def click_link(self, text):
+        """Click the first link that contains the text."""
+        self.page.get_by_role("link", name=re.compile(re.escape(text))).first.click()
 
     def fill(self, **values):
+        """Set inputs and select elements by their names."""
         for name, value in values.items():
             control = self.page.locator(f"[name='{name}']").last
-            is_select = control.evaluate("own => own.localName == 'select'")
-            control.select_option(value) if is_select else control.fill(str(value))
+            if control.evaluate("element => element.localName") == "select":
+                control.select_option(value)
+            else:
+                control.fill(str(value))
 
-    def sees(self, text, within="body"):
-        expect(self.page.locator(within)).to_contain_text(text, use_inner_text=True)
-
-    def sees_drawn(self, text):
-        eventually(lambda: self.page.evaluate("text => written.has(text)", text))
-
-    def find(self, train):
+    def find_train(self, train):
+        """Select a train through the workstation's search box."""
         self.page.fill("[role=search] input", train)
         self.page.press("[role=search] input", "Enter")
-        self.sees(train, ".panel h2")
+        self.expect_text(train, ".panel h2")
 
     def point(self, stations, time):
-        """On the graph: at a station, or halfway between two."""
-        return self.page.locator("nytka-graph").evaluate(_POINT, [list(stations), time])
+        """Return the screen coordinates of a time on the graph, at one station or halfway between two."""
+        return self.page.locator("nytka-graph").evaluate(_POINT_ON_GRAPH, [list(stations), time])
 
     def drag(self, start, end):
+        """Drag with the mouse from one point to another."""
         self.page.mouse.move(*start)
         self.page.mouse.down()
         self.page.mouse.move(*end, steps=3)
         self.page.mouse.up()
 
-    def is_accessible(self):
+    def drawn_texts(self):
+        """Return every text that has been drawn on a canvas since the page was loaded."""
+        return self.page.evaluate("[...drawnTexts]")
+
+    def expect_text(self, text, within="body"):
+        """Wait until the element that the selector names shows a text or matches a pattern."""
+        expect(self.page.locator(within)).to_contain_text(text, use_inner_text=True)
+
+    def expect_drawn(self, text):
+        """Wait until the text has been drawn on a canvas."""
+        eventually(lambda: text in self.drawn_texts())
+
+    def expect_accessible(self):
+        """Assert that axe finds no serious or critical violation on the page."""
         if not self.page.evaluate("'axe' in window"):
             self.page.evaluate(AXE.read_text())
-        found = self.page.evaluate("axe.run({resultTypes: ['violations'], preload: false}).then(own => own.violations)")
-        serious = [own for own in found if own["impact"] in ("serious", "critical")]
-        assert [(own["id"], own["nodes"][0]["html"]) for own in serious] == []
+        serious = [
+            (violation["id"], violation["nodes"][0]["html"])
+            for violation in self.page.evaluate(_AXE_VIOLATIONS)
+            if violation["impact"] in ("serious", "critical")
+        ]
+        assert serious == [], serious
+
+    def expect_no_failures(self):
+        """Assert that the tab has recorded no error and no refused call."""
+        assert self.errors == [], self.errors
+        assert self.refused_calls == [], self.refused_calls

@@ -1,1 +1,4 @@
-"""The pages. The server gives the sign-in forms and an empty frame; the code in `static/` fills that from the API."""
+"""The web pages.
+
+The server renders the sign-in forms and an empty shell. The JavaScript in `static/` fills the shell from the API.
+"""

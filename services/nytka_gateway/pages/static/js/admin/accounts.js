@@ -1,138 +1,182 @@
-// Carriers, users and keys.
+// This page manages carriers, users and API keys.
 
-import { all, call, post } from "../common/api.js";
+import { call, getAll, post } from "../common/api.js";
 import { h } from "../common/dom.js";
-import { ask, button, careful, choice, dialog, field } from "../common/forms.js";
-import { actions, card, hint, sheet, table } from "../common/layout.js";
-import { living } from "../common/live.js";
-import { term, termChoices } from "../common/terms.js";
-import { moment } from "../common/time.js";
-import { t } from "../common/words.js";
+import { button, confirmButton, dialog, formDialog, inputField, selectField } from "../common/forms.js";
+import { t } from "../common/i18n.js";
+import { keywordLabel, keywordOptions } from "../common/keywords.js";
+import { actionBar, card, hint, pageLayout, table } from "../common/layout.js";
+import { liveRegion } from "../common/live.js";
+import { formatTimestamp } from "../common/time.js";
 
 /** @typedef {() => Promise<void>} Refresh */
 
-/** @param {string} key */
+/**
+ * Show a new API key, which cannot be retrieved later.
+ * @param {string} key
+ */
 function showKey(key) {
-  const shown = field(t("Key"), "key", { value: key, readonly: true });
+  const keyField = inputField(t("Key"), "key", { value: key, readonly: true });
   dialog(t("The new key"), () => [
-    shown,
+    keyField,
     hint(t("Copy it now. Nytka keeps only its digest, and cannot show it again.")),
   ]);
 }
 
-/** @param {Carrier[]} carriers */
+/**
+ * Build the fields that users and keys share.
+ * @param {Carrier[]} carriers
+ */
 const roleFields = (carriers) => [
-  field(t("Name"), "name", { required: true }),
-  choice(t("Role"), "role", termChoices("planner", "carrier", "admin")),
-  choice(
+  inputField(t("Name"), "name", { required: true }),
+  selectField(t("Role"), "role", keywordOptions("planner", "carrier", "admin")),
+  selectField(
     t("Carrier, for that role"),
     "carrier",
     carriers.map(({ id, name }) => [id, name]),
   ),
 ];
 
-/** @param {Values} values */
-const roleOf = ({ name, role, carrier }) => ({ name, role, carrier: role === "carrier" ? carrier : undefined });
+/**
+ * Pick the values of `roleFields` for a request's body.
+ * @param {StringMap} values
+ */
+const roleBody = ({ name, role, carrier }) => ({ name, role, carrier: role === "carrier" ? carrier : undefined });
 
-/** @param {Account} account @param {Carrier[]} carriers */
+/**
+ * Name an account's role and, for a carrier's account, the carrier.
+ * @param {User | ApiKey} account
+ * @param {Carrier[]} carriers
+ */
 const roleName = ({ role, carrier }, carriers) =>
-  [term(role), carriers.find(({ id }) => id === carrier)?.name].filter(Boolean).join(": ");
+  [keywordLabel(role), carriers.find(({ id }) => id === carrier)?.name].filter(Boolean).join(": ");
 
+/** Build the field for a new password. */
 const passwordField = () =>
-  field(t("Password"), "password", { type: "password", required: true, minlength: 12, autocomplete: "new-password" });
+  inputField(t("Password"), "password", {
+    type: "password",
+    required: true,
+    minlength: 12,
+    autocomplete: "new-password",
+  });
 
-/** @param {Carrier[]} carriers @param {Refresh} refresh */
+/**
+ * Build the card that lists, adds and edits carriers.
+ * @param {Carrier[]} carriers
+ * @param {Refresh} refresh
+ */
 function carrierCard(carriers, refresh) {
   /** @param {Carrier} [carrier] */
   function edit(carrier) {
     const fields = [
-      field(t("Name"), "name", { required: true, value: carrier?.name }),
-      field(t("Only these classes, with commas"), "classes", { value: carrier?.classes?.join(", ") }),
+      inputField(t("Name"), "name", { required: true, value: carrier?.name }),
+      inputField(t("Only these classes, with commas"), "classes", { value: carrier?.classes?.join(", ") }),
     ];
-    ask(carrier?.name ?? t("Add a carrier"), fields, t("Save"), async ({ name, classes }) => {
-      const terms = { name, classes: classes.trim() ? classes.split(",").map((own) => own.trim()) : undefined };
-      if (carrier) await call("PUT", `carriers/${carrier.id}`, terms);
-      else showKey((await post("carriers", terms)).key);
+    formDialog(carrier?.name ?? t("Add a carrier"), fields, t("Save"), async ({ name, classes }) => {
+      const body = { name, classes: classes.trim() ? classes.split(",").map((part) => part.trim()) : undefined };
+      if (carrier) await call("PUT", `carriers/${carrier.id}`, body);
+      else showKey((await post("carriers", body)).key);
       await refresh();
     });
   }
-  const rows = carriers.map((own) => [
-    own.name,
-    own.classes?.join(", ") ?? t("All"),
-    button(t("Edit"), () => edit(own), { name: own.id }),
+  const rows = carriers.map((carrier) => [
+    carrier.name,
+    carrier.classes?.join(", ") ?? t("All"),
+    button(t("Edit"), () => edit(carrier), { name: carrier.id }),
   ]);
   return card(
     t("Carriers"),
-    actions(button(t("Add a carrier"), () => edit())),
+    actionBar(button(t("Add a carrier"), () => edit())),
     table([t("Name"), t("Classes"), ""], rows, t("Enter a carrier, and then a user for it.")),
   );
 }
 
-/** @param {(Account & {login: string, disabled: boolean})[]} users @param {Carrier[]} carriers @param {Refresh} refresh */
+/**
+ * Build the card that lists, adds and disables users.
+ * @param {User[]} users
+ * @param {Carrier[]} carriers
+ * @param {Refresh} refresh
+ */
 function userCard(users, carriers, refresh) {
   function add() {
     const fields = [
-      field(t("Login"), "login", { required: true, autocomplete: "off" }),
+      inputField(t("Login"), "login", { required: true, autocomplete: "off" }),
       passwordField(),
       roleFields(carriers),
     ];
-    ask(t("Add a user"), fields, t("Save"), (values) =>
-      post("users", { ...roleOf(values), login: values.login, password: values.password }).then(refresh),
+    formDialog(t("Add a user"), fields, t("Save"), (values) =>
+      post("users", { ...roleBody(values), login: values.login, password: values.password }).then(refresh),
     );
   }
-  const rows = users.map((own) => {
-    /** @param {object} change */
-    const change = (change) => call("PATCH", `users/${own.id}`, change).then(refresh);
-    const reset = button(t("New password"), () => ask(own.login, passwordField(), t("Save"), change), {
-      name: `password ${own.id}`,
-    });
-    const toggle = button(own.disabled ? t("Enable") : t("Disable"), () => change({ disabled: !own.disabled }), {
-      name: own.id,
-    });
+  const rows = users.map((user) => {
+    /** @param {object} changes */
+    const updateUser = (changes) => call("PATCH", `users/${user.id}`, changes).then(refresh);
+    const resetButton = button(
+      t("New password"),
+      () => formDialog(user.login, passwordField(), t("Save"), updateUser),
+      {
+        name: `password ${user.id}`,
+      },
+    );
+    const toggleButton = button(
+      user.disabled ? t("Enable") : t("Disable"),
+      () => updateUser({ disabled: !user.disabled }),
+      {
+        name: user.id,
+      },
+    );
     return [
-      own.login,
-      own.name,
-      roleName(own, carriers),
-      own.disabled ? t("disabled") : t("active"),
-      actions(reset, toggle),
+      user.login,
+      user.name,
+      roleName(user, carriers),
+      user.disabled ? t("disabled") : t("active"),
+      actionBar(resetButton, toggleButton),
     ];
   });
   return card(
     t("Users"),
-    actions(button(t("Add a user"), add)),
+    actionBar(button(t("Add a user"), add)),
     table([t("Login"), t("Name"), t("Role"), t("State"), ""], rows),
   );
 }
 
-/** @param {(Account & {created_at: string, revoked_at: string | null})[]} keys @param {Carrier[]} carriers @param {Refresh} refresh */
+/**
+ * Build the card that lists, creates and revokes API keys.
+ * @param {ApiKey[]} keys
+ * @param {Carrier[]} carriers
+ * @param {Refresh} refresh
+ */
 function keyCard(keys, carriers, refresh) {
   const add = () =>
-    ask(t("Make a key"), roleFields(carriers), t("Save"), async (values) => {
-      showKey((await post("keys", roleOf(values))).key);
+    formDialog(t("Make a key"), roleFields(carriers), t("Save"), async (values) => {
+      showKey((await post("keys", roleBody(values))).key);
       await refresh();
     });
-  const rows = keys.map((own) => [
-    own.name,
-    roleName(own, carriers),
-    moment(own.created_at),
-    own.revoked_at
-      ? h("span", { class: "hint" }, t("revoked {0}", moment(own.revoked_at)))
-      : careful(t("Revoke"), t("Programs that use this key will be shut out at once."), () =>
-          call("DELETE", `keys/${own.id}`).then(refresh),
+  const rows = keys.map((key) => [
+    key.name,
+    roleName(key, carriers),
+    formatTimestamp(key.created_at),
+    key.revoked_at
+      ? h("span", { class: "hint" }, t("revoked {0}", formatTimestamp(key.revoked_at)))
+      : confirmButton(t("Revoke"), t("Programs that use this key will be shut out at once."), () =>
+          call("DELETE", `keys/${key.id}`).then(refresh),
         ),
   ]);
   return card(
     t("Keys for programs"),
-    actions(button(t("Make a key"), add)),
+    actionBar(button(t("Make a key"), add)),
     table([t("Name"), t("Role"), t("Made"), ""], rows),
   );
 }
 
-/** @type {Page} */
-export default async function accounts(visit) {
-  const { part } = await living(visit, [], async (refresh) => {
-    const [carriers, users, keys] = await Promise.all([all("carriers"), all("users"), all("keys")]);
+/**
+ * Build the accounts page.
+ * @type {Page}
+ */
+export default async function accountsPage(context) {
+  const { element: part } = await liveRegion(context, [], async (refresh) => {
+    const [carriers, users, keys] = await Promise.all([getAll("carriers"), getAll("users"), getAll("keys")]);
     return [carrierCard(carriers, refresh), userCard(users, carriers, refresh), keyCard(keys, carriers, refresh)];
   });
-  return sheet(t("Accounts"), part);
+  return pageLayout(t("Accounts"), part);
 }

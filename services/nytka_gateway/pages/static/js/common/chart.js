@@ -1,57 +1,79 @@
-// A small line chart. Its curves differ in dash as well as in colour.
+// This module draws a small line chart. Its curves differ in dash pattern as well as in colour.
 
 import { h, svg } from "./dom.js";
-import { number } from "./words.js";
+import { formatNumber } from "./i18n.js";
 
-const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [720, 250, 70, 20, 24, 40];
+const WIDTH = 720;
+const HEIGHT = 250;
+const MARGIN = { left: 70, right: 20, top: 24, bottom: 40 };
+const PLOT_RIGHT = WIDTH - MARGIN.right;
+const PLOT_BOTTOM = HEIGHT - MARGIN.bottom;
 
-/** Round values that take in the given ones. @param {number[]} values */
+/**
+ * Return round tick values that span the given values.
+ * @param {number[]} values
+ */
 function ticks(values) {
-  const least = values.reduce((a, b) => Math.min(a, b));
-  const span = values.reduce((a, b) => Math.max(a, b)) - least || Math.abs(least) / 10 || 1;
+  const minimum = values.reduce((a, b) => Math.min(a, b));
+  const span = values.reduce((a, b) => Math.max(a, b)) - minimum || Math.abs(minimum) / 10 || 1;
   const power = 10 ** Math.floor(Math.log10(span / 5));
   const step = power * ([1, 2, 5].find((factor) => factor * power * 5 >= span) ?? 10);
-  const first = Math.floor(least / step);
-  return Array.from({ length: Math.ceil((least + span) / step) - first + 1 }, (_, index) => (first + index) * step);
+  const first = Math.floor(minimum / step);
+  return Array.from({ length: Math.ceil((minimum + span) / step) - first + 1 }, (_, index) => (first + index) * step);
 }
 
-/** @param {number[]} marks @param {number} from @param {number} to */
-const scale = (marks, from, to) => (/** @type {number} */ value) =>
-  from + ((value - marks[0]) / (marks[marks.length - 1] - marks[0])) * (to - from);
+/**
+ * Return a function that maps the ticks' range linearly onto the pixels between `from` and `to`.
+ * @param {number[]} tickValues
+ * @param {number} from
+ * @param {number} to
+ */
+const scale = (tickValues, from, to) => (/** @type {number} */ value) =>
+  from + ((value - tickValues[0]) / (tickValues[tickValues.length - 1] - tickValues[0])) * (to - from);
 
-/** @param {string} across @param {string} up @param {[string, Point[]][]} curves
- * @param {[string, number][]} marks Named places on the horizontal axis. */
-export function chart(across, up, curves, marks = []) {
-  const points = curves.flatMap(([, own]) => own);
-  if (!points.length) return null;
-  const [xs, ys] = [0, 1].map((axis) => ticks(points.map((point) => point[axis])));
-  const [x, y] = [scale(xs, LEFT, WIDTH - RIGHT), scale(ys, HEIGHT - BOTTOM, TOP)];
-  let free = 0;
-  const names = marks.map(([name, value]) => {
-    if (x(value) < free) return null;
-    free = x(value) + 16;
-    const place = `translate(${x(value) + (x(value) < LEFT + 14 ? 12 : -4)} ${HEIGHT - BOTTOM - 4}) rotate(-90)`;
+/**
+ * Draw a line chart, or return null if it has no points.
+ * @param {string} xLabel The title of the horizontal axis.
+ * @param {string} yLabel The title of the vertical axis.
+ * @param {[string, Point[]][]} curves The name and points of each curve.
+ * @param {[string, number][]} [markers] Named values to mark on the horizontal axis.
+ */
+export function chart(xLabel, yLabel, curves, markers = []) {
+  const allPoints = curves.flatMap(([, points]) => points);
+  if (!allPoints.length) return null;
+  const xTicks = ticks(allPoints.map(([xValue]) => xValue));
+  const yTicks = ticks(allPoints.map(([, yValue]) => yValue));
+  const x = scale(xTicks, MARGIN.left, PLOT_RIGHT);
+  const y = scale(yTicks, PLOT_BOTTOM, MARGIN.top);
+  let firstFreeX = 0;
+  const markerLines = markers.map(([name, value]) => {
+    if (x(value) < firstFreeX) return null;
+    firstFreeX = x(value) + 16;
+    const labelX = x(value) + (x(value) < MARGIN.left + 14 ? 12 : -4);
     return [
-      svg("path", { class: "mark", d: `M${x(value)} ${TOP}V${HEIGHT - BOTTOM}` }),
-      svg("text", { transform: place }, name),
+      svg("path", { class: "axis-marker", d: `M${x(value)} ${MARGIN.top}V${PLOT_BOTTOM}` }),
+      svg("text", { transform: `translate(${labelX} ${PLOT_BOTTOM - 4}) rotate(-90)` }, name),
     ];
   });
   const picture = svg(
     "svg",
-    { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `${up} / ${across}` },
-    ys.map((value) => [
-      svg("path", { class: "grid", d: `M${LEFT} ${y(value)}H${WIDTH - RIGHT}` }),
-      svg("text", { x: LEFT - 6, y: y(value) + 4, "text-anchor": "end" }, number(value, 2)),
+    { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `${yLabel} / ${xLabel}` },
+    yTicks.map((value) => [
+      svg("path", { class: "grid", d: `M${MARGIN.left} ${y(value)}H${PLOT_RIGHT}` }),
+      svg("text", { x: MARGIN.left - 6, y: y(value) + 4, "text-anchor": "end" }, formatNumber(value, 2)),
     ]),
-    xs.map((value) => svg("text", { x: x(value), y: HEIGHT - BOTTOM + 16, "text-anchor": "middle" }, number(value, 2))),
-    svg("text", { x: WIDTH - RIGHT, y: HEIGHT - 4, "text-anchor": "end" }, across),
-    svg("text", { x: 4, y: 12 }, up),
-    names,
-    curves.map(([, own], index) =>
-      svg("polyline", { class: `curve-${index}`, points: own.map(([a, b]) => `${x(a)},${y(b)}`).join(" ") }),
+    xTicks.map((value) =>
+      svg("text", { x: x(value), y: PLOT_BOTTOM + 16, "text-anchor": "middle" }, formatNumber(value, 2)),
     ),
+    svg("text", { x: PLOT_RIGHT, y: HEIGHT - 4, "text-anchor": "end" }, xLabel),
+    svg("text", { x: 4, y: 12 }, yLabel),
+    markerLines,
+    curves.map(([, points], index) => {
+      const coordinates = points.map(([xValue, yValue]) => `${x(xValue)},${y(yValue)}`);
+      return svg("polyline", { class: `curve-${index}`, points: coordinates.join(" ") });
+    }),
   );
-  const key = curves.map(([name], index) =>
+  const legend = curves.map(([name], index) =>
     h(
       "span",
       {},
@@ -63,5 +85,5 @@ export function chart(across, up, curves, marks = []) {
       name,
     ),
   );
-  return h("figure", { class: "chart" }, picture, curves.length > 1 && h("figcaption", { class: "key" }, key));
+  return h("figure", { class: "chart" }, picture, curves.length > 1 && h("figcaption", { class: "legend" }, legend));
 }

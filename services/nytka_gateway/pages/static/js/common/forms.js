@@ -1,106 +1,171 @@
-// Fields, buttons, forms and dialogs.
+// This module builds fields, buttons, forms and dialogs.
 
 import { fill, h } from "./dom.js";
-import { complain, problemView } from "./notes.js";
-import { t } from "./words.js";
+import { t } from "./i18n.js";
+import { problemView, showError } from "./toasts.js";
 
 /** @typedef {import("./dom.js").Attributes} Attributes */
 
-/** @param {string} label @param {string} name @param {Attributes} attributes */
-export const field = (label, name, attributes = {}) => h("label", {}, label, h("input", { name, ...attributes }));
+/**
+ * Build a labelled input.
+ * @param {string} label The text that the user sees.
+ * @param {string} name The name under which the form submits the value.
+ * @param {Attributes} [attributes] Attributes of the element. One named `onEVENT` is a listener.
+ */
+export const inputField = (label, name, attributes = {}) => h("label", {}, label, h("input", { name, ...attributes }));
 
-/** @param {string} label @param {string} name @param {number | null | undefined} value @param {Attributes} attributes */
-export function amount(label, name, value, attributes = {}) {
-  return field(label, name, { type: "number", min: 0, step: "any", value, ...attributes });
+/**
+ * Build a labelled input for a number, which by default may not be negative.
+ * @param {string} label The text that the user sees.
+ * @param {string} name The name under which the form submits the value.
+ * @param {number | null | undefined} value The initial value.
+ * @param {Attributes} [attributes] Attributes of the element. One named `onEVENT` is a listener.
+ */
+export function numberField(label, name, value, attributes = {}) {
+  return inputField(label, name, { type: "number", min: 0, step: "any", value, ...attributes });
 }
 
-/** @param {Choice[]} choices @param {string | null} [chosen] */
-export const options = (choices, chosen) =>
-  choices.map(([value, text]) => h("option", { value, selected: value === chosen }, text));
+/**
+ * Build the options of a select element.
+ * @param {SelectOption[]} selectOptions The value and label of each option.
+ * @param {string | null} [selected] The value to select.
+ */
+export const options = (selectOptions, selected) =>
+  selectOptions.map(([value, text]) => h("option", { value, selected: value === selected }, text));
 
-/** @param {string} label @param {string} name @param {Choice[]} choices @param {string | null} [chosen] @param {Attributes} attributes */
-export function choice(label, name, choices, chosen, attributes = {}) {
-  return h("label", {}, label, h("select", { name, ...attributes }, options(choices, chosen)));
+/**
+ * Build a labelled select element.
+ * @param {string} label The text that the user sees.
+ * @param {string} name The name under which the form submits the value.
+ * @param {SelectOption[]} selectOptions The value and label of each option.
+ * @param {string | null} [selected] The value to select.
+ * @param {Attributes} [attributes] Attributes of the element. One named `onEVENT` is a listener.
+ */
+export function selectField(label, name, selectOptions, selected, attributes = {}) {
+  return h("label", {}, label, h("select", { name, ...attributes }, options(selectOptions, selected)));
 }
 
-/** @param {Child} label @param {string} name @param {boolean | undefined} checked @param {Attributes} attributes */
-export function tick(label, name, checked, attributes = {}) {
-  return h("label", { class: "tick" }, h("input", { type: "checkbox", name, checked, ...attributes }), label);
+/**
+ * Build a labelled checkbox.
+ * @param {Child} label The text that the user sees.
+ * @param {string} name The name under which the form submits the value.
+ * @param {boolean | undefined} checked Whether it is checked at first.
+ * @param {Attributes} [attributes] Attributes of the element. One named `onEVENT` is a listener.
+ */
+export function checkbox(label, name, checked, attributes = {}) {
+  return h("label", { class: "checkbox" }, h("input", { type: "checkbox", name, checked, ...attributes }), label);
 }
 
-/** @param {Event} event */
-export const entered = (event) => /** @type {HTMLInputElement} */ (event.target).value;
+/**
+ * Return the value of the control that fired an event.
+ * @param {Event} event A change or input event.
+ */
+export const inputValue = (event) => /** @type {HTMLInputElement} */ (event.target).value;
 
-/** @param {string | undefined} text */
-export const optional = (text) => (text ? Number(text) : undefined);
+/**
+ * Parse a field's value as a number, or return undefined if it is empty.
+ * @param {string | undefined} text The field's value.
+ */
+export const optionalNumber = (text) => (text ? Number(text) : undefined);
 
-/** A second press does nothing while the first is at work. Unlike disabling, that keeps the focus.
- * @param {HTMLElement} control @param {() => unknown} work @param {(error: unknown) => unknown} failed */
-async function once(control, work, failed) {
+/**
+ * Run a control's action, unless the last one is still running. Disabling the control instead would lose the focus.
+ * @param {HTMLElement} control
+ * @param {() => unknown} action
+ * @param {(error: unknown) => unknown} onError
+ */
+async function runUnlessBusy(control, action, onError) {
   if (control.ariaBusy) return;
   control.ariaBusy = "true";
   try {
-    await work();
+    await action();
   } catch (error) {
-    failed(error);
+    onError(error);
   } finally {
     control.ariaBusy = null;
   }
 }
 
-/** @param {string} label @param {() => unknown} press @param {Attributes} attributes */
-export function button(label, press, attributes = {}) {
-  const own = h("button", { type: "button", ...attributes }, label);
-  own.addEventListener("click", () => once(own, press, complain));
-  return own;
+/**
+ * Build a button that shows its action's failure in a toast.
+ * @param {string} label The text that the user sees.
+ * @param {() => unknown} onClick The action, which may be asynchronous.
+ * @param {Attributes} [attributes] Attributes of the element. One named `onEVENT` is a listener.
+ */
+export function button(label, onClick, attributes = {}) {
+  const element = h("button", { type: "button", ...attributes }, label);
+  element.addEventListener("click", () => runUnlessBusy(element, onClick, showError));
+  return element;
 }
 
-/** A problem is shown in the form, which keeps what was typed.
- * @param {Child} fields @param {string} label @param {(values: Values, data: FormData) => unknown} submit @param {Child} [beside] */
-export function form(fields, label, submit, beside) {
+/**
+ * Build a form that shows a failure beneath its fields and keeps what was typed.
+ * @param {Child} fields The form's fields.
+ * @param {string} label The text of the submit button.
+ * @param {(values: StringMap, data: FormData) => unknown} onSubmit Receives the fields' values.
+ * @param {Child} [extraActions] Controls to put beside the submit button.
+ */
+export function form(fields, label, onSubmit, extraActions) {
   const problems = h("div", { class: "problems" });
   const actions = h(
     "div",
     { class: "actions" },
     h("button", { type: "submit", class: "primary" }, label),
-    beside,
+    extraActions,
     h("progress", { "aria-label": t("Working it out…") }),
   );
-  const own = h("form", { class: "fields" }, fields, actions, problems);
-  own.addEventListener("submit", (event) => {
+  const element = h("form", { class: "fields" }, fields, actions, problems);
+  element.addEventListener("submit", (event) => {
     event.preventDefault();
-    const data = new FormData(own);
+    const data = new FormData(element);
     const values = Object.fromEntries([...data].map(([name, value]) => [name, String(value)]));
     fill(problems);
-    once(
-      own,
-      () => submit(values, data),
+    runUnlessBusy(
+      element,
+      () => onSubmit(values, data),
       (error) => fill(problems, problemView(error)),
     );
   });
-  return own;
+  return element;
 }
 
-/** @param {string} title @param {(close: () => void) => Child} content */
+/**
+ * Open a modal dialog.
+ * @param {string} title The heading.
+ * @param {(close: () => void) => Child} content Builds the content, given a function that closes the dialog.
+ * @param {boolean} [wide] Whether to use the wide layout.
+ */
 export function dialog(title, content, wide = false) {
-  const own = h("dialog", { "aria-label": title, class: wide && "wide" });
-  own.addEventListener("close", () => own.remove());
-  const close = () => own.close();
-  fill(own, h("div", { class: "heading" }, h("h2", {}, title), button(t("Close"), close)), content(close));
-  document.body.append(own);
-  own.showModal();
-  /** @type {HTMLElement | null} */ (own.querySelector("form input:not([readonly]), form select"))?.focus();
+  const element = h("dialog", { "aria-label": title, class: wide && "wide" });
+  element.addEventListener("close", () => element.remove());
+  const close = () => element.close();
+  fill(element, h("div", { class: "heading" }, h("h2", {}, title), button(t("Close"), close)), content(close));
+  document.body.append(element);
+  element.showModal();
+  /** @type {HTMLElement | null} */ (element.querySelector("form input:not([readonly]), form select"))?.focus();
 }
 
-/** @param {string} title @param {Child} fields @param {string} label @param {(values: Values, data: FormData) => unknown} submit */
-export function ask(title, fields, label, submit) {
+/**
+ * Open a form in a dialog, which closes once the form is submitted without failure.
+ * @param {string} title The heading.
+ * @param {Child} fields The form's fields.
+ * @param {string} label The text of the submit button.
+ * @param {(values: StringMap, data: FormData) => unknown} onSubmit Receives the fields' values.
+ */
+export function formDialog(title, fields, label, onSubmit) {
   dialog(title, (close) =>
     form(fields, label, async (values, data) => {
-      await submit(values, data);
+      await onSubmit(values, data);
       close();
     }),
   );
 }
 
-/** A button for what cannot be undone. @param {string} label @param {string} warning @param {() => unknown} work */
-export const careful = (label, warning, work) => button(label, () => ask(label, h("p", {}, warning), label, work));
+/**
+ * Build a button that asks for confirmation, for an action that cannot be undone.
+ * @param {string} label The text that the user sees.
+ * @param {string} warning The consequence of the action.
+ * @param {() => unknown} action Runs once the user confirms.
+ */
+export const confirmButton = (label, warning, action) =>
+  button(label, () => formDialog(label, h("p", {}, warning), label, action));

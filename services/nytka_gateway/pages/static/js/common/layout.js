@@ -1,94 +1,153 @@
-// The pieces that pages are laid out with.
+// This module holds the building blocks of a page's layout.
 
 import { get, withQuery } from "./api.js";
 import { fill, h, refill } from "./dom.js";
 import { button } from "./forms.js";
-import { term } from "./terms.js";
-import { t } from "./words.js";
+import { t } from "./i18n.js";
+import { keywordLabel } from "./keywords.js";
 
-const ROWS = 100;
+const ROWS_PER_PAGE = 100;
 
-/** @param {string} title @param {Child[]} children */
-export const sheet = (title, ...children) => h("div", { class: "sheet stack" }, h("h1", {}, title), children);
+/**
+ * Build a page with a heading and stacked content.
+ * @param {string} title The heading.
+ * @param {Child[]} children The content.
+ */
+export const pageLayout = (title, ...children) =>
+  h("div", { class: "page-content stack" }, h("h1", {}, title), children);
 
-/** @param {string} title @param {Child[]} children */
+/**
+ * Build a card with a heading.
+ * @param {string} title The heading.
+ * @param {Child[]} children The content.
+ */
 export const card = (title, ...children) => h("section", { class: "card stack" }, h("h2", {}, title), children);
 
-/** @param {Child[]} children */
+/**
+ * Lay out cards side by side.
+ * @param {Child[]} children The content.
+ */
 export const columns = (...children) => h("div", { class: "columns" }, children);
 
-/** @param {Child[]} children */
-export const actions = (...children) => h("div", { class: "actions" }, children);
+/**
+ * Lay out buttons and links in a row.
+ * @param {Child[]} children The content.
+ */
+export const actionBar = (...children) => h("div", { class: "actions" }, children);
 
-/** @param {Child[]} children */
-export const empty = (...children) => h("p", { class: "empty" }, children);
+/**
+ * Build the notice that stands in for content that does not exist yet.
+ * @param {Child[]} children The content.
+ */
+export const emptyState = (...children) => h("p", { class: "empty" }, children);
 
-/** @param {Child[]} children */
+/**
+ * Build a paragraph of muted, explanatory text.
+ * @param {Child[]} children The content.
+ */
 export const hint = (...children) => h("p", { class: "hint" }, children);
 
-/** @param {string} keyword */
-export const badge = (keyword) => h("span", { class: "badge", "data-state": keyword }, term(keyword));
+/**
+ * Build a coloured label for a state.
+ * @param {string} keyword The API's keyword for the state.
+ */
+export const badge = (keyword) => h("span", { class: "badge", "data-state": keyword }, keywordLabel(keyword));
 
-/** @param {string} page @param {Parameters<typeof withQuery>[1]} query */
-export const address = (page, query = {}) => withQuery(`#/${page}`, query);
+/**
+ * Return the URL of a page of the application.
+ * @param {string} page The page's name, as in `main.js`.
+ * @param {Parameters<typeof withQuery>[1]} [query] The page's query parameters.
+ */
+export const pageUrl = (page, query = {}) => withQuery(`#/${page}`, query);
 
-/** @param {Child} label @param {string} page @param {Parameters<typeof withQuery>[1]} [query] */
-export const link = (label, page, query) => h("a", { href: address(page, query) }, label);
+/**
+ * Build a link to a page of the application.
+ * @param {Child} label The text that the user sees.
+ * @param {string} page The page's name, as in `main.js`.
+ * @param {Parameters<typeof withQuery>[1]} [query] The page's query parameters.
+ */
+export const link = (label, page, query) => h("a", { href: pageUrl(page, query) }, label);
 
-/** @param {string} page @param {Parameters<typeof withQuery>[1]} [query] */
-export const go = (page, query) => location.assign(address(page, query));
+/**
+ * Open a page of the application.
+ * @param {string} page The page's name, as in `main.js`.
+ * @param {Parameters<typeof withQuery>[1]} [query] The page's query parameters.
+ */
+export const navigate = (page, query) => location.assign(pageUrl(page, query));
 
-/** Those without a value are left out. @param {[string, Child][]} pairs */
-export function facts(...pairs) {
-  const given = pairs.filter(([, value]) => value || value === 0);
+/**
+ * Build a list of names and values, leaving out those without a value.
+ * @param {[string, Child][]} pairs Each name with its value.
+ */
+export function definitionList(...pairs) {
+  const present = pairs.filter(([, value]) => value || value === 0);
   return h(
     "dl",
-    { class: "facts" },
-    given.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value))),
+    { class: "definition-list" },
+    present.map(([name, value]) => h("div", {}, h("dt", {}, name), h("dd", {}, value))),
   );
 }
 
-/** A heading that begins with # is that of a column of numbers. A long table shows more when it is asked to.
- * @param {string[]} headings @param {Child[][]} rows @param {Child} [nothing] */
-export function table(headings, rows, nothing) {
-  if (!rows.length) return nothing ? empty(nothing) : h("div", { hidden: true });
-  const kinds = headings.map((heading) => (heading.startsWith("#") ? "number" : heading ? undefined : "controls"));
+/**
+ * Return the CSS class of a table's column, given its heading.
+ * @param {string} heading
+ */
+function columnClass(heading) {
+  if (heading === "") return "controls";
+  return heading.startsWith("#") ? "number" : undefined;
+}
+
+/**
+ * Build a table. A long one shows its first rows, and a button for more.
+ * @param {string[]} headings The column headings. One that starts with # marks a column of numbers, and an empty one
+ *   a column of controls.
+ * @param {Child[][]} rows The cells of each row.
+ * @param {Child} [emptyMessage] What to show if there are no rows.
+ */
+export function table(headings, rows, emptyMessage) {
+  if (!rows.length) return emptyMessage ? emptyState(emptyMessage) : h("div", { hidden: true });
+  const classes = headings.map(columnClass);
   const head = headings.map((heading, index) =>
     h(
       "th",
-      { scope: "col", class: kinds[index] },
-      heading.replace(/^#/, "") || h("span", { class: "unseen" }, t("Actions")),
+      { scope: "col", class: classes[index] },
+      heading.replace(/^#/, "") || h("span", { class: "visually-hidden" }, t("Actions")),
     ),
   );
-  const [body, foot] = [h("tbody"), h("div", { class: "more" })];
-  function extend() {
-    const next = rows.slice(body.childElementCount, body.childElementCount + ROWS);
+  const body = h("tbody");
+  const footer = h("div", { class: "table-footer" });
+  function showMoreRows() {
+    const nextRows = rows.slice(body.childElementCount, body.childElementCount + ROWS_PER_PAGE);
     body.append(
-      ...next.map((row) =>
+      ...nextRows.map((row) =>
         h(
           "tr",
           {},
-          row.map((cell, index) => h("td", { class: kinds[index] }, cell)),
+          row.map((cell, index) => h("td", { class: classes[index] }, cell)),
         ),
       ),
     );
-    const left = rows.length - body.childElementCount;
-    fill(foot, left > 0 && button(t("Show more ({0})", left), extend));
+    const remaining = rows.length - body.childElementCount;
+    fill(footer, remaining > 0 && button(t("Show more ({0})", remaining), showMoreRows));
   }
-  extend();
-  return h("div", { class: "table", tabindex: 0 }, h("table", {}, h("thead", {}, h("tr", {}, head)), body), foot);
+  showMoreRows();
+  return h("div", { class: "table", tabindex: 0 }, h("table", {}, h("thead", {}, h("tr", {}, head)), body), footer);
 }
 
-/** A list of the API that may be very long, a page at a time.
- * @template T @param {string} path @param {(items: T[]) => Child} draw */
-export async function paged(path, draw) {
-  const part = h("div", { class: "stack" });
+/**
+ * Show one of the API's lists a page at a time.
+ * @template T
+ * @param {string} path The path and query after `/v1/`.
+ * @param {(items: T[]) => Child} render Builds the content for one page of items.
+ */
+export async function pagedList(path, render) {
+  const container = h("div", { class: "stack" });
   /** @param {string} [after] */
   async function show(after) {
     const { items, next } = await get(withQuery(path, { after }));
-    const turning = [after && button(t("Newest"), () => show()), next && button(t("Older"), () => show(next))];
-    refill(part, draw(items), (after || next) && actions(turning));
+    const pageButtons = [after && button(t("Newest"), () => show()), next && button(t("Older"), () => show(next))];
+    refill(container, render(items), (after || next) && actionBar(pageButtons));
   }
   await show();
-  return part;
+  return container;
 }

@@ -1,144 +1,193 @@
-// The second and third steps: what is corrected and marked at the nodes.
+// This module is the second and third steps of a flow plan: correcting node matrices and marking renumbering stations.
 
 import { h, refill } from "../common/dom.js";
-import { choice, entered, form, tick } from "../common/forms.js";
-import { empty, go, hint, link, table } from "../common/layout.js";
-import { said } from "../common/messages.js";
-import { note, problemView } from "../common/notes.js";
-import { t } from "../common/words.js";
+import { checkbox, form, inputValue, selectField } from "../common/forms.js";
+import { t } from "../common/i18n.js";
+import { emptyState, hint, link, navigate, table } from "../common/layout.js";
+import { problemView, showToast } from "../common/toasts.js";
 
-/** @import { Worksheet } from "./worksheet.js" */
+/** @import { VariantEditor } from "./variant-editor.js" */
 
-/** Junctions, ends of lines and of sections, and stations that the plan makes nodes of; each with the next ones.
- * @param {Worksheet} work */
-function nodesOf({ railway, plan, result }) {
+/**
+ * Map each node to its neighbouring nodes. Nodes are junctions, ends of lines and sections, and stations that the plan
+ * names.
+ * @param {VariantEditor} work
+ */
+function findNodes({ networkIndex, plan, result }) {
   /** @type {Map<string, string[]>} */
-  const near = new Map(railway.network.stations.map(({ id }) => [id, []]));
-  for (const { from, to } of railway.network.segments) {
-    near.get(from)?.push(to);
-    near.get(to)?.push(from);
+  const neighboursOf = new Map(networkIndex.network.stations.map(({ id }) => [id, []]));
+  for (const { from, to } of networkIndex.network.segments) {
+    neighboursOf.get(from)?.push(to);
+    neighboursOf.get(to)?.push(from);
   }
-  const named = new Set([
-    ...railway.sections.flatMap(({ stations }) => [stations[0], stations.at(-1)]),
+  const namedNodes = new Set([
+    ...networkIndex.sections.flatMap(({ stations }) => [stations[0], stations.at(-1)]),
     ...(result?.matrix ?? plan.matrix ?? []).flatMap(({ from, via, to }) => [from, via, to]),
     ...(plan.nodes ?? []).filter((node) => node.renumbering).map((node) => node.station),
   ]);
   /** @param {string} id */
-  const isNode = (id) => named.has(id) || near.get(id)?.length !== 2;
-  /** @param {string} last @param {string} here @returns {string} */
-  const onward = (last, here) =>
-    isNode(here) ? here : onward(here, near.get(here)?.find((id) => id !== last) ?? last);
+  const isNode = (id) => namedNodes.has(id) || neighboursOf.get(id)?.length !== 2;
+  /** @param {string} previous @param {string} current @returns {string} */
+  const nextNode = (previous, current) =>
+    isNode(current) ? current : nextNode(current, neighboursOf.get(current)?.find((id) => id !== previous) ?? previous);
   return new Map(
-    [...near].filter(([id]) => isNode(id)).map(([id, next]) => [id, [...new Set(next.map((own) => onward(id, own)))]]),
+    [...neighboursOf]
+      .filter(([id]) => isNode(id))
+      .map(([id, neighbours]) => [id, [...new Set(neighbours.map((neighbour) => nextNode(id, neighbour)))]]),
   );
 }
 
-/** @param {FlowElement} element */
+/**
+ * Return the key that identifies a matrix element.
+ * @param {MatrixElement} element
+ */
 const keyOf = ({ from, via, to, kind }) => JSON.stringify([from, via, to, kind]);
 
-/** One node's matrix. A changed figure is stored as a correction, over what the wagon flows give.
- * @param {Worksheet} work @param {string} via @param {string[]} neighbours @param {() => void} saved */
-function matrix(work, via, neighbours, saved) {
-  const { name } = work.railway;
-  const [present, corrections] = [work.result?.matrix ?? work.plan.matrix ?? [], work.plan.matrix ?? []].map(
-    (own) => new Map(own.map((one) => [keyOf(one), one])),
-  );
-  /** @type {FlowElement[]} */
+/**
+ * Index matrix elements by their keys.
+ * @param {MatrixElement[]} elements
+ */
+const byKey = (elements) => new Map(elements.map((element) => [keyOf(element), element]));
+
+/**
+ * Build the form for one node's matrix. A changed figure is stored as a correction to what the wagon flows give.
+ * @param {VariantEditor} editor
+ * @param {string} via
+ * @param {string[]} neighbours
+ * @param {() => void} onSaved
+ */
+function matrixForm(editor, via, neighbours, onSaved) {
+  const { stationName } = editor.networkIndex;
+  const currentElements = byKey(editor.result?.matrix ?? editor.plan.matrix ?? []);
+  const corrections = byKey(editor.plan.matrix ?? []);
+  /** @type {MatrixElement[]} */
   const cells = [];
-  /** @param {string | undefined} from @param {string | undefined} to @param {string} kind @param {string} label */
+  /**
+   * Build the input of one matrix element. Without `from` the trains start at this node, and without `to` they end here.
+   * @param {MatrixElement["from"]} from
+   * @param {MatrixElement["to"]} to
+   * @param {MatrixElement["kind"]} kind
+   * @param {string} label
+   */
   function cell(from, to, kind, label) {
     const element = { from, via, to, kind, trains: 0 };
-    element.trains = Number((present.get(keyOf(element))?.trains ?? 0).toFixed(2));
+    element.trains = Number((currentElements.get(keyOf(element))?.trains ?? 0).toFixed(2));
+    const fieldName = `${cells.length}`;
+    cells.push(element);
     const input = h("input", {
       type: "number",
       min: 0,
       step: "any",
-      name: `${cells.push(element) - 1}`,
+      name: fieldName,
       value: element.trains,
       "aria-label": label,
     });
     return [input, corrections.has(keyOf(element)) && h("span", { title: t("Corrected") }, " ✎")];
   }
   const rows = neighbours.map((from) => [
-    name(from),
-    ...neighbours.map((to) => (from === to ? "" : cell(from, to, "through", `${name(from)} → ${name(to)}`))),
-    cell(from, undefined, "section", `${name(from)} → ${t("End here")}`),
+    stationName(from),
+    ...neighbours.map((to) =>
+      from === to ? "" : cell(from, to, "through", `${stationName(from)} → ${stationName(to)}`),
+    ),
+    cell(from, undefined, "section", `${stationName(from)} → ${t("End here")}`),
   ]);
   rows.push([
     t("Made up here"),
-    ...neighbours.map((to) => cell(undefined, to, "section", `${t("Made up here")} → ${name(to)}`)),
+    ...neighbours.map((to) => cell(undefined, to, "section", `${t("Made up here")} → ${stationName(to)}`)),
     "",
   ]);
   // A plan may also give section trains by both neighbours at once.
-  const both = [...present.values()].filter((own) => own.via === via && own.kind === "section" && own.from && own.to);
-  const more = both.map(({ from, to }) => [
-    `${name(from)} → ${name(to)}`,
-    cell(from, to, "section", `${t("Section trains")}: ${name(from)} → ${name(to)}`),
+  const betweenNeighbours = [...currentElements.values()].filter(
+    (element) => element.via === via && element.kind === "section" && element.from && element.to,
+  );
+  const extraRows = betweenNeighbours.map(({ from, to }) => [
+    `${stationName(from)} → ${stationName(to)}`,
+    cell(from, to, "section", `${t("Section trains")}: ${stationName(from)} → ${stationName(to)}`),
   ]);
   const tables = [
-    table([t("From \\ to"), ...neighbours.map(name), t("End here")], rows),
-    table([t("Section trains"), t("Trains")], more),
+    table([t("From \\ to"), ...neighbours.map(stationName), t("End here")], rows),
+    table([t("Section trains"), t("Trains")], extraRows),
   ];
   return form(tables, t("Save the corrections"), async (values) => {
     cells.forEach((element, index) => {
       if (Number(values[index]) !== element.trains)
         corrections.set(keyOf(element), { ...element, trains: Number(values[index]) });
     });
-    await work.edit({ matrix: [...corrections.values()] });
-    await work.calculate();
-    note(t("The corrections are saved."));
-    saved();
+    await editor.edit({ matrix: [...corrections.values()] });
+    await editor.calculate();
+    showToast(t("The corrections are saved."));
+    onSaved();
   });
 }
 
-/** @param {Worksheet} work */
-export async function matrices(work) {
-  // Wagon flows give their matrices only in a calculation.
-  const trouble = work.result ? null : await work.calculate().then(() => null, problemView);
-  const part = h("div", { class: "stack" });
-  /** @param {string} [wanted] */
-  function draw(wanted) {
-    const nodes = nodesOf(work);
-    const via = wanted ?? [...nodes].sort((a, b) => b[1].length - a[1].length)[0]?.[0];
-    const gaps = (work.result?.table.gaps ?? []).map(({ node, message }) => [work.railway.name(node), said(message)]);
+/**
+ * Build the step that shows and corrects the node matrices.
+ * @param {VariantEditor} editor The variant that is being worked on.
+ */
+export async function matricesStep(editor) {
+  // Matrices are derived from wagon flows only by a calculation.
+  const calculationError = editor.result ? null : await editor.calculate().then(() => null, problemView);
+  const container = h("div", { class: "stack" });
+  /** @param {string} [requestedNode] */
+  function draw(requestedNode) {
+    const nodes = findNodes(editor);
+    const byMostNeighbours = [...nodes].sort(([, a], [, b]) => b.length - a.length).map(([id]) => id);
+    const via = requestedNode ?? byMostNeighbours[0];
+    const mismatches = (editor.result?.table.gaps ?? []).map(({ node, message }) => [
+      editor.networkIndex.stationName(node),
+      message,
+    ]);
     refill(
-      part,
+      container,
       h(
         "div",
         { class: "actions" },
-        choice(t("Node"), "node", work.railway.stationChoices([...nodes.keys()]), via, {
-          onchange: (event) => draw(entered(event)),
+        selectField(t("Node"), "node", editor.networkIndex.stationOptions([...nodes.keys()]), via, {
+          onchange: (event) => draw(inputValue(event)),
         }),
       ),
       hint(t("Trains a day, from each neighbouring node to each other. ✎ marks a correction.")),
-      matrix(work, via, nodes.get(via) ?? [], () => draw(via)),
+      matrixForm(editor, via, nodes.get(via) ?? [], () => draw(via)),
       h("h3", {}, t("Do the matrices agree?")),
-      work.result
-        ? table([t("Node"), t("What is wrong")], gaps, t("Each node's matrix agrees with its neighbours'."))
-        : trouble,
+      editor.result
+        ? table([t("Node"), t("What is wrong")], mismatches, t("Each node's matrix agrees with its neighbours'."))
+        : calculationError,
     );
   }
   draw();
-  return [part, link(`${t("Renumbering stations")} →`, "flows", { variant: work.variant.id, step: "renumbering" })];
+  return [
+    container,
+    link(`${t("Renumbering stations")} →`, "flows", { variant: editor.variant.id, step: "renumbering" }),
+  ];
 }
 
-/** @param {Worksheet} work */
-export async function renumbering(work) {
-  const known = new Map((work.plan.nodes ?? []).map((node) => [node.station, node]));
-  const ids = [...nodesOf(work)]
-    .filter(([id, next]) => next.length > 1 || known.get(id)?.renumbering)
+/**
+ * Build the step that marks the stations where trains get new numbers.
+ * @param {VariantEditor} editor The variant that is being worked on.
+ */
+export async function renumberingStep(editor) {
+  const nodesByStation = new Map((editor.plan.nodes ?? []).map((node) => [node.station, node]));
+  const ids = [...findNodes(editor)]
+    .filter(([id, neighbours]) => neighbours.length > 1 || nodesByStation.get(id)?.renumbering)
     .map(([id]) => id);
-  const ticks = ids.map((id) => tick(work.railway.name(id), "station", known.get(id)?.renumbering, { value: id }));
-  const marking = form(
-    h("div", { class: "ticks" }, ticks.length ? ticks : empty(t("No node lies between two others."))),
+  const checkboxes = ids.map((id) =>
+    checkbox(editor.networkIndex.stationName(id), "station", nodesByStation.get(id)?.renumbering, { value: id }),
+  );
+  const stationForm = form(
+    h(
+      "div",
+      { class: "checkbox-list" },
+      checkboxes.length ? checkboxes : emptyState(t("No node lies between two others.")),
+    ),
     t("Save, and go on"),
     async (_, data) => {
       const marked = data.getAll("station");
-      const changed = ids.filter((id) => marked.includes(id) !== Boolean(known.get(id)?.renumbering));
-      for (const id of changed) known.set(id, { ...known.get(id), station: id, renumbering: marked.includes(id) });
-      if (changed.length) await work.edit({ nodes: [...known.values()] });
-      go("flows", { variant: work.variant.id, step: "review" });
+      const changed = ids.filter((id) => marked.includes(id) !== Boolean(nodesByStation.get(id)?.renumbering));
+      for (const id of changed)
+        nodesByStation.set(id, { ...nodesByStation.get(id), station: id, renumbering: marked.includes(id) });
+      if (changed.length) await editor.edit({ nodes: [...nodesByStation.values()] });
+      navigate("flows", { variant: editor.variant.id, step: "review" });
     },
   );
-  return [h("p", {}, t("At these stations all trains get new numbers, so assignments end there.")), marking];
+  return [h("p", {}, t("At these stations all trains get new numbers, so assignments end there.")), stationForm];
 }

@@ -1,44 +1,57 @@
-// The fourth step: the calculation, and what it comes to.
+// This module is the fourth step of a flow plan: it runs the calculation and shows the result.
 
 import { download } from "../common/api.js";
 import { h, refill } from "../common/dom.js";
 import { button } from "../common/forms.js";
-import { actions, empty, facts, link, table } from "../common/layout.js";
-import { term } from "../common/terms.js";
-import { daysOf } from "../common/time.js";
-import { number, t } from "../common/words.js";
+import { formatNumber, t } from "../common/i18n.js";
+import { keywordLabel } from "../common/keywords.js";
+import { actionBar, definitionList, emptyState, link, table } from "../common/layout.js";
+import { formatDays } from "../common/time.js";
 
-/** @import { Worksheet } from "./worksheet.js" */
+/** @import { VariantEditor } from "./variant-editor.js" */
 
-/** @param {string} title @param {string[]} headings @param {Child[][] | undefined} rows */
-const ifAny = (title, headings, rows) => (rows?.length ? [h("h3", {}, title), table(headings, rows)] : null);
+/**
+ * Build a table with a heading, or nothing if it has no rows.
+ * @param {string} title
+ * @param {string[]} headings
+ * @param {Child[][] | undefined} rows
+ */
+const optionalTable = (title, headings, rows) => (rows?.length ? [h("h3", {}, title), table(headings, rows)] : null);
 
-/** @param {Worksheet} work @param {Calculation} result */
-function findings({ railway }, { table: { assignments, cuts, gaps }, year, sharing, groups }) {
-  const rows = assignments.map((own) => [
-    railway.chain(own.route),
-    term(own.kind),
-    own.paths,
-    own.heavy || "",
-    number(own.km),
+/**
+ * Show a calculation's assignments, and what it could not carry.
+ * @param {VariantEditor} work
+ * @param {Calculation} result
+ */
+function calculationResult({ networkIndex }, { table: { assignments, cuts, gaps }, year, sharing, groups }) {
+  const rows = assignments.map((assignment) => [
+    networkIndex.routeName(assignment.route),
+    keywordLabel(assignment.kind),
+    assignment.paths,
+    assignment.heavy || "",
+    formatNumber(assignment.km),
   ]);
   return [
-    facts(
+    definitionList(
       [t("Assignments"), assignments.length],
-      [t("Paths"), assignments.reduce((sum, own) => sum + own.paths, 0)],
+      [t("Paths"), assignments.reduce((sum, assignment) => sum + assignment.paths, 0)],
       [t("Disagreements of matrices"), gaps.length],
       [t("Group trains"), groups?.trains.length],
-      [t("Wagon-hours of waiting"), number(groups?.wagon_hours)],
+      [t("Wagon-hours of waiting"), formatNumber(groups?.wagon_hours)],
     ),
-    ifAny(
+    optionalTable(
       t("Wagons that cannot be carried"),
       [t("Route"), `#${t("Month")}`, `#${t("Wagons a day")}`],
-      year?.shortfalls.map((own) => [railway.chain(own.ends), own.month, number(own.wagons, 1)]),
+      year?.shortfalls.map((shortfall) => [
+        networkIndex.routeName(shortfall.ends),
+        shortfall.month,
+        formatNumber(shortfall.wagons, 1),
+      ]),
     ),
-    ifAny(
+    optionalTable(
       t("Cut by a section's limit"),
       [t("Route"), t("Section"), `#${t("Wanted")}`, `#${t("Kept")}`],
-      cuts.map((own) => [railway.chain(own.route), railway.chain(own.section), own.wanted, own.kept]),
+      cuts.map((cut) => [networkIndex.routeName(cut.route), networkIndex.routeName(cut.section), cut.wanted, cut.kept]),
     ),
     h("h3", {}, t("Assignments")),
     table(
@@ -46,32 +59,39 @@ function findings({ railway }, { table: { assignments, cuts, gaps }, year, shari
       rows,
       t("The matrices give no trains."),
     ),
-    ifAny(
+    optionalTable(
       t("Shared paths"),
       [t("Route"), t("Trains"), t("Days")],
-      sharing?.paths.map((own) => [railway.ends(own.route), own.trains.join(", "), daysOf(own)]),
+      sharing?.paths.map((sharedPath) => [
+        networkIndex.endsName(sharedPath.route),
+        sharedPath.trains.join(", "),
+        formatDays(sharedPath),
+      ]),
     ),
   ];
 }
 
-/** @param {Worksheet} work */
-export async function review(work) {
-  const part = h("div", { class: "stack" });
+/**
+ * Build the step that calculates the variant and shows the result.
+ * @param {VariantEditor} editor The variant that is being worked on.
+ */
+export async function reviewStep(editor) {
+  const container = h("div", { class: "stack" });
   function draw() {
-    const { result } = work;
+    const { result } = editor;
     refill(
-      part,
-      actions(
-        button(t("Calculate"), () => work.calculate().then(draw), { class: !result && "primary" }),
-        result && button(t("Tables (Excel)"), () => download(`${work.address}/exports/tables.xlsx`, "tables.xlsx")),
-        result && button(t("Diagram of flows (SVG)"), () => download(`${work.address}/exports/flows.svg`, "flows.svg")),
-        result && link(`${t("Go on to issue it")} →`, "flows", { variant: work.variant.id, step: "issue" }),
+      container,
+      actionBar(
+        button(t("Calculate"), () => editor.calculate().then(draw), { class: !result && "primary" }),
+        result && button(t("Tables (Excel)"), () => download(`${editor.url}/exports/tables.xlsx`, "tables.xlsx")),
+        result && button(t("Diagram of flows (SVG)"), () => download(`${editor.url}/exports/flows.svg`, "flows.svg")),
+        result && link(`${t("Go on to issue it")} →`, "flows", { variant: editor.variant.id, step: "issue" }),
       ),
       result
-        ? findings(work, result)
-        : empty(t("It has not been calculated as it now stands. Calculating files nothing.")),
+        ? calculationResult(editor, result)
+        : emptyState(t("It has not been calculated as it now stands. Calculating files nothing.")),
     );
   }
   draw();
-  return part;
+  return container;
 }

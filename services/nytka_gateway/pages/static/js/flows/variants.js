@@ -1,45 +1,61 @@
-// The first step: a timetable's variants.
+// This module is the first step of a flow plan: it lists and creates a timetable's variants.
 
-import { all, call, download, post, withQuery } from "../common/api.js";
-import { amount, ask, button, careful, field, form, optional } from "../common/forms.js";
-import { actions, card, columns, go, hint, link, table } from "../common/layout.js";
-import { living } from "../common/live.js";
-import { moment } from "../common/time.js";
-import { language, t } from "../common/words.js";
+import { call, download, getAll, post, withQuery } from "../common/api.js";
+import { button, confirmButton, form, formDialog, inputField, numberField, optionalNumber } from "../common/forms.js";
+import { language, t } from "../common/i18n.js";
+import { actionBar, card, columns, hint, link, navigate, table } from "../common/layout.js";
+import { liveRegion } from "../common/live.js";
+import { formatTimestamp } from "../common/time.js";
 
-/** @param {FlowVariant} variant */
-const open = (variant) => go("flows", { variant: variant.id, step: "matrices" });
+/**
+ * Go to a variant's node matrices.
+ * @param {FlowVariant} variant
+ */
+const openVariant = (variant) => navigate("flows", { variant: variant.id, step: "matrices" });
 
-/** @param {number | null} year */
-const naming = (year) => [field(t("Name"), "name", { required: true }), amount(t("Year"), "year", year, { step: 1 })];
+/**
+ * Build the fields for a variant's name and year.
+ * @param {number | null} year
+ */
+const nameFields = (year) => [
+  inputField(t("Name"), "name", { required: true }),
+  numberField(t("Year"), "year", year, { step: 1 }),
+];
 
-/** @param {FlowVariant} variant @param {() => Promise<void>} refresh */
-function row(variant, refresh) {
-  const own = `flow-variants/${variant.id}`;
+/**
+ * Build the table row of a variant.
+ * @param {FlowVariant} variant
+ * @param {() => Promise<void>} refresh
+ */
+function variantRow(variant, refresh) {
+  const url = `flow-variants/${variant.id}`;
   const copy = () =>
-    ask(t("Copy"), naming(variant.year), t("Copy"), async ({ name, year }) =>
-      open(await post(`${own}/copies`, { name, year: optional(year) })),
+    formDialog(t("Copy"), nameFields(variant.year), t("Copy"), async ({ name, year }) =>
+      openVariant(await post(`${url}/copies`, { name, year: optionalNumber(year) })),
     );
   return [
     link(variant.name ?? t("Variant"), "flows", { variant: variant.id, step: "matrices" }),
     variant.year,
-    `${moment(variant.at)}, ${variant.by}`,
+    `${formatTimestamp(variant.at)}, ${variant.by}`,
     variant.network === null ? t("not calculated") : t("calculated"),
-    actions(
-      button(t("Workbook"), () => download(`${own}/exports/plan.xlsx?language=${language}`, "plan.xlsx")),
+    actionBar(
+      button(t("Workbook"), () => download(`${url}/exports/plan.xlsx?language=${language}`, "plan.xlsx")),
       button(t("Copy"), copy),
-      careful(t("Delete"), t("The variant will be gone. Paths that it has issued stay."), () =>
-        call("DELETE", own).then(refresh),
+      confirmButton(t("Delete"), t("The variant will be gone. Paths that it has issued stay."), () =>
+        call("DELETE", url).then(refresh),
       ),
     ),
   ];
 }
 
-/** @param {Visit} visit */
-export async function variants(visit) {
-  const { part } = await living(visit, [], async (refresh) => {
-    const listed = await all(withQuery("flow-variants", { timetable: visit.timetable.id }));
-    const rows = listed.map((/** @type {FlowVariant} */ variant) => row(variant, refresh));
+/**
+ * Build the step that chooses or creates a variant.
+ * @param {PageContext} context The user, timetable and query that the page was opened with.
+ */
+export async function variantStep(context) {
+  const { element } = await liveRegion(context, [], async (refresh) => {
+    const variants = await getAll(withQuery("flow-variants", { timetable: context.timetable.id }));
+    const rows = variants.map((/** @type {FlowVariant} */ variant) => variantRow(variant, refresh));
     return table(
       [t("Variant"), t("Year"), t("Changed"), t("State"), ""],
       rows,
@@ -47,25 +63,25 @@ export async function variants(visit) {
     );
   });
   /** @param {unknown} plan */
-  const add = async (plan) => open(await post(`${visit.base}/flow-variants`, plan));
-  const file = field(t("Workbook"), "file", {
+  const add = async (plan) => openVariant(await post(`${context.base}/flow-variants`, plan));
+  const fileField = inputField(t("Workbook"), "file", {
     type: "file",
     required: true,
     accept: ".xlsx,.json,.yaml,.csv,.zip",
-    class: "whole",
+    class: "full-width",
   });
   return [
-    card(t("Variants"), part),
+    card(t("Variants"), element),
     columns(
       card(
         t("From a workbook"),
         hint(t("Wagon flows, norms, matrices and group trains.")),
-        form(file, t("Upload"), (_, data) => add(data.get("file"))),
+        form(fileField, t("Upload"), (_, data) => add(data.get("file"))),
       ),
       card(
         t("An empty variant"),
         hint(t("Fill in its matrices by hand.")),
-        form(naming(null), t("Start it"), ({ name, year }) => add({ terms: { name, year: optional(year) } })),
+        form(nameFields(null), t("Start it"), ({ name, year }) => add({ terms: { name, year: optionalNumber(year) } })),
       ),
     ),
   ];

@@ -1,27 +1,31 @@
-// The time-distance graph, as an element. It draws a scene, and tells its page what the user points at.
+// This module defines the time-distance graph element, which draws a scene and reports what the user points at.
 
 import { fill, h } from "../common/dom.js";
 import { button } from "../common/forms.js";
-import { clock, DAY } from "../common/time.js";
-import { t } from "../common/words.js";
+import { t } from "../common/i18n.js";
+import { DAY, formatTime } from "../common/time.js";
 import { attachGestures } from "./gestures.js";
-import { hitAmong } from "./hit.js";
-import { paintClosure, paintConflict, paintGrid, paintMargins } from "./paint-sheet.js";
-import { inSight, paintMinutes, paintNumbers, paintThreads } from "./paint-threads.js";
-import { View } from "./view.js";
+import { findHit } from "./hit.js";
+import { paintClosure, paintConflict, paintGrid, paintMargins } from "./paint-grid.js";
+import { isInView, paintMinutes, paintNumbers, paintThreads } from "./paint-threads.js";
+import { Viewport } from "./viewport.js";
 
-/** @import { Line } from "./line.js" */
+/** @import { DistanceAxis } from "./distance-axis.js" */
 
-const [MOST_NUMBERED, MOST_BOLD] = [90, 250];
+/** With more threads in view than this, train numbers are left out. */
+const MAX_LABELLED_THREADS = 90;
+/** With more threads in view than this, they are drawn as hairlines. */
+const MAX_FULL_WIDTH_THREADS = 250;
 
+/** This is the `nytka-graph` element, a canvas with time across and stations down. */
 export class Graph extends HTMLElement {
-  view = new View();
-  /** @type {Line | undefined} */
-  line;
+  viewport = new Viewport();
+  /** @type {DistanceAxis | undefined} */
+  axis;
   /** @type {Scene} */
-  scene = { threads: [], over: [], under: [], closures: [], conflicts: [], dimmed: false };
-  /** The hours that it goes back to. */
-  hours = [0, DAY];
+  scene = { threads: [], foreground: [], background: [], closures: [], conflicts: [], dimmed: false };
+  /** This is the time range that the view returns to when it is reset. */
+  homeRange = [0, DAY];
   canvas = h("canvas", {
     tabindex: 0,
     role: "img",
@@ -29,131 +33,177 @@ export class Graph extends HTMLElement {
       "Time-distance graph. Arrows move it; plus and minus zoom the time, Page Up and Page Down the line.",
     ),
   });
-  tip = h("div", { class: "tip", role: "tooltip", hidden: true });
-  /** @type {(hit?: Hit) => void} */
+  tooltip = h("div", { class: "tooltip", role: "tooltip", hidden: true });
+  /**
+   * The page sets this to hear of a click on the graph, with the path under the pointer.
+   * @type {(hit?: Hit) => void}
+   */
   onPick = () => {};
-  /** @type {(station: string) => void} */
+  /**
+   * The page sets this to hear of a click on a station's name.
+   * @type {(station: string) => void}
+   */
   onStation = () => {};
-  /** A drag that the page does not take moves the sheet. @type {(time: number, depth: number, hit?: Hit) => Drag | undefined} */
+  /**
+   * The page sets this to take over a drag. If it returns nothing, the drag pans the graph.
+   * @type {(time: number, position: number, hit?: Hit) => Drag | undefined}
+   */
   onGrab = () => undefined;
-  #due = false;
-  #sizes = new ResizeObserver(() => this.#paint());
+  #redrawPending = false;
+  #resizeObserver = new ResizeObserver(() => this.#paint());
 
+  /** Build the element's content on first use, and repaint whenever it is resized. */
   connectedCallback() {
     if (!this.canvas.parentNode) {
       attachGestures(this);
-      fill(this, this.canvas, this.tip);
+      fill(this, this.canvas, this.tooltip);
     }
-    this.#sizes.observe(this);
+    this.#resizeObserver.observe(this);
   }
 
+  /** Stop watching the element's size. */
   disconnectedCallback() {
-    this.#sizes.disconnect();
+    this.#resizeObserver.disconnect();
   }
 
+  /** Build the buttons that zoom this graph. */
   zoomButtons() {
     /** @param {string} sign @param {string} name @param {() => void} change */
-    const one = (sign, name, change) =>
-      button(sign, () => [change(), this.redraw()], { title: name, "aria-label": name });
+    const zoomButton = (sign, name, change) => {
+      const onClick = () => {
+        change();
+        this.redraw();
+      };
+      return button(sign, onClick, { title: name, "aria-label": name });
+    };
     return h(
       "div",
-      { class: "joined" },
-      one("↔ +", t("Zoom in on time"), () => this.view.zoom(1.6, 1)),
-      one("↔ −", t("Zoom out of time"), () => this.view.zoom(1 / 1.6, 1)),
-      one("↕ +", t("Zoom in on the line"), () => this.view.zoom(1, 1.6)),
-      one("↕ −", t("Zoom out of the line"), () => this.view.zoom(1, 1 / 1.6)),
-      one(t("Whole"), t("Whole sheet"), () => this.home()),
+      { class: "button-group" },
+      zoomButton("↔ +", t("Zoom in on time"), () => this.viewport.zoom(1.6, 1)),
+      zoomButton("↔ −", t("Zoom out of time"), () => this.viewport.zoom(1 / 1.6, 1)),
+      zoomButton("↕ +", t("Zoom in on the line"), () => this.viewport.zoom(1, 1.6)),
+      zoomButton("↕ −", t("Zoom out of the line"), () => this.viewport.zoom(1, 1 / 1.6)),
+      zoomButton(t("Whole"), t("Whole sheet"), () => this.resetView()),
     );
   }
 
-  home() {
-    this.view.frame(this.hours[0], this.hours[1]);
+  /** Bring the whole line and the home time range into view. */
+  resetView() {
+    const [since, until] = this.homeRange;
+    this.viewport.frame(since, until);
   }
 
-  /** Bring a thread into sight, whole. @param {Thread} thread */
-  reveal({ times, depths, offset }) {
+  /**
+   * Bring the whole of a thread into view.
+   * @param {Thread} thread The thread to show.
+   */
+  reveal({ times, positions, offset }) {
     const [first, last] = [times[0] + offset, times[times.length - 1] + offset];
-    const [top, bottom] = [depths[0], depths[depths.length - 1]].sort((a, b) => a - b);
-    const [time, depth] = [Math.max(1800, (last - first) / 4), (bottom - top) / 8];
-    this.view.frame(first - time, last + time, top - depth, bottom + depth);
+    const [top, bottom] = [positions[0], positions[positions.length - 1]].sort((a, b) => a - b);
+    const timeMargin = Math.max(1800, (last - first) / 4);
+    const positionMargin = (bottom - top) / 8;
+    this.viewport.frame(first - timeMargin, last + timeMargin, top - positionMargin, bottom + positionMargin);
     this.redraw();
   }
 
-  /** @param {Line} line @param {Partial<Scene>} scene What has changed. */
-  show(line, scene) {
-    this.line = line;
+  /**
+   * Update the scene and redraw.
+   * @param {DistanceAxis} axis The stations on the vertical axis.
+   * @param {Partial<Scene>} scene The parts of the scene that have changed.
+   */
+  show(axis, scene) {
+    this.axis = axis;
     Object.assign(this.scene, scene);
     this.redraw();
   }
 
+  /** Repaint in the next animation frame, once however often this is called. */
   redraw() {
-    if (this.#due) return;
-    this.#due = true;
+    if (this.#redrawPending) return;
+    this.#redrawPending = true;
     requestAnimationFrame(() => {
-      this.#due = false;
+      this.#redrawPending = false;
       this.#paint();
     });
   }
 
-  /** @param {number} x @param {number} y */
+  /**
+   * Return the path at a point, if there is one.
+   * @param {number} x Pixels from the left of the canvas.
+   * @param {number} y Pixels from the top of the canvas.
+   */
   hit(x, y) {
-    if (x < this.view.left || y < this.view.head) return undefined;
-    return hitAmong(this.view, this.scene.over, x, y) ?? hitAmong(this.view, this.scene.threads, x, y);
+    if (x < this.viewport.marginLeft || y < this.viewport.headerHeight) return undefined;
+    return findHit(this.viewport, this.scene.foreground, x, y) ?? findHit(this.viewport, this.scene.threads, x, y);
   }
 
-  /** @param {number} x @param {number} y */
+  /**
+   * Report a click at a point to the page.
+   * @param {number} x Pixels from the left of the canvas.
+   * @param {number} y Pixels from the top of the canvas.
+   */
   pick(x, y) {
-    if (x >= this.view.left) this.onPick(this.hit(x, y));
-    else if (this.line) this.onStation(this.line.stationNear(this.view.depthAt(y)));
+    if (x >= this.viewport.marginLeft) this.onPick(this.hit(x, y));
+    else if (this.axis) this.onStation(this.axis.stationNear(this.viewport.positionAt(y)));
   }
 
-  /** @param {number} x @param {number} y */
+  /**
+   * Show the tooltip for the path or station at a point.
+   * @param {number} x Pixels from the left of the canvas.
+   * @param {number} y Pixels from the top of the canvas.
+   */
   hover(x, y) {
-    const [{ line, view, tip }, hit] = [this, this.hit(x, y)];
-    tip.hidden = !hit && x >= view.left;
-    this.canvas.dataset.over = tip.hidden ? "" : hit?.atStation ? "stop" : "thing";
-    if (!line || tip.hidden) return;
+    const { axis, viewport, tooltip } = this;
+    const hit = this.hit(x, y);
+    tooltip.hidden = !hit && x >= viewport.marginLeft;
+    if (tooltip.hidden) this.canvas.dataset.hover = "";
+    else this.canvas.dataset.hover = hit?.atStation ? "stop" : "clickable";
+    if (!axis || tooltip.hidden) return;
     if (hit) {
       const { station, arrival, departure, track } = hit.call;
-      const times = [...new Set([arrival, departure])].map(clock).join(" – ");
-      const parts = [line.railway.name(station), times, track && t("track {0}", track)];
-      fill(tip, h("strong", {}, hit.thread.train), parts.filter(Boolean).join(" · "));
-    } else fill(tip, line.railway.name(line.stationNear(view.depthAt(y))));
-    tip.style.left = `${Math.max(0, Math.min(x + 14, view.width - tip.offsetWidth))}px`;
-    tip.style.top = `${y + 60 > view.height ? y - 50 : y + 16}px`;
+      const times = [...new Set([arrival, departure])].map(formatTime).join(" – ");
+      const parts = [axis.networkIndex.stationName(station), times, track && t("track {0}", track)];
+      fill(tooltip, h("strong", {}, hit.thread.train), parts.filter(Boolean).join(" · "));
+    } else fill(tooltip, axis.networkIndex.stationName(axis.stationNear(viewport.positionAt(y))));
+    tooltip.style.left = `${Math.max(0, Math.min(x + 14, viewport.width - tooltip.offsetWidth))}px`;
+    tooltip.style.top = `${y + 60 > viewport.height ? y - 50 : y + 16}px`;
   }
 
+  /** Paint the scene from back to front. */
   #paint() {
-    const { view, canvas, line, scene } = this;
-    const ink = canvas.getContext("2d", { alpha: false });
-    if (!line || !ink || !this.clientWidth) return;
-    Object.assign(view, {
+    const { viewport, canvas, axis, scene } = this;
+    const ctx = canvas.getContext("2d", { alpha: false });
+    if (!axis || !ctx || !this.clientWidth) return;
+    Object.assign(viewport, {
       width: this.clientWidth,
       height: this.clientHeight,
-      left: this.clientWidth < 600 ? 112 : 172,
+      marginLeft: this.clientWidth < 600 ? 112 : 172,
     });
-    const [width, height] = [view.width, view.height].map((size) => Math.round(size * devicePixelRatio));
+    const [width, height] = [viewport.width, viewport.height].map((size) => Math.round(size * devicePixelRatio));
     if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-    ink.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
-    const laid = scene.threads.filter((own) => own.train !== scene.lifted);
-    const [under, threads, over] = [scene.under, laid, scene.over].map((own) =>
-      own.filter((one) => inSight(view, one)),
+    ctx.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+    const planned = scene.threads.filter((thread) => thread.train !== scene.hiddenTrain);
+    const [background, threads, foreground] = [scene.background, planned, scene.foreground].map((layer) =>
+      layer.filter((thread) => isInView(viewport, thread)),
     );
-    const between = view.perDepth / line.ids.length;
-    paintGrid(ink, view, line);
-    for (const patch of scene.closures) paintClosure(ink, view, patch);
-    paintThreads(ink, view, under, under.length > MOST_BOLD);
-    ink.globalAlpha = scene.dimmed ? 0.35 : 1;
-    paintThreads(ink, view, threads, threads.length > MOST_BOLD);
-    ink.globalAlpha = 1;
-    paintThreads(ink, view, over);
-    const raised = new Set(over.map((own) => own.train));
-    const rest = threads.length > MOST_NUMBERED ? [] : threads.filter((own) => own.label && !raised.has(own.train));
-    const named = [...over, ...(scene.dimmed ? [] : rest)];
-    paintNumbers(ink, view, named);
-    if (view.perSecond * 60 >= 2 && between >= 26) paintMinutes(ink, view, named);
-    for (const patch of scene.conflicts) paintConflict(ink, view, patch);
-    paintMargins(ink, view, line);
+    const stationSpacing = viewport.pixelsPerPosition / axis.ids.length;
+    paintGrid(ctx, viewport, axis);
+    for (const area of scene.closures) paintClosure(ctx, viewport, area);
+    paintThreads(ctx, viewport, background, background.length > MAX_FULL_WIDTH_THREADS);
+    ctx.globalAlpha = scene.dimmed ? 0.35 : 1;
+    paintThreads(ctx, viewport, threads, threads.length > MAX_FULL_WIDTH_THREADS);
+    ctx.globalAlpha = 1;
+    paintThreads(ctx, viewport, foreground);
+    const foregroundTrains = new Set(foreground.map((thread) => thread.train));
+    const others =
+      threads.length > MAX_LABELLED_THREADS
+        ? []
+        : threads.filter((thread) => thread.label && !foregroundTrains.has(thread.train));
+    const labelled = [...foreground, ...(scene.dimmed ? [] : others)];
+    paintNumbers(ctx, viewport, labelled);
+    if (viewport.pixelsPerSecond * 60 >= 2 && stationSpacing >= 26) paintMinutes(ctx, viewport, labelled);
+    for (const area of scene.conflicts) paintConflict(ctx, viewport, area);
+    paintMargins(ctx, viewport, axis);
     this.dataset.paths = `${threads.length}`;
   }
 }

@@ -1,34 +1,54 @@
-// Which path is under the pointer.
+// This module finds the path under the pointer.
 
-import { inSight } from "./paint-threads.js";
+import { isInView } from "./paint-threads.js";
 
-/** @import { View } from "./view.js" */
+/** @import { Viewport } from "./viewport.js" */
 
-const NEAR = 6;
+const HIT_RADIUS_PX = 6;
 
-/** @param {number} x @param {number} y @param {number} dx @param {number} dy From a point to a stroke from the origin. */
-function distance(x, y, dx, dy) {
-  const part = Math.max(0, Math.min(1, (x * dx + y * dy) / (dx * dx + dy * dy || 1)));
-  return Math.hypot(x - part * dx, y - part * dy);
+/**
+ * Return the distance from the point (x, y) to the stroke from the origin to (dx, dy).
+ * @param {number} x
+ * @param {number} y
+ * @param {number} dx
+ * @param {number} dy
+ */
+function distanceToStroke(x, y, dx, dy) {
+  const fraction = Math.max(0, Math.min(1, (x * dx + y * dy) / (dx * dx + dy * dy || 1)));
+  return Math.hypot(x - fraction * dx, y - fraction * dy);
 }
 
-/** @param {View} view @param {Thread[]} threads @param {number} x @param {number} y @returns {Hit | undefined} */
-export function hitAmong(view, threads, x, y) {
-  const [since, until] = [view.timeAt(x - NEAR), view.timeAt(x + NEAR)];
-  let [least, best] = [NEAR, /** @type {Hit | undefined} */ (undefined)];
-  for (const thread of threads.filter((own) => own.train && inSight(view, own))) {
-    const { times, depths, offset, calls } = thread;
+/**
+ * Return the thread nearest to a point, with its nearest call, or undefined if none is close.
+ * @param {Viewport} viewport The part of the graph that is in view.
+ * @param {Thread[]} threads The threads to search.
+ * @param {number} x Pixels from the left of the canvas.
+ * @param {number} y Pixels from the top of the canvas.
+ * @returns {Hit | undefined}
+ */
+export function findHit(viewport, threads, x, y) {
+  const [since, until] = [viewport.timeAt(x - HIT_RADIUS_PX), viewport.timeAt(x + HIT_RADIUS_PX)];
+  let bestDistance = HIT_RADIUS_PX;
+  /** @type {Hit | undefined} */
+  let best;
+  for (const thread of threads.filter((candidate) => candidate.train && isInView(viewport, candidate))) {
+    const { times, positions, offset, calls } = thread;
     for (let index = 0; index < times.length - 1 && times[index] + offset <= until; index++) {
       if (times[index + 1] + offset < since) continue;
-      const [x0, y0, y1] = [view.x(times[index] + offset), view.y(depths[index]), view.y(depths[index + 1])];
-      const away = distance(x - x0, y - y0, view.x(times[index + 1] + offset) - x0, y1 - y0);
-      if (away >= least) continue;
+      const [x0, y0] = [viewport.x(times[index] + offset), viewport.y(positions[index])];
+      const [x1, y1] = [viewport.x(times[index + 1] + offset), viewport.y(positions[index + 1])];
+      const distance = distanceToStroke(x - x0, y - y0, x1 - x0, y1 - y0);
+      if (distance >= bestDistance) continue;
       const point = Math.abs(y - y0) <= Math.abs(y - y1) ? index : index + 1;
-      const call = calls[point >> 1];
-      // Where stations are close, any place on a path is near one. Then only a stay counts as being at it.
-      const roomy = Math.abs(y1 - y0) > 5 * NEAR || call.departure > call.arrival;
-      least = away;
-      best = { thread, call, atStation: roomy && Math.abs(y - view.y(depths[point])) < NEAR - 2 };
+      const call = calls[Math.floor(point / 2)];
+      // Where stations are drawn close together, every point is near one, so only a stop counts as a station.
+      const stationIsDistinct = Math.abs(y1 - y0) > 5 * HIT_RADIUS_PX || call.departure > call.arrival;
+      bestDistance = distance;
+      best = {
+        thread,
+        call,
+        atStation: stationIsDistinct && Math.abs(y - viewport.y(positions[point])) < HIT_RADIUS_PX - 2,
+      };
     }
   }
   return best;

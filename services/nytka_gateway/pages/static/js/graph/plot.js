@@ -1,68 +1,97 @@
-// Paths, closures and faults as what is drawn of them on one line and one day.
+// This module turns paths, closures and faults into the shapes that are drawn for one line and one day.
 
 import { addDays, DAY, startsOn, timeOfDay } from "../common/time.js";
 
-/** @import { Line } from "./line.js" */
+/** @import { DistanceAxis } from "./distance-axis.js" */
 
+/** This converts the API's paths, closures and faults into the threads and marked areas of a scene. */
 export class Plot {
-  /** With no date, the trains of all days are drawn together.
-   * @param {Line} line @param {string} date @param {number[]} limits */
-  constructor(line, date, limits) {
-    this.line = line;
+  /**
+   * Create a plot of one line and one day.
+   * @param {DistanceAxis} axis The stations on the vertical axis.
+   * @param {string} date The date shown. If it is empty, the trains of all days are drawn together.
+   * @param {number[]} limits The earliest and latest times to draw, in seconds.
+   */
+  constructor(axis, date, limits) {
+    this.axis = axis;
     this.date = date;
     this.limits = limits;
   }
 
-  /** What to add to a thing's times for each of its runs in sight. @param {Dated} thing @param {number} first @param {number} last */
-  offsets(thing, first, last) {
-    const { daily, network } = this.line.railway;
-    if (!daily) return [0];
-    const found = [];
-    for (let lap = Math.ceil((this.limits[0] - last) / DAY); first + lap * DAY <= this.limits[1]; lap++) {
-      if (!this.date || startsOn(thing, addDays(this.date, lap), network.period)) found.push(lap * DAY);
+  /**
+   * Return the seconds to add to the times of a train or a closure, for each day on which it falls within the limits.
+   * @param {OperatingDays} schedule Its operating days.
+   * @param {number} first Its first time, in seconds.
+   * @param {number} last Its last time, in seconds.
+   */
+  offsets(schedule, first, last) {
+    const { repeatsDaily, network } = this.axis.networkIndex;
+    if (!repeatsDaily) return [0];
+    const [earliest, latest] = this.limits;
+    const firstDay = Math.ceil((earliest - last) / DAY);
+    const offsets = [];
+    for (let day = firstDay; first + day * DAY <= latest; day++) {
+      if (!this.date || startsOn(schedule, addDays(this.date, day), network.period)) offsets.push(day * DAY);
     }
-    return found;
+    return offsets;
   }
 
-  /** @param {Dated & {id: string}} train @param {Call[]} calls @param {Pen} pen */
-  threads(train, calls, pen, label = train.id) {
-    return this.run(
-      train.id,
-      calls,
-      pen,
-      this.offsets(train, calls[0].arrival, calls[calls.length - 1].departure),
-      label,
-    );
+  /**
+   * Return the threads of a train, for each day on which it falls within the limits.
+   * @param {OperatingDays & {id: string}} train The train's id and operating days.
+   * @param {Call[]} calls The train's path.
+   * @param {LineStyle} style The line style.
+   * @param {string} [label] The text that the user sees.
+   */
+  threads(train, calls, style, label = train.id) {
+    const offsets = this.offsets(train, calls[0].arrival, calls[calls.length - 1].departure);
+    return this.threadsAt(train.id, calls, style, offsets, label);
   }
 
-  /** A thread for each stretch of the path that is on this line.
-   * @param {string} train @param {Call[]} path @param {Pen} pen @param {number[]} offsets @returns {Thread[]} */
-  run(train, path, pen, offsets, label = train) {
+  /**
+   * Return a thread for each offset and each stretch of a path that lies on this line.
+   * @param {string} train The train's id.
+   * @param {Call[]} path The path's calls.
+   * @param {LineStyle} style The line style.
+   * @param {number[]} offsets The seconds to add to the path's times, for each copy.
+   * @param {string} [label] The text that the user sees.
+   * @returns {Thread[]}
+   */
+  threadsAt(train, path, style, offsets, label = train) {
     /** @type {Call[][]} */
     const stretches = [];
     path.forEach((call, index) => {
-      if (index && this.line.rowBetween(path[index - 1].station, call.station) !== undefined)
-        stretches.at(-1)?.push(call);
+      const continuesStretch = index > 0 && this.axis.rowBetween(path[index - 1].station, call.station) !== undefined;
+      if (continuesStretch) stretches.at(-1)?.push(call);
       else stretches.push([call]);
     });
     return stretches
       .filter((calls) => calls.length > 1)
       .flatMap((calls) => {
-        const [times, depths] = [new Float64Array(2 * calls.length), new Float64Array(2 * calls.length)];
+        const times = new Float64Array(2 * calls.length);
+        const positions = new Float64Array(2 * calls.length);
         calls.forEach((call, index) => {
           times[2 * index] = call.arrival;
           times[2 * index + 1] = call.departure;
-          depths[2 * index] = depths[2 * index + 1] = this.line.depthOf(call.station);
+          positions[2 * index] = positions[2 * index + 1] = this.axis.positionOf(call.station);
         });
-        return offsets.map((offset) => ({ train, label, pen, calls, offset, times, depths }));
+        return offsets.map((offset) => ({ train, label, style, calls, offset, times, positions }));
       });
   }
 
-  /** @param {Dated} days @param {string[]} place @param {number} since @param {number} until @param {string} label @returns {Patch[]} */
-  patches(days, place, since, until, label) {
-    const depths = place.map(this.line.depthOf);
-    if (!place.length || !place.every((id) => this.line.rows.has(id))) return [];
-    const [top, bottom] = [Math.min(...depths), Math.max(...depths)];
+  /**
+   * Return the marked areas of a place and a time span, or none if the place is not on this line.
+   * @param {OperatingDays} days The days on which the span applies.
+   * @param {string[]} place A station, or the two ends of a segment.
+   * @param {number} since The start, in seconds.
+   * @param {number} until The end, in seconds.
+   * @param {string} label The text that the user sees.
+   * @returns {MarkedArea[]}
+   */
+  areas(days, place, since, until, label) {
+    const positions = place.map(this.axis.positionOf);
+    if (!place.length || !place.every((id) => this.axis.rows.has(id))) return [];
+    const [top, bottom] = [Math.min(...positions), Math.max(...positions)];
     return this.offsets(days, since, until).map((offset) => ({
       since: since + offset,
       until: until + offset,
@@ -72,17 +101,19 @@ export class Plot {
     }));
   }
 
-  /** @param {Closure} closure */
+  /**
+   * Return the areas that a closure covers.
+   * @param {Closure} closure The closure.
+   */
   closure(closure) {
-    return this.patches(
-      closure,
-      closure.segment,
-      closure.from,
-      closure.to,
-      `${timeOfDay(closure.from)}–${timeOfDay(closure.to)}`,
-    );
+    const label = `${timeOfDay(closure.from)}–${timeOfDay(closure.to)}`;
+    return this.areas(closure, closure.segment, closure.from, closure.to, label);
   }
 
-  /** @param {Fault} fault @param {Dated} days */
-  conflict = (fault, days) => (fault.time === null ? [] : this.patches(days, fault.place, fault.time, fault.time, "!"));
+  /**
+   * Return the areas that mark a fault, or none if it has no time.
+   * @param {Fault} fault The fault.
+   * @param {OperatingDays} days The operating days of the train at fault.
+   */
+  conflict = (fault, days) => (fault.time === null ? [] : this.areas(days, fault.place, fault.time, fault.time, "!"));
 }

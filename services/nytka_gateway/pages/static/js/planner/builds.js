@@ -1,70 +1,88 @@
-// Planning the whole timetable again: watching a build, comparing its draft, and publishing it.
+// This page replans the whole timetable: it starts a build, shows its progress, compares its draft and publishes it.
 
 import { call, get, post } from "../common/api.js";
 import { chart } from "../common/chart.js";
 import { h } from "../common/dom.js";
-import { amount, button, choice, form } from "../common/forms.js";
-import { actions, badge, card, facts, hint, link, sheet, table } from "../common/layout.js";
-import { living } from "../common/live.js";
-import { said } from "../common/messages.js";
-import { railwayOf } from "../common/railway.js";
-import { moment, signed } from "../common/time.js";
-import { number, t } from "../common/words.js";
-import { history } from "./history.js";
+import { button, form, numberField, selectField } from "../common/forms.js";
+import { formatNumber, t } from "../common/i18n.js";
+import { actionBar, badge, card, definitionList, hint, link, pageLayout, table } from "../common/layout.js";
+import { liveRegion } from "../common/live.js";
+import { loadNetworkIndex } from "../common/network-index.js";
+import { formatSignedDuration, formatTimestamp } from "../common/time.js";
+import { revisionHistory } from "./history.js";
 
-/** @import { Railway } from "../common/railway.js" */
+/** @import { NetworkIndex } from "../common/network-index.js" */
 
-/** Each build's best costs, as this tab has seen them. @type {Map<string, Point[]>} */
-const curves = new Map();
+/** This holds each build's best cost over time, as this tab has seen it. @type {Map<string, Point[]>} */
+const costHistory = new Map();
 
-/** @param {Build} build */
+/**
+ * Record a running build's best cost, and chart its costs so far.
+ * @param {Build} build
+ */
 function costCurve(build) {
-  const points = curves.get(build.id) ?? [];
-  curves.set(build.id, points);
-  if (build.state === "running" && build.cost !== null && build.done !== (points.at(-1)?.[0] ?? -1) / 100)
-    points.push([100 * build.done, build.cost]);
+  const points = costHistory.get(build.id) ?? [];
+  costHistory.set(build.id, points);
+  const lastPercent = points.at(-1)?.[0];
+  const percentDone = 100 * build.done;
+  if (build.state === "running" && build.cost !== null && percentDone !== lastPercent)
+    points.push([percentDone, build.cost]);
   return points.length > 1 && chart(t("% of the time"), t("Cost"), [[t("Cost"), points]]);
 }
 
-/** @param {Railway} railway @param {Comparison} found */
-function comparison(railway, found) {
+/**
+ * Show how a draft differs from the revision that it started from.
+ * @param {NetworkIndex} networkIndex
+ * @param {Comparison} comparison
+ */
+function comparisonView(networkIndex, comparison) {
   const rows = [
-    ...found.added.map((train) => [train, t("new path"), ""]),
-    ...found.dropped.map((train) => [train, t("path gone"), ""]),
-    ...found.moved.map(({ train, station, seconds }) => [train, signed(seconds), railway.name(station)]),
+    ...comparison.added.map((train) => [train, t("new path"), ""]),
+    ...comparison.dropped.map((train) => [train, t("path gone"), ""]),
+    ...comparison.moved.map(({ train, station, seconds }) => [
+      train,
+      formatSignedDuration(seconds),
+      networkIndex.stationName(station),
+    ]),
   ];
   return [
-    facts(
-      [t("Cost before"), number(found.cost_before)],
-      [t("Cost of the draft"), number(found.cost_after)],
-      [t("New paths"), found.added.length],
-      [t("Paths moved"), found.moved.length],
-      [t("Only tracks changed"), found.retracked.length],
+    definitionList(
+      [t("Cost before"), formatNumber(comparison.cost_before)],
+      [t("Cost of the draft"), formatNumber(comparison.cost_after)],
+      [t("New paths"), comparison.added.length],
+      [t("Paths moved"), comparison.moved.length],
+      [t("Only tracks changed"), comparison.retracked.length],
     ),
     table([t("Train"), t("Change"), t("Where most")], rows),
   ];
 }
 
-/** @param {Visit} visit @param {Railway} railway @param {Build} build @param {() => Promise<void>} refresh */
-async function underWay(visit, railway, build, refresh) {
-  const own = `${visit.base}/builds/${build.id}`;
-  const discard = button(t("Discard"), () => call("DELETE", own).then(refresh));
+/**
+ * Show a running build's progress or a finished build's draft, with the actions on it.
+ * @param {PageContext} context
+ * @param {NetworkIndex} networkIndex
+ * @param {Build} build
+ * @param {() => Promise<void>} refresh
+ */
+async function openBuildView(context, networkIndex, build, refresh) {
+  const url = `${context.base}/builds/${build.id}`;
+  const discard = button(t("Discard"), () => call("DELETE", url).then(refresh));
   if (build.state !== "draft") {
     return [
       h("progress", { value: build.done, "aria-label": t("Progress") }),
-      facts(
+      definitionList(
         [t("State"), badge(build.state)],
-        [t("Started by"), said(build.by)],
-        [t("Best cost so far"), number(build.cost) || "…"],
+        [t("Started by"), build.by],
+        [t("Best cost so far"), formatNumber(build.cost) || "…"],
       ),
-      actions(
-        button(t("Stop, and keep the best"), () => post(`${own}/stop`).then(refresh), { class: "primary" }),
+      actionBar(
+        button(t("Stop, and keep the best"), () => post(`${url}/stop`).then(refresh), { class: "primary" }),
         discard,
       ),
       costCurve(build),
     ];
   }
-  const publish = button(t("Publish"), () => post(`${own}/publish`).then(refresh), { class: "primary" });
+  const publish = button(t("Publish"), () => post(`${url}/publish`).then(refresh), { class: "primary" });
   return [
     h(
       "h3",
@@ -73,48 +91,60 @@ async function underWay(visit, railway, build, refresh) {
         ? t("The annual round's draft, against revision {0}", build.base)
         : t("The draft, against revision {0}", build.base),
     ),
-    actions(publish, discard, link(t("Show on the graph"), "graph", { draft: build.id })),
+    actionBar(publish, discard, link(t("Show on the graph"), "graph", { draft: build.id })),
     costCurve(build),
-    comparison(railway, await get(`${own}/comparison`)),
+    comparisonView(networkIndex, await get(`${url}/comparison`)),
   ];
 }
 
-/** @type {Page} */
-export default async function builds(visit) {
-  const railway = await railwayOf(visit);
-  /** @type {Choice[]} */
-  const starts = [
+/**
+ * Build the builds page.
+ * @type {Page}
+ */
+export default async function buildsPage(context) {
+  const networkIndex = await loadNetworkIndex(context);
+  /** @type {SelectOption[]} */
+  const startOptions = [
     ["", t("The present paths")],
     ["afresh", t("Afresh, section by section")],
   ];
-  const terms = [amount(t("Plan for, s"), "seconds", 30, { required: true }), choice(t("Start from"), "start", starts)];
-  const starter = form(terms, t("Start a build"), async ({ seconds, start }) => {
-    await post(`${visit.base}/builds`, { time_limit: Number(seconds), by_sections: Boolean(start) });
+  const fields = [
+    numberField(t("Plan for, s"), "seconds", 30, { required: true }),
+    selectField(t("Start from"), "start", startOptions),
+  ];
+  const startForm = form(fields, t("Start a build"), async ({ seconds, start }) => {
+    await post(`${context.base}/builds`, { time_limit: Number(seconds), by_sections: Boolean(start) });
     await current.refresh();
   });
   let running = false;
-  const current = await living(visit, ["build"], async (refresh) => {
+  const current = await liveRegion(context, ["build"], async (refresh) => {
     /** @type {Build[]} */
-    const recent = (await get(`${visit.base}/builds?limit=5`)).items;
-    const open = recent.find(({ state }) => ["running", "draft", "publishing"].includes(state));
-    running = open !== undefined && open.state !== "draft";
-    starter.hidden = open !== undefined;
-    if (open) return underWay(visit, railway, open, refresh);
-    const rows = recent.map((own) => [
-      moment(own.started_at),
-      said(own.by),
-      [badge(own.state), hint(said(own.detail))],
-      number(own.cost),
-      own.revision,
+    const recent = (await get(`${context.base}/builds?limit=5`)).items;
+    const openBuild = recent.find(({ state }) => ["running", "draft", "publishing"].includes(state));
+    running = openBuild !== undefined && openBuild.state !== "draft";
+    startForm.hidden = openBuild !== undefined;
+    if (openBuild) return openBuildView(context, networkIndex, openBuild, refresh);
+    const rows = recent.map((build) => [
+      formatTimestamp(build.started_at),
+      build.by,
+      [badge(build.state), hint(build.detail)],
+      formatNumber(build.cost),
+      build.revision,
     ]);
     return table([t("When"), t("Started by"), t("State"), `#${t("Cost")}`, `#${t("Revision")}`], rows);
   });
-  // Progress makes no events. If the connection is lost the banner says so, and the next tick tries again.
-  const ticking = setInterval(() => running && current.refresh().catch(() => {}), 600);
-  visit.signal.addEventListener("abort", () => clearInterval(ticking));
-  if (visit.signal.aborted) clearInterval(ticking);
-  const about = hint(
+  // Progress sends no events, so it is polled. The offline banner reports a failed poll.
+  const pollTimer = setInterval(() => {
+    if (running) current.refresh().catch(() => {});
+  }, 600);
+  context.signal.addEventListener("abort", () => clearInterval(pollTimer));
+  if (context.signal.aborted) clearInterval(pollTimer);
+  const explanation = hint(
     t("A build plans all trains together. No train loses its path, and nothing changes until you publish."),
   );
-  return sheet(t("Builds"), card(t("Build"), about, starter, current.part), card(t("Revisions"), await history(visit)));
+  return pageLayout(
+    t("Builds"),
+    card(t("Build"), explanation, startForm, current.element),
+    card(t("Revisions"), await revisionHistory(context)),
+  );
 }

@@ -1,18 +1,18 @@
-// Files in and out. An upload is checked first, and becomes a timetable only when the planner says so.
+// This page imports and exports files. An upload is checked first, and becomes a timetable only once confirmed.
 
-import { download, Problem, post, withQuery } from "../common/api.js";
+import { download, ProblemError, post, withQuery } from "../common/api.js";
 import { fill, h } from "../common/dom.js";
-import { amount, button, field, form } from "../common/forms.js";
-import { actions, card, columns, facts, go, hint, sheet, table } from "../common/layout.js";
-import { said } from "../common/messages.js";
-import { language, t } from "../common/words.js";
+import { button, form, inputField, numberField } from "../common/forms.js";
+import { language, t } from "../common/i18n.js";
+import { actionBar, card, columns, definitionList, hint, navigate, pageLayout, table } from "../common/layout.js";
+import { errorLocation } from "../common/toasts.js";
 
-/** @param {Problem} problem */
-function mistakes(problem) {
-  const rows = problem.slips.map(({ place, line, message }) => [
-    h("code", {}, [line && t("line {0}", line), ...place].filter((key) => key || key === 0).join(" › ")),
-    said(message),
-  ]);
+/**
+ * List the errors in an uploaded file.
+ * @param {ProblemError} problem
+ */
+function errorReport(problem) {
+  const rows = problem.fieldErrors.map((error) => [h("code", {}, errorLocation(error)), error.message]);
   return card(
     t("Mistakes in the file: {0}", rows.length),
     h("p", { class: "problem", role: "alert" }, t("Nothing was stored. Mend these, and check the file again.")),
@@ -20,12 +20,15 @@ function mistakes(problem) {
   );
 }
 
-/** @param {{scenario: Network & {trains?: Train[], notes?: string[] | string}, notices: string[]}} checked */
-function sound({ scenario, notices }) {
-  const remarks = [...new Set([...notices, ...[scenario.notes ?? []].flat()])];
+/**
+ * Sum up a valid upload, and offer to create a timetable from it.
+ * @param {{scenario: Network, notices: string[]}} checked
+ */
+function validFileReport({ scenario, notices }) {
+  const remarks = [...new Set([...notices, ...(scenario.notes ?? [])])];
   return card(
     t("The file is sound"),
-    facts(
+    definitionList(
       [t("Name"), scenario.name],
       [t("Stations"), scenario.stations.length],
       [t("Segments"), scenario.segments.length],
@@ -35,66 +38,82 @@ function sound({ scenario, notices }) {
       h(
         "ul",
         {},
-        remarks.map((text) => h("li", {}, said(text))),
+        remarks.map((text) => h("li", {}, text)),
       ),
     form(
-      amount(t("Plan for, s"), "seconds", 10, { required: true }),
+      numberField(t("Plan for, s"), "seconds", 10, { required: true }),
       t("Make a timetable of it"),
       async ({ seconds }) => {
         const { id } = await post(withQuery("timetables", { time_limit: seconds }), scenario);
-        go("graph", { timetable: id });
+        navigate("graph", { timetable: id });
       },
     ),
   );
 }
 
-/** @type {Page} */
-export default async function files(visit) {
+/**
+ * Build the files page.
+ * @type {Page}
+ */
+export default async function filesPage(context) {
   const outcome = h("div", { "aria-live": "polite" });
-  /** @param {string} target @param {FormData} data */
-  async function check(target, data) {
+  /** @param {string} url @param {FormData} data */
+  async function check(url, data) {
     fill(outcome);
     try {
-      fill(outcome, sound(await post(target, data.get("file"))));
+      fill(outcome, validFileReport(await post(url, data.get("file"))));
     } catch (error) {
-      if (!(error instanceof Problem && error.slips.length)) throw error;
-      fill(outcome, mistakes(error));
+      if (!(error instanceof ProblemError && error.fieldErrors.length)) throw error;
+      fill(outcome, errorReport(error));
     }
   }
   /** @param {string} label @param {string} accept */
-  const file = (label, accept) => field(label, "file", { type: "file", required: true, accept, class: "whole" });
-  const template = button(t("Get a template"), () => download(`template.xlsx?language=${language}`, "template.xlsx"));
-  const workbook = form(
-    file(t("Workbook"), ".xlsx,.zip,.yaml,.yml,.json"),
+  const fileField = (label, accept) =>
+    inputField(label, "file", { type: "file", required: true, accept, class: "full-width" });
+  const templateButton = button(t("Get a template"), () =>
+    download(`template.xlsx?language=${language}`, "template.xlsx"),
+  );
+  const workbookForm = form(
+    fileField(t("Workbook"), ".xlsx,.zip,.yaml,.yml,.json"),
     t("Check the workbook"),
     (_, data) => check("imports/workbook", data),
-    template,
+    templateButton,
   );
-  const stops = [
-    field(t("From stop"), "from", { required: true }),
-    field(t("To stop"), "to", { required: true }),
-    field(t("Date"), "date", { type: "date", required: true }),
+  const feedFields = [
+    inputField(t("From stop"), "from", { required: true }),
+    inputField(t("To stop"), "to", { required: true }),
+    inputField(t("Date"), "date", { type: "date", required: true }),
   ];
-  const feed = form([file(t("GTFS feed"), ".zip"), stops], t("Check the feed"), ({ from, to, date }, data) =>
-    check(withQuery("imports/gtfs", { from, to, date }), data),
+  const feedForm = form(
+    [fileField(t("GTFS feed"), ".zip"), feedFields],
+    t("Check the feed"),
+    ({ from, to, date }, data) => check(withQuery("imports/gtfs", { from, to, date }), data),
   );
   /** @param {string} label @param {string} name */
-  const taking = (label, name) =>
-    button(label, () => download(`${visit.base}/exports/${name}?language=${language}`, name));
-  return sheet(
+  const exportButton = (label, name) =>
+    button(label, () => download(`${context.base}/exports/${name}?language=${language}`, name));
+  return pageLayout(
     t("Files"),
     columns(
-      card(t("A new timetable from a workbook"), hint(t("Excel, a zip archive of CSV files, YAML or JSON.")), workbook),
-      card(t("A new timetable from a feed"), hint(t("The line between two stops, with the trains of one date.")), feed),
+      card(
+        t("A new timetable from a workbook"),
+        hint(t("Excel, a zip archive of CSV files, YAML or JSON.")),
+        workbookForm,
+      ),
+      card(
+        t("A new timetable from a feed"),
+        hint(t("The line between two stops, with the trains of one date.")),
+        feedForm,
+      ),
     ),
     outcome,
-    visit.timetable &&
+    context.timetable &&
       card(
         t("This timetable as files"),
-        actions(
-          taking(t("Scenario (Excel)"), "scenario.xlsx"),
-          taking(t("Working timetable (Excel)"), "working.xlsx"),
-          taking(t("Working timetable (PDF)"), "working.pdf"),
+        actionBar(
+          exportButton(t("Scenario (Excel)"), "scenario.xlsx"),
+          exportButton(t("Working timetable (Excel)"), "working.xlsx"),
+          exportButton(t("Working timetable (PDF)"), "working.pdf"),
         ),
       ),
   );

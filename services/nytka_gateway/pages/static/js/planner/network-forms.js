@@ -1,97 +1,117 @@
-// Editing a station or a segment. What a form does not show is kept as it was.
+// This module holds the dialogs that edit a station or a segment. Fields that a dialog does not show keep their values.
 
-import { Problem } from "../common/api.js";
+import { ProblemError } from "../common/api.js";
 import { h } from "../common/dom.js";
-import { amount, ask, choice, field, optional, tick } from "../common/forms.js";
+import { checkbox, formDialog, inputField, numberField, optionalNumber, selectField } from "../common/forms.js";
+import { t } from "../common/i18n.js";
+import { classLabel, keywordLabel, keywordOptions } from "../common/keywords.js";
 import { hint, table } from "../common/layout.js";
-import { className, term, termChoices } from "../common/terms.js";
-import { t } from "../common/words.js";
 
-/** @import { Railway } from "../common/railway.js" */
-/** @import { Save } from "./network.js" */
+/** @import { NetworkIndex } from "../common/network-index.js" */
+/** @import { SaveEdit } from "./network.js" */
 
-/** @type {Way[]} */
-const WAYS = ["forward", "backward"];
+/** @type {Direction[]} */
+const DIRECTIONS = ["forward", "backward"];
 
-/** @param {number | undefined} seconds */
-const minutes = (seconds) => (seconds === undefined ? undefined : Number((seconds / 60).toFixed(3)));
+/**
+ * Convert seconds to the minutes that a field shows.
+ * @param {number | null | undefined} seconds
+ */
+const toMinutes = (seconds) => (typeof seconds === "number" ? Number((seconds / 60).toFixed(3)) : undefined);
 
-/** @param {string} text */
-const seconds = (text) => (text ? Math.round(60 * Number(text)) : undefined);
+/**
+ * Convert a field's minutes to seconds, or to undefined if it is empty.
+ * @param {string} text
+ */
+const toSeconds = (text) => (text ? Math.round(60 * Number(text)) : undefined);
 
-/** @param {Railway} railway @param {Station | undefined} station @param {Save} save */
-export function editStation(railway, station, save) {
-  const had = station ? railway.tracks(station.id) : ["1", "2"];
+/**
+ * Open the dialog that adds, edits or removes a station.
+ * @param {NetworkIndex} networkIndex The network of the timetable.
+ * @param {Station | undefined} station The station, or undefined to add one.
+ * @param {SaveEdit} save Sends an edit of the network to the API.
+ */
+export function editStation(networkIndex, station, save) {
+  const trackIds = station ? networkIndex.tracks(station.id) : ["1", "2"];
   const fields = [
-    field(t("Code"), "id", { value: station?.id, required: true, readonly: Boolean(station) }),
-    field(t("Name"), "name", { value: station?.name }),
-    amount(t("km"), "km", station?.km, { min: null }),
-    field(t("Tracks, with commas between"), "tracks", { value: had.join(", ") }),
-    amount(t("Crossing interval, min"), "crossing", minutes(station?.crossing ?? 0)),
-    amount(t("Non-simultaneous arrival, min"), "arrival", minutes(station?.non_simultaneous_arrival ?? 0)),
-    amount(t("Track reuse, min"), "reuse", minutes(station?.track_reuse)),
-    tick(t("It has a yard"), "yard", station?.yard),
-    station && tick(t("Remove it from the network"), "remove", false),
+    inputField(t("Code"), "id", { value: station?.id, required: true, readonly: Boolean(station) }),
+    inputField(t("Name"), "name", { value: station?.name }),
+    numberField(t("km"), "km", station?.km, { min: null }),
+    inputField(t("Tracks, with commas between"), "tracks", { value: trackIds.join(", ") }),
+    numberField(t("Crossing interval, min"), "crossing", toMinutes(station?.crossing ?? 0)),
+    numberField(t("Non-simultaneous arrival, min"), "arrival", toMinutes(station?.non_simultaneous_arrival ?? 0)),
+    numberField(t("Track reuse, min"), "reuse", toMinutes(station?.track_reuse)),
+    checkbox(t("It has a yard"), "yard", station?.yard),
+    station && checkbox(t("Remove it from the network"), "remove", false),
   ];
-  ask(station ? railway.name(station.id) : t("Add a station"), fields, t("Save"), (values) => {
+  formDialog(station ? networkIndex.stationName(station.id) : t("Add a station"), fields, t("Save"), (values) => {
     if (values.remove) return save({ remove: { stations: [values.id] } });
-    if (!station && railway.stations.has(values.id))
-      throw new Problem(t("The network has that already. Edit it there."));
-    const known = Array.isArray(station?.tracks) ? station.tracks : [];
+    if (!station && networkIndex.stations.has(values.id))
+      throw new ProblemError(t("The network has that already. Edit it there."));
+    const knownTracks = Array.isArray(station?.tracks) ? station.tracks : [];
     const ids = values.tracks
       .split(",")
       .map((id) => id.trim())
       .filter(Boolean);
-    const tracks = ids.length ? ids.map((id) => known.find((own) => own.id === id) ?? { id }) : undefined;
+    const tracks = ids.length ? ids.map((id) => knownTracks.find((track) => track.id === id) ?? { id }) : undefined;
     const edited = {
       ...station,
       id: values.id,
       name: values.name || undefined,
-      km: optional(values.km),
-      tracks: station && values.tracks === had.join(", ") ? station.tracks : tracks,
-      crossing: seconds(values.crossing),
-      non_simultaneous_arrival: seconds(values.arrival),
-      track_reuse: seconds(values.reuse),
+      km: optionalNumber(values.km),
+      tracks: station && values.tracks === trackIds.join(", ") ? station.tracks : tracks,
+      crossing: toSeconds(values.crossing),
+      non_simultaneous_arrival: toSeconds(values.arrival),
+      track_reuse: toSeconds(values.reuse),
       yard: Boolean(values.yard),
     };
     return save({ stations: [edited] });
   });
 }
 
-/** @param {Railway} railway @param {Segment | undefined} segment */
-function runningTimes(railway, segment) {
-  const parts = [t("Running, min"), t("Starting"), t("Braking")];
-  const rows = railway.classes.flatMap((name, index) =>
-    WAYS.map((way) => [
-      className(name),
-      term(way),
-      ...parts.map((part, column) => {
-        const value = minutes(segment?.run?.[name]?.[way]?.[column]);
+/**
+ * Build the table of inputs for a segment's running times, by class and direction.
+ * @param {NetworkIndex} networkIndex
+ * @param {Segment | undefined} segment
+ */
+function runningTimes(networkIndex, segment) {
+  const columnLabels = [t("Running, min"), t("Starting"), t("Braking")];
+  const rows = networkIndex.classes.flatMap((name, index) =>
+    DIRECTIONS.map((direction) => [
+      classLabel(name),
+      keywordLabel(direction),
+      ...columnLabels.map((columnLabel, column) => {
+        const value = toMinutes(segment?.run?.[name]?.[direction]?.[column]);
         return h("input", {
           type: "number",
           min: 0,
           step: "any",
-          name: `${index} ${way} ${column}`,
+          name: `${index} ${direction} ${column}`,
           value,
-          "aria-label": `${className(name)}, ${term(way)}: ${part}`,
+          "aria-label": `${classLabel(name)}, ${keywordLabel(direction)}: ${columnLabel}`,
         });
       }),
     ]),
   );
   return [
-    table([t("Class"), t("Direction"), ...parts], rows),
+    table([t("Class"), t("Direction"), ...columnLabels], rows),
     hint(t("Leave a running time empty where that class does not run.")),
   ];
 }
 
-/** @param {Railway} railway @param {Segment | undefined} segment @param {Save} save */
-export function editSegment(railway, segment, save) {
+/**
+ * Open the dialog that adds, edits or removes a segment.
+ * @param {NetworkIndex} networkIndex The network of the timetable.
+ * @param {Segment | undefined} segment The segment, or undefined to add one.
+ * @param {SaveEdit} save Sends an edit of the network to the API.
+ */
+export function editSegment(networkIndex, segment, save) {
   const fields = [
     !segment && [
-      choice(t("From station"), "from", railway.stationChoices()),
-      choice(t("To station"), "to", railway.stationChoices()),
+      selectField(t("From station"), "from", networkIndex.stationOptions()),
+      selectField(t("To station"), "to", networkIndex.stationOptions()),
     ],
-    choice(
+    selectField(
       t("Lines"),
       "tracks",
       [
@@ -100,32 +120,34 @@ export function editSegment(railway, segment, save) {
       ],
       `${segment?.tracks}`,
     ),
-    choice(t("Block system"), "block", termChoices("automatic", "semi-automatic"), segment?.block),
-    amount(t("Headway, min"), "headway", minutes(segment?.headway), { required: true }),
-    tick(t("Either line may be used both ways"), "reversible", segment?.reversible),
-    runningTimes(railway, segment),
-    segment && tick(t("Remove it from the network"), "remove", false),
+    selectField(t("Block system"), "block", keywordOptions("automatic", "semi-automatic"), segment?.block),
+    numberField(t("Headway, min"), "headway", toMinutes(segment?.headway), { required: true }),
+    checkbox(t("Either line may be used both ways"), "reversible", segment?.reversible),
+    runningTimes(networkIndex, segment),
+    segment && checkbox(t("Remove it from the network"), "remove", false),
   ];
-  ask(segment ? railway.chain([segment.from, segment.to]) : t("Add a segment"), fields, t("Save"), (values) => {
+  const title = segment ? networkIndex.routeName([segment.from, segment.to]) : t("Add a segment");
+  formDialog(title, fields, t("Save"), (values) => {
     const ends = [segment?.from ?? values.from, segment?.to ?? values.to];
     if (values.remove) return save({ remove: { segments: [ends] } });
-    if (!segment && railway.network.segments.some((own) => ends.includes(own.from) && ends.includes(own.to))) {
-      throw new Problem(t("The network has that already. Edit it there."));
-    }
-    const run = railway.classes.flatMap((name, index) => {
-      const given = WAYS.filter((way) => values[`${index} ${way} 0`]);
-      const times = given.map((way) => [
-        way,
-        [0, 1, 2].map((column) => seconds(values[`${index} ${way} ${column}`]) ?? 0),
+    const exists = networkIndex.network.segments.some(({ from, to }) => ends.includes(from) && ends.includes(to));
+    if (!segment && exists) throw new ProblemError(t("The network has that already. Edit it there."));
+    const run = networkIndex.classes.flatMap((name, index) => {
+      const directions = DIRECTIONS.filter((direction) => values[`${index} ${direction} 0`]);
+      const times = directions.map((direction) => [
+        direction,
+        [0, 1, 2].map((column) => toSeconds(values[`${index} ${direction} ${column}`]) ?? 0),
       ]);
-      return given.length ? [[name, Object.fromEntries(times)]] : [];
+      return directions.length ? [[name, Object.fromEntries(times)]] : [];
     });
-    const terms = {
+    const properties = {
       tracks: Number(values.tracks),
       block: values.block,
-      headway: seconds(values.headway),
+      headway: toSeconds(values.headway),
       reversible: Boolean(values.reversible),
     };
-    return save({ segments: [{ ...segment, from: ends[0], to: ends[1], ...terms, run: Object.fromEntries(run) }] });
+    return save({
+      segments: [{ ...segment, from: ends[0], to: ends[1], ...properties, run: Object.fromEntries(run) }],
+    });
   });
 }

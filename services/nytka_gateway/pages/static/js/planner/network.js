@@ -1,31 +1,33 @@
-// The network: stations, segments with their running times, closures, and who changed them.
+// This page shows and edits the network: stations, segments with their running times, closures and past versions.
 
-import { all, call, send, withQuery } from "../common/api.js";
+import { call, getAll, send, withQuery } from "../common/api.js";
 import { h } from "../common/dom.js";
-import { button, careful } from "../common/forms.js";
-import { actions, address, card, hint, paged, sheet, table } from "../common/layout.js";
-import { living } from "../common/live.js";
-import { said } from "../common/messages.js";
-import { note } from "../common/notes.js";
-import { Railway } from "../common/railway.js";
-import { className, term } from "../common/terms.js";
-import { clock, daysOf, duration, moment } from "../common/time.js";
-import { number, t } from "../common/words.js";
+import { button, confirmButton } from "../common/forms.js";
+import { formatNumber, t } from "../common/i18n.js";
+import { classLabel, keywordLabel } from "../common/keywords.js";
+import { actionBar, card, hint, pagedList, pageLayout, pageUrl, table } from "../common/layout.js";
+import { liveRegion } from "../common/live.js";
+import { NetworkIndex } from "../common/network-index.js";
+import { formatDays, formatDuration, formatTime, formatTimestamp } from "../common/time.js";
+import { showToast } from "../common/toasts.js";
 import { editSegment, editStation } from "./network-forms.js";
 
-/** @typedef {(edit: object) => Promise<void>} Save */
-/** @typedef {(visit: Visit, railway: Railway, save: Save) => Child | Promise<Child>} Part */
+/** @typedef {(edit: object) => Promise<void>} SaveEdit */
+/** @typedef {(context: PageContext, networkIndex: NetworkIndex, save: SaveEdit) => Child | Promise<Child>} TabRenderer */
 
-/** @type {Part} */
-function stations(_visit, railway, save) {
-  const rows = railway.network.stations.map((own) => [
-    railway.name(own.id),
-    own.id,
-    number(own.km, 3),
-    railway.tracks(own.id).join(", ") || t("any number"),
-    duration(own.crossing ?? 0),
-    duration(own.non_simultaneous_arrival ?? 0),
-    button(t("Edit"), () => editStation(railway, own, save), { name: own.id }),
+/**
+ * List the stations.
+ * @type {TabRenderer}
+ */
+function stationsTab(_visit, networkIndex, save) {
+  const rows = networkIndex.network.stations.map((station) => [
+    networkIndex.stationName(station.id),
+    station.id,
+    formatNumber(station.km, 3),
+    networkIndex.tracks(station.id).join(", ") || t("any number"),
+    formatDuration(station.crossing ?? 0),
+    formatDuration(station.non_simultaneous_arrival ?? 0),
+    button(t("Edit"), () => editStation(networkIndex, station, save), { name: station.id }),
   ]);
   const headings = [
     t("Station"),
@@ -36,50 +38,61 @@ function stations(_visit, railway, save) {
     `#${t("Non-simultaneous arrival")}`,
     "",
   ];
-  return [actions(button(t("Add a station"), () => editStation(railway, undefined, save))), table(headings, rows)];
+  return [
+    actionBar(button(t("Add a station"), () => editStation(networkIndex, undefined, save))),
+    table(headings, rows),
+  ];
 }
 
-/** @type {Part} */
-function segments(_visit, railway, save) {
-  const rows = railway.network.segments.map((own) => [
-    railway.chain([own.from, own.to]),
-    own.tracks,
-    term(own.block),
-    duration(own.headway),
-    ...railway.classes.map((name) =>
-      [own.run?.[name]?.forward, own.run?.[name]?.backward]
-        .map((run) => (run ? number(run[0] / 60, 1) : "–"))
+/**
+ * List the segments with their running times.
+ * @type {TabRenderer}
+ */
+function segmentsTab(_visit, networkIndex, save) {
+  const rows = networkIndex.network.segments.map((segment) => [
+    networkIndex.routeName([segment.from, segment.to]),
+    segment.tracks,
+    keywordLabel(segment.block),
+    formatDuration(segment.headway),
+    ...networkIndex.classes.map((name) =>
+      [segment.run?.[name]?.forward, segment.run?.[name]?.backward]
+        .map((run) => (run ? formatNumber(run[0] / 60, 1) : "–"))
         .join(" / "),
     ),
-    button(t("Edit"), () => editSegment(railway, own, save), { name: `${own.from} ${own.to}` }),
+    button(t("Edit"), () => editSegment(networkIndex, segment, save), { name: `${segment.from} ${segment.to}` }),
   ]);
   const headings = [
     t("Segment"),
     `#${t("Lines")}`,
     t("Block system"),
     `#${t("Headway")}`,
-    ...railway.classes.map((name) => `#${className(name)}`),
+    ...networkIndex.classes.map((name) => `#${classLabel(name)}`),
     "",
   ];
   return [
-    actions(
-      button(t("Add a segment"), () => editSegment(railway, undefined, save)),
+    actionBar(
+      button(t("Add a segment"), () => editSegment(networkIndex, undefined, save)),
       hint(t("Under each class: pure running minutes, odd / even.")),
     ),
     table(headings, rows, t("There are no segments yet.")),
   ];
 }
 
-/** @param {Visit} visit @param {Railway} railway @param {Save} save */
-async function closures(visit, railway, save) {
-  /** @type {{id: string, closure: Closure}[]} */
-  const listed = await all(`${visit.base}/closures`);
+/**
+ * List the closures.
+ * @param {PageContext} context
+ * @param {NetworkIndex} networkIndex
+ * @param {SaveEdit} save
+ */
+async function closuresTab(context, networkIndex, save) {
+  /** @type {Schemas["ListedClosure"][]} */
+  const listed = await getAll(`${context.base}/closures`);
   const rows = listed.map(({ id, closure }) => [
-    railway.chain(closure.segment),
-    `${clock(closure.from)} – ${clock(closure.to)}`,
-    daysOf(closure),
+    networkIndex.routeName(closure.segment),
+    `${formatTime(closure.from)} – ${formatTime(closure.to)}`,
+    formatDays(closure),
     closure.line ?? t("All lines"),
-    careful(t("Lift"), t("Lost paths will be tried again. The others stay where they are."), () =>
+    confirmButton(t("Lift"), t("Lost paths will be tried again. The others stay where they are."), () =>
       save({ remove: { closures: [id] } }),
     ),
   ]);
@@ -90,43 +103,52 @@ async function closures(visit, railway, save) {
   );
 }
 
-/** @type {Part} */
-function versions(visit) {
-  /** @param {{version: number, at: string, by: string, note: string | null, summary: string}} own */
-  const row = (own) => [own.version, moment(own.at), own.by, said(own.summary), own.note];
-  return paged(`${visit.base}/network/versions`, (items) =>
-    table([`#${t("Version")}`, t("When"), t("Who"), t("What"), t("Reason")], items.map(row)),
+/**
+ * List the versions of the network.
+ * @type {TabRenderer}
+ */
+function versionsTab(context) {
+  /** @param {Schemas["NetworkVersion"]} version */
+  const versionRow = (version) => [
+    version.version,
+    formatTimestamp(version.at),
+    version.by,
+    version.summary,
+    version.note,
+  ];
+  return pagedList(`${context.base}/network/versions`, (items) =>
+    table([`#${t("Version")}`, t("When"), t("Who"), t("What"), t("Reason")], items.map(versionRow)),
   );
 }
 
-/** @type {[string, string, Part][]} */
-const PARTS = [
-  ["stations", t("Stations"), stations],
-  ["segments", t("Segments and running times"), segments],
-  ["closures", t("Closures"), closures],
-  ["versions", t("History"), versions],
+/** @type {[string, string, TabRenderer][]} */
+const TABS = [
+  ["stations", t("Stations"), stationsTab],
+  ["segments", t("Segments and running times"), segmentsTab],
+  ["closures", t("Closures"), closuresTab],
+  ["versions", t("History"), versionsTab],
 ];
 
-/** @type {Page} */
-export default async function network(visit) {
-  const [chosen, title, draw] = PARTS.find(([name]) => name === visit.query.get("part")) ?? PARTS[0];
-  const { part } = await living(visit, ["infrastructure"], async (refresh) => {
-    const answer = await send("GET", `${visit.base}/network`);
+/**
+ * Build the network page.
+ * @type {Page}
+ */
+export default async function networkPage(context) {
+  const [currentTab, title, renderTab] = TABS.find(([name]) => name === context.query.get("part")) ?? TABS[0];
+  const { element } = await liveRegion(context, ["infrastructure"], async (refresh) => {
+    const response = await send("GET", `${context.base}/network`);
     // A form that is open keeps the version that it was filled from, so it cannot overwrite a newer one.
-    const target = withQuery(`${visit.base}/network`, { base: answer.headers.get("Nytka-Network-Version") });
-    return draw(visit, new Railway(await answer.json()), async (edit) => {
-      const { version, notices } = await call("PATCH", target, edit);
-      note(
-        [
-          t("The network is at version {0}. Paths that it breaks are threaded again.", version),
-          ...notices.map(said),
-        ].join(" "),
+    const url = withQuery(`${context.base}/network`, { base: response.headers.get("Nytka-Network-Version") });
+    return renderTab(context, new NetworkIndex(await response.json()), async (edit) => {
+      const { version, notices } = await call("PATCH", url, edit);
+      showToast(
+        [t("The network is at version {0}. Paths that it breaks are threaded again.", version), ...notices].join(" "),
       );
       await refresh();
     });
   });
-  const tabs = PARTS.map(([name, label]) =>
-    h("a", { href: address("network", { part: name }), "aria-current": name === chosen && "true" }, label),
+  const tabs = TABS.map(([name, label]) =>
+    h("a", { href: pageUrl("network", { part: name }), "aria-current": name === currentTab && "true" }, label),
   );
-  return sheet(t("Network"), h("nav", { class: "tabs", "aria-label": t("Network") }, tabs), card(title, part));
+  return pageLayout(t("Network"), h("nav", { class: "tabs", "aria-label": t("Network") }, tabs), card(title, element));
 }

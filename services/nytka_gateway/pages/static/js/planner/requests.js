@@ -1,33 +1,35 @@
-// Carriers' requests, the annual round, and the paths that could not be saved.
+// This page shows carriers' requests, the annual round and the lost paths.
 
-import { all, call, post, withQuery } from "../common/api.js";
+import { call, getAll, post, withQuery } from "../common/api.js";
 import { h } from "../common/dom.js";
-import { amount, button, choice, field, form } from "../common/forms.js";
-import { badge, card, go, hint, link, paged, sheet, table } from "../common/layout.js";
-import { living } from "../common/live.js";
-import { said } from "../common/messages.js";
-import { note } from "../common/notes.js";
-import { railwayOf } from "../common/railway.js";
-import { term, termChoices } from "../common/terms.js";
-import { clock, daysOf, moment } from "../common/time.js";
-import { t } from "../common/words.js";
+import { button, form, inputField, numberField, selectField } from "../common/forms.js";
+import { t } from "../common/i18n.js";
+import { keywordLabel, keywordOptions } from "../common/keywords.js";
+import { badge, card, hint, link, navigate, pagedList, pageLayout, table } from "../common/layout.js";
+import { liveRegion } from "../common/live.js";
+import { loadNetworkIndex } from "../common/network-index.js";
+import { formatDays, formatTime, formatTimestamp } from "../common/time.js";
+import { showToast } from "../common/toasts.js";
 
-/** @import { Railway } from "../common/railway.js" */
+/** @import { NetworkIndex } from "../common/network-index.js" */
 
-/** @param {Visit} visit */
-async function lostPaths(visit) {
-  /** @type {(Dated & {train: string, fixed: boolean, reason: string})[]} */
-  const lost = await all(`${visit.base}/lost-paths`);
+/**
+ * List the trains that have lost their paths.
+ * @param {PageContext} context
+ */
+async function lostPaths(context) {
+  /** @type {Schemas["LostPath"][]} */
+  const lost = await getAll(`${context.base}/lost-paths`);
   /** @param {string} train */
   async function retry(train) {
-    await post(`${visit.base}/rethreadings`, { train });
-    note(t("Nytka is looking. If it finds a path, the graph will show it."));
+    await post(`${context.base}/rethreadings`, { train });
+    showToast(t("Nytka is looking. If it finds a path, the graph will show it."));
   }
-  const rows = lost.map((own) => [
-    link(own.train, "graph", { train: own.train }),
-    daysOf(own),
-    own.fixed ? t("It is fixed, and runs into a closure.") : said(own.reason),
-    !own.fixed && button(t("Try again"), () => retry(own.train)),
+  const rows = lost.map((lostPath) => [
+    link(lostPath.train, "graph", { train: lostPath.train }),
+    formatDays(lostPath),
+    lostPath.fixed ? t("It is fixed, and runs into a closure.") : lostPath.reason,
+    !lostPath.fixed && button(t("Try again"), () => retry(lostPath.train)),
   ]);
   return table(
     [t("Train"), t("Days"), t("Reason"), ""],
@@ -36,83 +38,97 @@ async function lostPaths(visit) {
   );
 }
 
-/** @param {Visit} visit */
-async function annualRound(visit) {
-  const { id } = visit.timetable;
-  const waiting = await all(withQuery("requests", { timetable: id, mode: "annual", state: "received" }));
-  const deadline = (await call("GET", visit.base)).annual_deadline;
+/**
+ * Show the annual round's deadline, and how many requests wait for it.
+ * @param {PageContext} context
+ */
+async function annualRound(context) {
+  const { id } = context.timetable;
+  const waiting = await getAll(withQuery("requests", { timetable: id, mode: "annual", state: "received" }));
+  const deadline = (await call("GET", context.base)).annual_deadline;
   return h(
     "p",
     {},
     deadline
-      ? t("Deadline: {0}. Requests waiting: {1}.", moment(deadline), waiting.length)
+      ? t("Deadline: {0}. Requests waiting: {1}.", formatTimestamp(deadline), waiting.length)
       : t("No annual round is open."),
     " ",
     waiting.length > 0 && link(t("Publishing the round's draft answers them."), "builds"),
   );
 }
 
-/** @param {Visit} visit @param {Railway} railway */
-async function requestList(visit, railway) {
+/**
+ * List the requests that match the page's filters.
+ * @param {PageContext} context
+ * @param {NetworkIndex} networkIndex
+ */
+async function requestList(context, networkIndex) {
   /** @type {Carrier[]} */
-  const carriers = await all("carriers");
-  const filters = { timetable: visit.timetable.id, state: visit.query.get("state"), mode: visit.query.get("mode") };
+  const carriers = await getAll("carriers");
+  const filters = {
+    timetable: context.timetable.id,
+    state: context.query.get("state"),
+    mode: context.query.get("mode"),
+  };
   /** @param {PathRequest} request */
-  function row({ train, booking, path, carrier, mode, state, reason, filed_at }) {
+  function requestRow({ train, booking, path, carrier, mode, state, reason, filed_at }) {
     const name = path?.train ?? train?.id ?? booking?.id;
     return [
       path ? link(name, "graph", { train: name }) : name,
-      carriers.find(({ id }) => id === carrier)?.name ?? term(carrier),
-      train && railway.ends(train.route),
-      train?.anchor && clock(train.anchor.time),
-      term(mode),
-      [badge(state), reason && hint(said(reason))],
-      moment(filed_at),
+      carriers.find(({ id }) => id === carrier)?.name ?? keywordLabel(carrier),
+      train && networkIndex.endsName(train.route),
+      train?.anchor && formatTime(train.anchor.time),
+      keywordLabel(mode),
+      [badge(state), reason && hint(reason)],
+      formatTimestamp(filed_at),
     ];
   }
   const headings = [t("Train"), t("Carrier"), t("Route"), `#${t("Wish")}`, t("Mode"), t("State"), t("Filed")];
-  return paged(withQuery("requests", filters), (items) =>
-    table(headings, items.map(row), t("No requests. Carriers file them in their portal.")),
+  return pagedList(withQuery("requests", filters), (items) =>
+    table(headings, items.map(requestRow), t("No requests. Carriers file them in their portal.")),
   );
 }
 
-/** @type {Page} */
-export default async function requests(visit) {
-  const railway = await railwayOf(visit);
+/**
+ * Build the requests page.
+ * @type {Page}
+ */
+export default async function requestsPage(context) {
+  const networkIndex = await loadNetworkIndex(context);
   const [lost, annual, list] = await Promise.all([
-    living(visit, ["timetable"], () => lostPaths(visit)),
-    living(visit, ["request", "build"], () => annualRound(visit)),
-    living(visit, ["request"], () => requestList(visit, railway)),
+    liveRegion(context, ["timetable"], () => lostPaths(context)),
+    liveRegion(context, ["request", "build"], () => annualRound(context)),
+    liveRegion(context, ["request"], () => requestList(context, networkIndex)),
   ]);
-  const terms = [
-    field(t("Deadline"), "deadline", { type: "datetime-local", required: true }),
-    amount(t("Plan for, s"), "seconds", 60, { required: true }),
+  const roundFields = [
+    inputField(t("Deadline"), "deadline", { type: "datetime-local", required: true }),
+    numberField(t("Plan for, s"), "seconds", 60, { required: true }),
   ];
-  const round = form(terms, t("Set the deadline"), async ({ deadline, seconds }) => {
-    await call("PUT", `${visit.base}/annual-round`, {
+  const roundForm = form(roundFields, t("Set the deadline"), async ({ deadline, seconds }) => {
+    await call("PUT", `${context.base}/annual-round`, {
       deadline: new Date(deadline).toISOString(),
       build: { time_limit: Number(seconds) },
     });
     await annual.refresh();
   });
-  const states = termChoices("received", "offered", "booked", "refused", "expired", "withdrawn");
+  const states = keywordOptions("received", "offered", "booked", "refused", "expired", "withdrawn");
   const filters = [
-    choice(
+    selectField(
       t("Mode"),
       "mode",
-      [["", t("All")], ...termChoices("individual", "annual", "catalogue", "flow-plan")],
-      visit.query.get("mode"),
+      [["", t("All")], ...keywordOptions("individual", "annual", "catalogue", "flow-plan")],
+      context.query.get("mode"),
     ),
-    choice(t("State"), "state", [["", t("All")], ...states], visit.query.get("state")),
+    selectField(t("State"), "state", [["", t("All")], ...states], context.query.get("state")),
   ];
-  return sheet(
+  return pageLayout(
     t("Requests"),
-    card(t("Paths that could not be saved"), lost.part),
-    card(t("Annual round"), annual.part, round),
+    card(t("Paths that could not be saved"), lost.element),
+    card(t("Annual round"), annual.element, roundForm),
     card(
       t("Carriers' requests"),
-      form(filters, t("Show"), (values) => go("requests", values)),
-      list.part,
+      form(filters, t("Show"), (values) => navigate("requests", values)),
+      list.element,
     ),
   );
 }

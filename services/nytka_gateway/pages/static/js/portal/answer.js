@@ -1,159 +1,191 @@
-// One request as it stands: its offer or its refusal, and what the carrier can do next.
+// This module shows the current answer to one request, an offer or a refusal, and what the carrier can do next.
 
-import { absent, call, get, post } from "../common/api.js";
+import { call, get, nullOnStatus, post } from "../common/api.js";
 import { fill, h, refill } from "../common/dom.js";
-import { button, careful } from "../common/forms.js";
-import { actions, badge, facts, hint, link, table } from "../common/layout.js";
-import { follow, inTurn } from "../common/live.js";
-import { said } from "../common/messages.js";
-import { problemView } from "../common/notes.js";
-import { routeOf } from "../common/railway.js";
-import { clock, daysOf, duration, HOUR, moment } from "../common/time.js";
-import { percent, t } from "../common/words.js";
+import { button, confirmButton } from "../common/forms.js";
+import { formatPercent, t } from "../common/i18n.js";
+import { actionBar, badge, definitionList, hint, link, table } from "../common/layout.js";
+import { coalesce, subscribe } from "../common/live.js";
+import { routeOf } from "../common/network-index.js";
+import { formatDays, formatDuration, formatJourney, formatTime, formatTimestamp, HOUR } from "../common/time.js";
+import { problemView } from "../common/toasts.js";
+import { moveHistory } from "./move-history.js";
 import { fileRequest } from "./order-form.js";
 import { callTable, pathGraph } from "./path-view.js";
-import { movesOf } from "./story.js";
 
-/** @import { Railway } from "../common/railway.js" */
+/** @import { NetworkIndex } from "../common/network-index.js" */
 
-/** @param {string} until */
+/**
+ * Build a timer that counts down to a timestamp.
+ * @param {string} until
+ */
 function countdown(until) {
-  const shown = h("span", { role: "timer" });
+  const element = h("span", { role: "timer" });
   function tick() {
-    const left = Math.max(0, (Date.parse(until) - Date.now()) / 1000);
-    shown.textContent = left > 24 * HOUR ? t("until {0}", moment(until)) : duration(left);
-    setTimeout(() => shown.isConnected && tick(), 1000);
+    const secondsLeft = Math.max(0, (Date.parse(until) - Date.now()) / 1000);
+    element.textContent =
+      secondsLeft > 24 * HOUR ? t("until {0}", formatTimestamp(until)) : formatDuration(secondsLeft);
+    setTimeout(() => {
+      if (element.isConnected) tick();
+    }, 1000);
   }
   tick();
-  return shown;
+  return element;
 }
 
-/** It takes a simulation, so the offer is shown without waiting for it. @param {PathRequest} request */
-function punctuality(request) {
-  const shown = h("span", {}, "…");
-  /** @param {{punctuality: Punctuality, unhindered: Punctuality} | null} found */
-  function show(found) {
-    if (!found) return fill(shown, "–");
-    const [least, most] = [found.punctuality, found.unhindered].map((own) => percent(own.within_5m.value));
+/**
+ * Build an element that fills in a path's expected punctuality later, because that takes a simulation.
+ * @param {PathRequest} request
+ */
+function punctualityForecast(request) {
+  const element = h("span", {}, "…");
+  /** @param {Schemas["PunctualityForecast"] | null} forecast */
+  function show(forecast) {
+    if (!forecast) return fill(element, "–");
+    const [lowest, highest] = [forecast.punctuality, forecast.unhindered].map((punctuality) =>
+      formatPercent(punctuality.within_5m.value),
+    );
     return fill(
-      shown,
-      least === most ? t("{0} within 5 min", least) : t("{0} to {1} within 5 min", least, most),
+      element,
+      lowest === highest ? t("{0} within 5 min", lowest) : t("{0} to {1} within 5 min", lowest, highest),
       hint(t("From no dispatching at all to a clear line, with illustrative delays.")),
     );
   }
   get(`requests/${request.id}/punctuality`)
-    .catch(absent(409))
-    .then(show, (error) => fill(shown, problemView(error)));
-  return shown;
+    .catch(nullOnStatus(409))
+    .then(show, (error) => fill(element, problemView(error)));
+  return element;
 }
 
-/** @param {Visit} visit @param {PathRequest} request @param {(request: PathRequest) => Promise<void>} show */
-function otherTimes(visit, { train, nearest, alters, lost, id }, show) {
+/**
+ * Build buttons that repeat a refused request at the nearest times that would work.
+ * @param {PageContext} context
+ * @param {PathRequest} request
+ * @param {(request: PathRequest) => Promise<void>} showRequest
+ */
+function alternativeTimes(context, { train, nearest, alters, lost, id }, showRequest) {
   const anchor = train?.anchor;
   if (!anchor || !nearest.length) return null;
   /** @param {number} time */
-  const take = async (time) => {
+  const requestAt = async (time) => {
     const shift = time - anchor.time;
-    const again = await fileRequest(visit, alters, {
+    const newRequest = await fileRequest(context, alters, {
       ...train,
       anchor: { ...anchor, time, earliest: anchor.earliest + shift, latest: anchor.latest + shift },
     });
-    // Otherwise the lost path might come back too, beside this one.
+    // The lost path is withdrawn, or it might be restored alongside the new one.
     if (lost) await call("DELETE", `requests/${id}`);
-    await show(again);
+    await showRequest(newRequest);
   };
   const label = (/** @type {number} */ time) =>
-    anchor.event === "arrival" ? t("Arrive at {0}", clock(time)) : t("Leave at {0}", clock(time));
+    anchor.event === "arrival" ? t("Arrive at {0}", formatTime(time)) : t("Leave at {0}", formatTime(time));
   return [
     h("h3", {}, t("Times that would work")),
-    actions(nearest.map((time) => button(label(time), () => take(time), { class: "primary" }))),
+    actionBar(nearest.map((time) => button(label(time), () => requestAt(time), { class: "primary" }))),
   ];
 }
 
-/** @param {PathRequest} request @param {() => Promise<void>} refresh */
-function choices({ id, state, lost }, refresh) {
+/**
+ * Build the actions that a request's state allows.
+ * @param {PathRequest} request
+ * @param {() => Promise<void>} refresh
+ */
+function requestActions({ id, state, lost }, refresh) {
   const withdraw = () => call("DELETE", `requests/${id}`).then(refresh);
   if (state === "offered")
-    return actions(
+    return actionBar(
       button(t("Accept the offer"), () => post(`requests/${id}/accept`).then(refresh), { class: "primary" }),
       button(t("Decline"), withdraw),
     );
   if (state === "booked")
-    return actions(
+    return actionBar(
       link(t("Alter"), "order", { alters: id }),
-      careful(t("Give back"), t("The path will be free for others to take."), withdraw),
+      confirmButton(t("Give back"), t("The path will be free for others to take."), withdraw),
     );
-  return (state === "received" || lost) && actions(button(t("Withdraw the request"), withdraw));
+  return (state === "received" || lost) && actionBar(button(t("Withdraw the request"), withdraw));
 }
 
-/** @param {Visit} visit @param {Railway} railway @param {PathRequest} request @param {TrainPath} path */
-async function offer(visit, railway, request, { train, calls }) {
+/**
+ * Build the key figures and the details of an offered or booked path.
+ * @param {PageContext} context
+ * @param {NetworkIndex} networkIndex
+ * @param {PathRequest} request
+ * @param {TrainPath} path
+ */
+async function offerView(context, networkIndex, request, { train, calls }) {
   const [first, last] = [calls[0], calls[calls.length - 1]];
   const days = request.train ?? { dates: [request.booking?.date ?? ""] };
-  const variants = request.variants.map((own) => [
-    daysOf(own),
-    own.path
-      ? `${clock(own.path.calls[0].departure)} – ${clock(own.path.calls[own.path.calls.length - 1].arrival)}`
-      : said(own.reason),
+  const variants = request.variants.map((variant) => [
+    formatDays(variant),
+    variant.path ? formatJourney(variant.path.calls) : variant.reason,
   ]);
   return {
-    figures: facts(
-      [t("Departure"), `${clock(first.departure)}, ${railway.name(first.station)}`],
-      [t("Arrival"), `${clock(last.arrival)}, ${railway.name(last.station)}`],
-      [t("On the way"), duration(last.arrival - first.departure)],
-      [t("Days"), daysOf(days)],
-      [t("Expected punctuality"), punctuality(request)],
+    figures: definitionList(
+      [t("Departure"), `${formatTime(first.departure)}, ${networkIndex.stationName(first.station)}`],
+      [t("Arrival"), `${formatTime(last.arrival)}, ${networkIndex.stationName(last.station)}`],
+      [t("On the way"), formatDuration(last.arrival - first.departure)],
+      [t("Days"), formatDays(days)],
+      [t("Expected punctuality"), punctualityForecast(request)],
       [t("Time left to accept"), request.expires_at && countdown(request.expires_at)],
     ),
     details: [
       table([t("Days that differ"), t("Path")], variants),
-      await pathGraph(visit, railway, { train, calls }, days.dates?.[0] ?? "", request.state === "offered"),
-      callTable(railway, calls),
+      await pathGraph(context, networkIndex, { train, calls }, days.dates?.[0] ?? "", request.state === "offered"),
+      callTable(networkIndex, calls),
     ],
   };
 }
 
-/** @param {Visit} visit @param {Railway} railway @param {string} id @param {(request: PathRequest) => Promise<void>} show */
-export async function answer(visit, railway, id, show) {
-  const [heading, body] = [h("div", { class: "heading", role: "status" }), h("div", { class: "stack" })];
-  let version = 0;
+/**
+ * Build the card that shows a request's answer and keeps it up to date.
+ * @param {PageContext} context The user, timetable and query that the page was opened with.
+ * @param {NetworkIndex} networkIndex The network of the timetable.
+ * @param {string} id The request's id.
+ * @param {(request: PathRequest) => Promise<void>} showRequest Shows a request that has just been filed.
+ */
+export async function answerView(context, networkIndex, id, showRequest) {
+  const heading = h("div", { class: "heading", role: "status" });
+  const body = h("div", { class: "stack" });
+  let shownVersion = 0;
   /** @type {() => Promise<void>} */
-  const refresh = inTurn(async () => {
+  const refresh = coalesce(async () => {
     /** @type {PathRequest} */
     const request = await get(`requests/${id}`);
-    if (request.version === version) return;
+    if (request.version === shownVersion) return;
     const { train, booking, path, state, reason, mode } = request;
-    const [shown, moves] = await Promise.all([
-      path && offer(visit, railway, request, path),
-      request.version > 2 && movesOf(id),
+    // Filing and answering make the first two versions, so only a later one can have been moved.
+    const mayHaveMoved = request.version > 2;
+    const [offerParts, moves] = await Promise.all([
+      path && offerView(context, networkIndex, request, path),
+      mayHaveMoved && moveHistory(id),
     ]);
     const route = train?.route ?? routeOf(path?.calls ?? []);
-    const waiting =
+    const waitingMessage =
       mode === "annual" ? t("It will be answered when the annual round is planned.") : t("Looking for a path…");
-    version = request.version;
+    shownVersion = request.version;
     fill(
       heading,
       h(
         "h2",
         {},
         t("Train {0}", path?.train ?? train?.id ?? booking?.id ?? ""),
-        route.length > 0 && ` · ${railway.ends(route)}`,
+        route.length > 0 && ` · ${networkIndex.endsName(route)}`,
       ),
       badge(state),
     );
     refill(
       body,
-      state === "received" && h("p", {}, waiting),
-      reason && h("p", { class: state === "refused" || request.lost ? "problem" : "hint" }, said(reason)),
-      request.notices.map((text) => hint(said(text))),
-      state === "refused" && otherTimes(visit, request, show),
-      shown?.figures,
-      choices(request, refresh),
+      state === "received" && h("p", {}, waitingMessage),
+      reason && h("p", { class: state === "refused" || request.lost ? "problem" : "hint" }, reason),
+      request.notices.map((text) => hint(text)),
+      state === "refused" && alternativeTimes(context, request, showRequest),
+      offerParts?.figures,
+      requestActions(request, refresh),
       moves,
-      shown?.details,
+      offerParts?.details,
     );
   });
-  follow(visit, ["request"], refresh);
+  subscribe(context, ["request"], refresh);
   await refresh();
   return h("section", { class: "card stack" }, heading, body);
 }

@@ -1,28 +1,37 @@
-// Ready-made paths, to book for one date.
+// This page lists the catalogue's ready-made paths, each of which can be booked for one date.
 
-import { all, file, withQuery } from "../common/api.js";
-import { amount, ask, button, choice, field, form, optional } from "../common/forms.js";
-import { card, go, hint, sheet, table } from "../common/layout.js";
-import { railwayOf, routeOf } from "../common/railway.js";
-import { className } from "../common/terms.js";
-import { addDays, clock, dateName } from "../common/time.js";
-import { number, t } from "../common/words.js";
+import { getAll, postIdempotent, withQuery } from "../common/api.js";
+import { button, form, formDialog, inputField, numberField, optionalNumber, selectField } from "../common/forms.js";
+import { formatNumber, t } from "../common/i18n.js";
+import { classLabel } from "../common/keywords.js";
+import { card, hint, navigate, pageLayout, table } from "../common/layout.js";
+import { loadNetworkIndex, routeOf } from "../common/network-index.js";
+import { addDays, formatDate, formatTime } from "../common/time.js";
 
-/** @param {Haulage} limits */
-function limitsOf({ max_mass_t: mass, max_length_m: length, traction = [] }) {
-  return [mass && t("up to {0} t", number(mass)), length && t("up to {0} m", number(length)), ...traction]
+/**
+ * Describe the limits on a train that uses a catalogue path.
+ * @param {TrainLimits} limits
+ */
+function formatLimits({ max_mass_t: mass, max_length_m: length, traction = [] }) {
+  return [mass && t("up to {0} t", formatNumber(mass)), length && t("up to {0} m", formatNumber(length)), ...traction]
     .filter(Boolean)
     .join(", ");
 }
 
-/** @param {Visit} visit @param {OnSale} offer @param {string} date @param {string} title */
-function book(visit, { id: path, limits }, date, title) {
+/**
+ * Open the dialog that books a catalogue path for a date.
+ * @param {PageContext} context
+ * @param {CatalogueItem} offer
+ * @param {string} date
+ * @param {string} title
+ */
+function openBookingDialog(context, { id: path, limits }, date, title) {
   const fields = [
-    field(t("Train number"), "id", { required: true, autocomplete: "off" }),
-    amount(t("Mass, t"), "mass", null, { required: Boolean(limits.max_mass_t), max: limits.max_mass_t }),
-    amount(t("Length, m"), "length", null, { required: Boolean(limits.max_length_m), max: limits.max_length_m }),
+    inputField(t("Train number"), "id", { required: true, autocomplete: "off" }),
+    numberField(t("Mass, t"), "mass", null, { required: Boolean(limits.max_mass_t), max: limits.max_mass_t }),
+    numberField(t("Length, m"), "length", null, { required: Boolean(limits.max_length_m), max: limits.max_length_m }),
     limits.traction?.length
-      ? choice(
+      ? selectField(
           t("Traction"),
           "traction",
           limits.traction.map((kind) => [kind, kind]),
@@ -30,51 +39,56 @@ function book(visit, { id: path, limits }, date, title) {
       : null,
     hint(t("It is booked at once, with no offer in between.")),
   ];
-  ask(title, fields, t("Book"), async ({ id, mass, length, traction }) => {
-    const request = await file(`${visit.base}/bookings`, {
+  formDialog(title, fields, t("Book"), async ({ id, mass, length, traction }) => {
+    const request = await postIdempotent(`${context.base}/bookings`, {
       path,
       date,
       id,
-      mass_t: optional(mass),
-      length_m: optional(length),
+      mass_t: optionalNumber(mass),
+      length_m: optionalNumber(length),
       traction,
     });
-    go("order", { request: request.id });
+    navigate("order", { request: request.id });
   });
 }
 
-/** @type {Page} */
-export default async function catalogue(visit) {
-  const date = visit.query.get("date") ?? addDays(new Date().toISOString().slice(0, 10), 3);
-  const [railway, from] = [await railwayOf(visit), visit.query.get("from")];
-  /** @type {OnSale[]} */
-  const free = await all(withQuery(`${visit.base}/catalogue`, { date }));
-  const origins = railway.stationChoices([...new Set(free.map(({ path }) => path.calls[0].station))]);
-  const rows = free
+/**
+ * Build the catalogue page.
+ * @type {Page}
+ */
+export default async function cataloguePage(context) {
+  const date = context.query.get("date") ?? addDays(new Date().toISOString().slice(0, 10), 3);
+  const networkIndex = await loadNetworkIndex(context);
+  const from = context.query.get("from");
+  /** @type {CatalogueItem[]} */
+  const available = await getAll(withQuery(`${context.base}/catalogue`, { date }));
+  const origins = networkIndex.stationOptions([...new Set(available.map(({ path }) => path.calls[0].station))]);
+  const rows = available
     .filter(({ path }) => !from || path.calls[0].station === from)
     .sort((a, b) => a.path.calls[0].departure - b.path.calls[0].departure)
-    .map((offer) => {
-      const { calls } = offer.path;
-      const [route, leaves] = [railway.ends(routeOf(calls)), clock(calls[0].departure)];
-      const terms = hint([className(offer.train_class), limitsOf(offer.limits)].filter(Boolean).join(", "));
+    .map((item) => {
+      const { calls } = item.path;
+      const route = networkIndex.endsName(routeOf(calls));
+      const departure = formatTime(calls[0].departure);
+      const conditions = hint([classLabel(item.train_class), formatLimits(item.limits)].filter(Boolean).join(", "));
       return [
-        [route, terms],
-        leaves,
-        clock(calls[calls.length - 1].arrival),
-        button(t("Book"), () => book(visit, offer, date, `${route}, ${dateName(date)} ${leaves}`)),
+        [route, conditions],
+        departure,
+        formatTime(calls[calls.length - 1].arrival),
+        button(t("Book"), () => openBookingDialog(context, item, date, `${route}, ${formatDate(date)} ${departure}`)),
       ];
     });
   const filters = [
-    field(t("Date"), "date", { type: "date", value: date, required: true }),
-    choice(t("From station"), "from", [["", t("All")], ...origins], from),
+    inputField(t("Date"), "date", { type: "date", value: date, required: true }),
+    selectField(t("From station"), "from", [["", t("All")], ...origins], from),
   ];
-  const nothing = t("No ready-made path is free on this date. Try another, or order a path of your own.");
-  return sheet(
+  const emptyMessage = t("No ready-made path is free on this date. Try another, or order a path of your own.");
+  return pageLayout(
     t("Catalogue"),
     card(
-      t("Free on {0}", dateName(date)),
-      form(filters, t("Show"), (values) => go("catalogue", values)),
-      table([t("Route"), `#${t("Dep.")}`, `#${t("Arr.")}`, ""], rows, nothing),
+      t("Free on {0}", formatDate(date)),
+      form(filters, t("Show"), (values) => navigate("catalogue", values)),
+      table([t("Route"), `#${t("Dep.")}`, `#${t("Arr.")}`, ""], rows, emptyMessage),
     ),
   );
 }

@@ -1,36 +1,49 @@
-// From, to, when and what train.
+// This module holds the form in which a carrier requests a path.
 
-import { file } from "../common/api.js";
+import { postIdempotent } from "../common/api.js";
 import { h } from "../common/dom.js";
-import { amount, choice, field, form, optional, tick } from "../common/forms.js";
+import { checkbox, form, inputField, numberField, optionalNumber, selectField } from "../common/forms.js";
+import { t } from "../common/i18n.js";
+import { keywordOptions } from "../common/keywords.js";
 import { hint } from "../common/layout.js";
-import { routeOf } from "../common/railway.js";
-import { termChoices } from "../common/terms.js";
-import { DAY, duration, HOUR, moment, secondsOf, timeOfDay, weekdayName } from "../common/time.js";
-import { t } from "../common/words.js";
+import { routeOf } from "../common/network-index.js";
+import { DAY, formatDuration, formatTimestamp, HOUR, parseTime, timeOfDay, weekdayName } from "../common/time.js";
 
-/** @import { Railway } from "../common/railway.js" */
+/** @import { NetworkIndex } from "../common/network-index.js" */
 
-const WEEK = "1234567";
+const ALL_WEEKDAYS = "1234567";
 
-/** @param {Visit} visit @param {string | null | undefined} alters @param {object} terms */
-export function fileRequest(visit, alters, terms, annual = false) {
-  const own = alters
+/**
+ * File a request for a path, and return the stored request.
+ * @param {PageContext} context The user, timetable and query that the page was opened with.
+ * @param {string | null | undefined} alters The id of the request that this one alters, if any.
+ * @param {object} train The train that is requested.
+ * @param {boolean} [annual] Whether the request is for the annual round.
+ */
+export function fileRequest(context, alters, train, annual = false) {
+  const url = alters
     ? `requests/${encodeURIComponent(alters)}/alterations`
-    : `${visit.base}/requests${annual ? "?mode=annual" : ""}`;
-  // A filed train may have gained running times, which are Nytka's to work out again.
-  return file(own, { ...terms, run: undefined, computed: undefined });
+    : `${context.base}/requests${annual ? "?mode=annual" : ""}`;
+  // A stored train may carry computed running times, which the server must compute again.
+  return postIdempotent(url, { ...train, run: undefined, computed: undefined });
 }
 
-/** What the form does not show is kept from the earlier request, if the ends are the same.
- * @param {Values} values @param {FormData} data @param {Train | undefined} earlier */
-function termsOf(values, data, earlier) {
-  const same = earlier?.route[0] === values.from && earlier.route.at(-1) === values.to && !values.via;
-  const lap = same ? Math.floor((earlier.anchor?.time ?? 0) / DAY) : 0;
-  const [time, leeway, days] = [lap * DAY + secondsOf(values.time), Number(values.leeway), data.getAll("day").join("")];
+/**
+ * Build the train to request. What the form does not show is kept from the earlier train, if the route is the same.
+ * @param {StringMap} values
+ * @param {FormData} data
+ * @param {Train | undefined} earlier
+ */
+function trainFromForm(values, data, earlier) {
+  const sameRoute = earlier?.route[0] === values.from && earlier.route.at(-1) === values.to && !values.via;
+  const dayOffset = sameRoute ? Math.floor((earlier.anchor?.time ?? 0) / DAY) : 0;
+  const time = dayOffset * DAY + parseTime(values.time);
+  const leeway = Number(values.leeway);
+  const days = data.getAll("day").join("");
+  const onlySomeWeekdays = !values.date && days !== "" && days !== ALL_WEEKDAYS;
   const dates = earlier?.dates?.[0] === values.date ? earlier?.dates : [values.date];
   return {
-    ...(same ? earlier : { from: values.from, to: values.to, via: values.via ? [values.via] : [] }),
+    ...(sameRoute ? earlier : { from: values.from, to: values.to, via: values.via ? [values.via] : [] }),
     id: values.id,
     class: values.class,
     anchor: {
@@ -41,47 +54,63 @@ function termsOf(values, data, earlier) {
       latest: time + leeway,
     },
     dates: values.date ? dates : undefined,
-    days: values.date || !days || days === WEEK ? undefined : days,
-    length_m: optional(values.length),
+    days: onlySomeWeekdays ? days : undefined,
+    length_m: optionalNumber(values.length),
     consist: values.locomotive
       ? { ...earlier?.consist, locomotive: values.locomotive, load_t: Number(values.load) }
       : undefined,
   };
 }
 
-/** @param {Visit} visit @param {Railway} railway @param {PathRequest | undefined} earlier
- * @param {string | null | undefined} alters @param {(request: PathRequest) => Promise<void>} show */
-export function orderForm(visit, railway, earlier, alters, show) {
+/**
+ * Build the form that requests a path.
+ * @param {PageContext} context The user, timetable and query that the page was opened with.
+ * @param {NetworkIndex} networkIndex The network of the timetable.
+ * @param {PathRequest | undefined} earlier A request to fill the form from.
+ * @param {string | null | undefined} alters The id of the request that the new one alters, if any.
+ * @param {(request: PathRequest) => Promise<void>} showRequest Shows a request that has just been filed.
+ */
+export function orderForm(context, networkIndex, earlier, alters, showRequest) {
   const train = earlier?.train ?? undefined;
   const route = train?.route ?? routeOf(earlier?.path?.calls ?? []);
-  const classes = railway.classes.filter((name) => visit.user.classes?.includes(name) ?? true);
-  const byName = railway.stationChoices().sort((a, b) => a[1].localeCompare(b[1], "uk"));
-  /** @type {Choice[]} */
+  const classes = networkIndex.classes.filter((name) => context.user.classes?.includes(name) ?? true);
+  const byName = networkIndex.stationOptions().sort(([, a], [, b]) => a.localeCompare(b, "uk"));
+  /** @type {SelectOption[]} */
   const stations = [["", ""], ...byName];
-  /** @type {Choice[]} */
+  /** @type {SelectOption[]} */
   const leeways = [];
   const leeway = train?.anchor
     ? Math.max(train.anchor.latest - train.anchor.time, train.anchor.time - train.anchor.earliest)
     : HOUR;
-  for (const own of [...new Set([0, 900, 1800, HOUR, 2 * HOUR, 4 * HOUR, leeway])].sort((a, b) => a - b))
-    leeways.push([`${own}`, own ? `± ${duration(own)}` : t("exactly")]);
-  const usual = Object.values(railway.network.classes).flatMap((own) => own.consist?.locomotive ?? []);
-  const locomotives = [...new Set([...Object.keys(railway.network.locomotives ?? {}), ...usual])];
-  const deadline = visit.timetable.annual_deadline;
+  for (const seconds of [...new Set([0, 900, 1800, HOUR, 2 * HOUR, 4 * HOUR, leeway])].sort((a, b) => a - b))
+    leeways.push([`${seconds}`, seconds ? `± ${formatDuration(seconds)}` : t("exactly")]);
+  const classLocomotives = Object.values(networkIndex.network.classes).flatMap(
+    (trainClass) => trainClass.consist?.locomotive ?? [],
+  );
+  const locomotives = [...new Set([...Object.keys(networkIndex.network.locomotives ?? {}), ...classLocomotives])];
+  const deadline = context.timetable.annual_deadline;
+  const annualRoundIsOpen = deadline && Date.parse(deadline) > Date.now();
   const fields = [
-    choice(t("From station"), "from", stations, route[0], { required: true, class: "whole" }),
-    choice(t("To station"), "to", stations, route.at(-1), { required: true, class: "whole" }),
-    choice(t("Time of"), "event", termChoices("departure", "arrival"), train?.anchor?.event),
-    field(t("Time"), "time", {
+    selectField(t("From station"), "from", stations, route[0], { required: true, class: "full-width" }),
+    selectField(t("To station"), "to", stations, route.at(-1), { required: true, class: "full-width" }),
+    selectField(t("Time of"), "event", keywordOptions("departure", "arrival"), train?.anchor?.event),
+    inputField(t("Time"), "time", {
       type: "time",
       required: true,
       value: timeOfDay(train?.anchor?.time ?? earlier?.path?.calls[0].departure ?? 12 * HOUR),
     }),
-    choice(t("Leeway"), "leeway", leeways, `${leeway}`),
-    railway.daily &&
-      field(t("Date (empty: daily)"), "date", { type: "date", value: train?.dates?.[0] ?? earlier?.booking?.date }),
-    field(t("Train number"), "id", { required: true, value: train?.id ?? earlier?.booking?.id, autocomplete: "off" }),
-    choice(t("Class"), "class", railway.classChoices(classes), train?.class ?? classes.at(-1)),
+    selectField(t("Leeway"), "leeway", leeways, `${leeway}`),
+    networkIndex.repeatsDaily &&
+      inputField(t("Date (empty: daily)"), "date", {
+        type: "date",
+        value: train?.dates?.[0] ?? earlier?.booking?.date,
+      }),
+    inputField(t("Train number"), "id", {
+      required: true,
+      value: train?.id ?? earlier?.booking?.id,
+      autocomplete: "off",
+    }),
+    selectField(t("Class"), "class", networkIndex.classOptions(classes), train?.class ?? classes.at(-1)),
     h(
       "details",
       {},
@@ -89,37 +118,38 @@ export function orderForm(visit, railway, earlier, alters, show) {
       h(
         "div",
         { class: "fields" },
-        amount(t("Length, m"), "length", train?.length_m),
-        choice(t("Via"), "via", stations),
+        numberField(t("Length, m"), "length", train?.length_m),
+        selectField(t("Via"), "via", stations),
         locomotives.length > 0 && [
-          choice(
+          selectField(
             t("Locomotive"),
             "locomotive",
             ["", ...locomotives].map((id) => [id, id]),
             train?.consist?.locomotive,
           ),
-          amount(t("Load, t"), "load", train?.consist?.load_t),
+          numberField(t("Load, t"), "load", train?.consist?.load_t),
         ],
-        railway.daily &&
+        networkIndex.repeatsDaily &&
           h(
             "fieldset",
             {},
             h("legend", {}, t("Only on these weekdays")),
-            [...WEEK].map((day) => tick(weekdayName(day), "day", train?.days?.includes(day), { value: day })),
+            [...ALL_WEEKDAYS].map((day) =>
+              checkbox(weekdayName(day), "day", train?.days?.includes(day), { value: day }),
+            ),
           ),
       ),
     ),
     !alters &&
-      deadline &&
-      Date.parse(deadline) > Date.now() &&
+      annualRoundIsOpen &&
       h(
         "div",
-        { class: "whole" },
-        tick(t("For the annual round, which closes on {0}", moment(deadline)), "annual", false),
+        { class: "full-width" },
+        checkbox(t("For the annual round, which closes on {0}", formatTimestamp(deadline)), "annual", false),
       ),
     alters && hint(t("Your present path stays yours until you accept the new one.")),
   ];
   return form(fields, t("Ask for a path"), async (values, data) =>
-    show(await fileRequest(visit, alters, termsOf(values, data, train), Boolean(values.annual))),
+    showRequest(await fileRequest(context, alters, trainFromForm(values, data, train), Boolean(values.annual))),
   );
 }

@@ -1,51 +1,55 @@
-// The carrier's own paths and requests.
+// This page lists the carrier's paths and requests.
 
-import { all, withQuery } from "../common/api.js";
+import { getAll, withQuery } from "../common/api.js";
 import { h } from "../common/dom.js";
-import { badge, card, hint, link, sheet, table } from "../common/layout.js";
-import { living } from "../common/live.js";
-import { said } from "../common/messages.js";
-import { railwayOf, routeOf } from "../common/railway.js";
-import { clock, daysOf, moment } from "../common/time.js";
-import { t } from "../common/words.js";
-import { moves } from "./story.js";
+import { t } from "../common/i18n.js";
+import { badge, card, hint, link, pageLayout, table } from "../common/layout.js";
+import { liveRegion } from "../common/live.js";
+import { loadNetworkIndex, routeOf } from "../common/network-index.js";
+import { formatDays, formatJourney, formatTimestamp } from "../common/time.js";
+import { loadMoveEvents } from "./move-history.js";
 
-/** @type {Page} */
-export default async function paths(visit) {
-  const railway = await railwayOf(visit);
-  const { part } = await living(visit, ["request"], async () => {
-    /** @type {[PathRequest[], News[]]} */
-    const [requests, moved] = await Promise.all([
-      all(withQuery("requests", { timetable: visit.timetable.id })),
-      moves(),
+/**
+ * Build the page of the carrier's paths.
+ * @type {Page}
+ */
+export default async function pathsPage(context) {
+  const networkIndex = await loadNetworkIndex(context);
+  const { element } = await liveRegion(context, ["request"], async () => {
+    /** @type {[PathRequest[], FeedEvent[]]} */
+    const [requests, moveEvents] = await Promise.all([
+      getAll(withQuery("requests", { timetable: context.timetable.id })),
+      loadMoveEvents(),
     ]);
     /** @param {PathRequest} request */
-    function row({ id, train, booking, path, state, lost }) {
-      const [calls, move] = [path?.calls ?? [], moved.find(({ data }) => data.request === id)];
+    function requestRow({ id, train, booking, path, state, lost }) {
+      const calls = path?.calls ?? [];
+      const move = moveEvents.find(({ data }) => data.request === id);
       const route = train?.route ?? routeOf(calls);
-      const times = path && `${clock(calls[0].departure)} – ${clock(calls[calls.length - 1].arrival)}, `;
+      const times = path && `${formatJourney(calls)}, `;
       return [
         [
           link(t("Train {0}", path?.train ?? train?.id ?? booking?.id ?? ""), "order", { request: id }),
-          route.length > 0 && h("p", {}, railway.ends(route)),
-          hint(times, daysOf(train ?? { dates: [booking?.date ?? ""] })),
-          move && h("p", { class: "wait" }, `${moment(move.time)}: ${said(move.data.reason)}`),
+          route.length > 0 && h("p", {}, networkIndex.endsName(route)),
+          hint(times, formatDays(train ?? { dates: [booking?.date ?? ""] })),
+          move && h("p", { class: "warning" }, `${formatTimestamp(move.time)}: ${move.data.reason ?? ""}`),
         ],
         h("div", { class: "actions" }, badge(state), lost ? badge("lost") : path && move && badge("moved")),
       ];
     }
     /** @param {PathRequest} request */
-    const alive = ({ state, lost }) => lost || ["received", "offered", "booked"].includes(state);
-    const [headings, ended] = [[t("Path"), t("State")], requests.filter((own) => !alive(own))];
-    const nothing = [t("You hold no paths yet."), " ", link(t("Order a path"), "order")];
+    const isActive = ({ state, lost }) => lost || ["received", "offered", "booked"].includes(state);
+    const headings = [t("Path"), t("State")];
+    const ended = requests.filter((request) => !isActive(request));
+    const emptyMessage = [t("You hold no paths yet."), " ", link(t("Order a path"), "order")];
     return [
       card(
         t("Held and awaited"),
-        requests.some(alive) && hint(t("Open a train to see its times, alter it or give it back.")),
-        table(headings, requests.filter(alive).map(row), nothing),
+        requests.some(isActive) && hint(t("Open a train to see its times, alter it or give it back.")),
+        table(headings, requests.filter(isActive).map(requestRow), emptyMessage),
       ),
-      ended.length > 0 && card(t("Ended"), table(headings, ended.map(row))),
+      ended.length > 0 && card(t("Ended"), table(headings, ended.map(requestRow))),
     ];
   });
-  return sheet(t("My paths"), part);
+  return pageLayout(t("My paths"), element);
 }

@@ -1,55 +1,69 @@
-// What a study of capacity has found, and putting its spare paths on sale.
+// This module shows the result of a capacity study, and publishes its spare paths to the catalogue.
 
 import { post } from "../common/api.js";
 import { chart } from "../common/chart.js";
 import { h } from "../common/dom.js";
-import { amount, field, form, optional, tick } from "../common/forms.js";
-import { card, columns, empty, facts, table } from "../common/layout.js";
-import { note } from "../common/notes.js";
-import { className } from "../common/terms.js";
-import { clock } from "../common/time.js";
-import { number, percent, t } from "../common/words.js";
+import { checkbox, form, inputField, numberField, optionalNumber } from "../common/forms.js";
+import { formatNumber, formatPercent, t } from "../common/i18n.js";
+import { classLabel } from "../common/keywords.js";
+import { card, columns, definitionList, emptyState, table } from "../common/layout.js";
+import { formatTime } from "../common/time.js";
+import { showToast } from "../common/toasts.js";
 
-/** @import { Railway } from "../common/railway.js" */
+/** @import { NetworkIndex } from "../common/network-index.js" */
 
-/** @param {Railway} railway @param {string} study @param {Capacity} result */
-function sparePaths(railway, study, result) {
-  const spare = result.residual.flatMap((part) => part.paths);
-  if (!spare.length) return empty(t("No more paths fit."));
-  const chosen = new Set(spare.map(({ train }) => train.id));
+/**
+ * List the spare paths, with a form that publishes the selected ones to the catalogue.
+ * @param {NetworkIndex} networkIndex
+ * @param {string} studyUrl
+ * @param {Capacity} result
+ */
+function sparePaths(networkIndex, studyUrl, result) {
+  const spare = result.residual.flatMap((residual) => residual.paths);
+  if (!spare.length) return emptyState(t("No more paths fit."));
+  const selected = new Set(spare.map(({ train }) => train.id));
+  /** @param {string} id */
+  function toggle(id) {
+    if (selected.has(id)) selected.delete(id);
+    else selected.add(id);
+  }
   const rows = spare.map(({ train, path }) => [
-    tick(train.id, "path", true, { onchange: () => chosen.delete(train.id) || chosen.add(train.id) }),
-    railway.ends(train.route),
-    className(train.class),
-    clock(path.calls[0].departure),
-    clock(path.calls[path.calls.length - 1].arrival),
+    checkbox(train.id, "path", true, { onchange: () => toggle(train.id) }),
+    networkIndex.endsName(train.route),
+    classLabel(train.class),
+    formatTime(path.calls[0].departure),
+    formatTime(path.calls[path.calls.length - 1].arrival),
   ]);
-  const limits = [
-    amount(t("Most mass, t"), "mass", null),
-    amount(t("Most length, m"), "length", null),
-    field(t("Traction"), "traction"),
+  const limitFields = [
+    numberField(t("Most mass, t"), "mass", null),
+    numberField(t("Most length, m"), "length", null),
+    inputField(t("Traction"), "traction"),
   ];
-  const publication = form(limits, t("Publish to the catalogue"), async ({ mass, length, traction }) => {
-    const haulage = {
-      max_mass_t: optional(mass),
-      max_length_m: optional(length),
+  const publishForm = form(limitFields, t("Publish to the catalogue"), async ({ mass, length, traction }) => {
+    const trainLimits = {
+      max_mass_t: optionalNumber(mass),
+      max_length_m: optionalNumber(length),
       traction: traction ? [traction] : [],
     };
-    const { paths } = await post(`${study}/catalogue`, { paths: [...chosen], limits: haulage });
-    note(t("Paths put in the catalogue: {0}.", paths.length));
+    const { paths } = await post(`${studyUrl}/catalogue`, { paths: [...selected], limits: trainLimits });
+    showToast(t("Paths put in the catalogue: {0}.", paths.length));
   });
-  return [publication, table([t("Path"), t("Route"), t("Class"), `#${t("Departure")}`, `#${t("Arrival")}`], rows)];
+  return [publishForm, table([t("Path"), t("Route"), t("Class"), `#${t("Departure")}`, `#${t("Arrival")}`], rows)];
 }
 
-/** @param {Railway} railway @param {NonNullable<Capacity["sweep"]>} sweep */
-function loadSweep(railway, { section, loads, limit }) {
-  const rows = loads.map((own) => [
-    own.trains,
-    own.rejected,
-    number(own.sectional_speed_kmh, 1),
-    number(own.knock_on_s / 60, 1),
-    number(own.cost),
-    number(own.delay_cost),
+/**
+ * Chart how speed and delay change as trains are added to a section.
+ * @param {NetworkIndex} networkIndex
+ * @param {Schemas["Sweep"]} sweep
+ */
+function loadSweep(networkIndex, { section, loads, limit }) {
+  const rows = loads.map((step) => [
+    step.trains,
+    step.rejected,
+    formatNumber(step.sectional_speed_kmh, 1),
+    formatNumber(step.knock_on_s / 60, 1),
+    formatNumber(step.cost),
+    formatNumber(step.delay_cost),
   ]);
   const headings = [
     t("Trains"),
@@ -60,16 +74,16 @@ function loadSweep(railway, { section, loads, limit }) {
     t("Cost of delay"),
   ];
   /** @type {[string, number][]} */
-  const marks = [[t("Rational limit"), limit]];
-  /** @param {string} name @param {(load: Load) => number} value */
+  const markers = [[t("Rational limit"), limit]];
+  /** @param {string} name @param {(load: SweepStep) => number} value */
   const curve = (name, value) =>
-    chart(t("Trains"), name, [[name, loads.map((own) => [own.trains, value(own)])]], marks);
+    chart(t("Trains"), name, [[name, loads.map((step) => [step.trains, value(step)])]], markers);
   return card(
     t("Load sweep"),
-    facts([t("Section"), railway.sectionName(section)], [t("Rational limit"), limit]),
+    definitionList([t("Section"), networkIndex.sectionName(section)], [t("Rational limit"), limit]),
     columns(
-      curve(headings[2], (own) => own.sectional_speed_kmh ?? 0),
-      curve(headings[3], (own) => own.knock_on_s / 60),
+      curve(t("Sectional speed, km/h"), (step) => step.sectional_speed_kmh ?? 0),
+      curve(t("Delay from other trains, min"), (step) => step.knock_on_s / 60),
     ),
     table(
       headings.map((heading) => `#${heading}`),
@@ -78,12 +92,24 @@ function loadSweep(railway, { section, loads, limit }) {
   );
 }
 
-/** @param {Railway} railway @param {string} study Its address in the API. @param {Capacity} result */
-export function capacityResult(railway, study, result) {
+/**
+ * Show the result of a capacity study.
+ * @param {NetworkIndex} networkIndex The network of the timetable.
+ * @param {string} studyUrl The study's path in the API.
+ * @param {Capacity} result The study's result.
+ */
+export function capacityResult(networkIndex, studyUrl, result) {
   const rows = result.consumption.map(({ section, trains, share, limiting_segment }) => {
-    const spare = result.residual.find((own) => own.section === section);
-    const used = [h("meter", { value: share, "aria-hidden": "true" }), " ", percent(share)];
-    return [railway.sectionName(section), trains, used, railway.chain(limiting_segment ?? []), spare?.odd, spare?.even];
+    const spare = result.residual.find((residual) => residual.section === section);
+    const used = [h("meter", { value: share, "aria-hidden": "true" }), " ", formatPercent(share)];
+    return [
+      networkIndex.sectionName(section),
+      trains,
+      used,
+      networkIndex.routeName(limiting_segment ?? []),
+      spare?.odd,
+      spare?.even,
+    ];
   });
   const headings = [
     t("Section"),
@@ -95,7 +121,7 @@ export function capacityResult(railway, study, result) {
   ];
   return [
     card(t("Capacity"), table(headings, rows)),
-    result.sweep && loadSweep(railway, result.sweep),
-    card(t("Spare paths"), sparePaths(railway, study, result)),
+    result.sweep && loadSweep(networkIndex, result.sweep),
+    card(t("Spare paths"), sparePaths(networkIndex, studyUrl, result)),
   ];
 }

@@ -1,115 +1,156 @@
-// Planning a closure: drawn on the graph or typed, and tried before it is applied.
+// This panel plans a closure, which is drawn on the graph or typed in, and previewed before it is applied.
 
 import { call, post, withQuery } from "../common/api.js";
 import { h } from "../common/dom.js";
-import { amount, button, choice, field, form, optional } from "../common/forms.js";
-import { actions, hint, table } from "../common/layout.js";
-import { said } from "../common/messages.js";
-import { complain, note } from "../common/notes.js";
-import { addDays, DAY, HOUR, secondsOf, signed, timeOfDay } from "../common/time.js";
-import { t } from "../common/words.js";
-import { panelHeading } from "./parts.js";
+import { button, form, inputField, numberField, optionalNumber, selectField } from "../common/forms.js";
+import { t } from "../common/i18n.js";
+import { actionBar, hint, table } from "../common/layout.js";
+import { addDays, DAY, formatSignedDuration, HOUR, parseTime, timeOfDay } from "../common/time.js";
+import { showError, showToast } from "../common/toasts.js";
+import { panelHeading } from "./panel-parts.js";
 
-/** @import { Line } from "../graph/line.js" */
-/** @import { Desk, Works } from "./desk.js" */
+/** @import { DistanceAxis } from "../graph/distance-axis.js" */
+/** @import { WorkstationState, ClosureDraft } from "./state.js" */
 
-/** @param {Desk} desk @param {string[]} segment @param {number} from @param {number} to @returns {Closure} */
-function onTheDayShown(desk, segment, from, to) {
-  const lap = desk.railway.daily ? Math.floor(from / DAY) : 0;
+/**
+ * Create a closure from times on the graph, dated by the day on which it starts.
+ * @param {WorkstationState} state
+ * @param {string[]} ends
+ * @param {number} from
+ * @param {number} to
+ * @returns {Closure}
+ */
+function closureOnShownDay(state, [oneEnd, otherEnd], from, to) {
+  const dayOffset = state.networkIndex.repeatsDaily ? Math.floor(from / DAY) : 0;
   return {
-    segment,
-    from: from - lap * DAY,
-    to: to - lap * DAY,
-    dates: desk.date ? [addDays(desk.date, lap)] : undefined,
+    segment: [oneEnd, otherEnd],
+    from: from - dayOffset * DAY,
+    to: to - dayOffset * DAY,
+    dates: state.date ? [addDays(state.date, dayOffset)] : undefined,
   };
 }
 
-/** @param {Desk} desk */
-export function beginClosure(desk) {
-  desk.choose("");
-  desk.works = { closure: onTheDayShown(desk, desk.stations.slice(0, 2), 10 * HOUR, 12 * HOUR) };
-  desk.changed("panel");
+/**
+ * Start planning a closure, with a default place and time.
+ * @param {WorkstationState} state The workstation's state.
+ */
+export function beginClosure(state) {
+  state.select("");
+  state.closureDraft = { closure: closureOnShownDay(state, state.stations.slice(0, 2), 10 * HOUR, 12 * HOUR) };
+  state.changed("panel");
 }
 
-/** @param {Desk} desk @param {Closure} closure */
-export async function preview(desk, closure) {
-  /** @type {Works} */
-  const works = { closure, note: desk.works?.note };
-  desk.works = works;
-  desk.changed("marks");
-  works.effects = (await post(`${desk.visit.base}/closure-previews`, closure)).effects;
-  desk.changed("panel");
+/**
+ * Ask the API which trains a closure would affect, and show them.
+ * @param {WorkstationState} state The workstation's state.
+ * @param {Closure} closure The closure to try.
+ */
+export async function previewClosure(state, closure) {
+  /** @type {ClosureDraft} */
+  const closureDraft = { closure, note: state.closureDraft?.note };
+  state.closureDraft = closureDraft;
+  state.changed("overlays");
+  closureDraft.effects = (await post(`${state.context.base}/closure-previews`, closure)).effects;
+  state.changed("panel");
 }
 
-/** @param {Desk} desk @param {Line} line @param {number} grabbed @param {number} depth @returns {Drag} */
-export function dragClosure(desk, line, grabbed, depth) {
-  const [row, step] = [line.segmentAt(depth), Math.max(60, desk.railway.step)];
+/**
+ * Start a drag that draws a closure along one segment.
+ * @param {WorkstationState} state The workstation's state.
+ * @param {DistanceAxis} axis The stations on the vertical axis.
+ * @param {number} startTime The time at which the drag began.
+ * @param {number} position A position on the vertical axis, from 0 at the top to 1.
+ * @returns {Drag}
+ */
+export function dragClosure(state, axis, startTime, position) {
+  const row = axis.segmentAt(position);
+  const step = Math.max(60, state.networkIndex.timeStep);
   return {
     move(time) {
-      const [from, to] = [grabbed, time].map((own) => Math.round(own / step) * step).sort((a, b) => a - b);
-      desk.works = { closure: onTheDayShown(desk, line.ids.slice(row, row + 2), from, Math.max(to, from + step)) };
-      desk.changed("marks");
+      const [from, to] = [startTime, time].map((edge) => Math.round(edge / step) * step).sort((a, b) => a - b);
+      state.closureDraft = {
+        closure: closureOnShownDay(state, axis.ids.slice(row, row + 2), from, Math.max(to, from + step)),
+      };
+      state.changed("overlays");
     },
     end() {
-      desk.changed("panel");
-      if (desk.works) preview(desk, desk.works.closure).catch(complain);
+      state.changed("panel");
+      if (state.closureDraft) previewClosure(state, state.closureDraft.closure).catch(showError);
     },
   };
 }
 
-/** @param {Desk} desk @param {Closure} closure @param {string} why */
-async function apply(desk, closure, why) {
-  const address = withQuery(`${desk.visit.base}/network`, { base: desk.overview.network_version, note: why });
-  await call("PATCH", address, { closures: [closure] });
-  desk.choose("");
-  note(t("The closure is entered. The paths that it moves will follow."));
+/**
+ * Add a closure to the network.
+ * @param {WorkstationState} state
+ * @param {Closure} closure
+ * @param {string} reason
+ */
+async function applyClosure(state, closure, reason) {
+  const url = withQuery(`${state.context.base}/network`, { base: state.graphData.network_version, note: reason });
+  await call("PATCH", url, { closures: [closure] });
+  state.select("");
+  showToast(t("The closure is entered. The paths that it moves will follow."));
 }
 
-/** @param {Desk} desk @param {Works} works */
-export function closurePanel(desk, works) {
-  const [{ closure, effects }, { railway, stations }] = [works, desk];
+/**
+ * Describe what a closure would do to one train.
+ * @param {WorkstationState} state
+ * @param {AffectedTrain} affected
+ * @returns {Child}
+ */
+function describeEffect(state, { path, shift, reason }) {
+  if (!path) return [h("strong", {}, t("Path lost")), hint(reason)];
+  if (!shift) return t("another track or line");
+  return `${formatSignedDuration(shift.seconds)} · ${state.networkIndex.stationName(shift.station)}`;
+}
+
+/**
+ * Build the panel that edits, previews and applies a closure.
+ * @param {WorkstationState} state The workstation's state.
+ * @param {ClosureDraft} closureDraft The closure that is being planned.
+ */
+export function closurePanel(state, closureDraft) {
+  const { closure, effects } = closureDraft;
+  const { networkIndex, stations } = state;
   const segments = stations.slice(1).map((id, row) => [stations[row], id]);
-  /** @type {Choice[]} */
+  /** @type {SelectOption[]} */
   const lines = [
     ["", t("All lines")],
     ["1", t("Line {0}", 1)],
     ["2", t("Line {0}", 2)],
   ];
   const fields = [
-    choice(
+    selectField(
       t("Segment"),
       "segment",
-      segments.map((ends) => [JSON.stringify(ends), railway.chain(ends)]),
+      segments.map((ends) => [JSON.stringify(ends), networkIndex.routeName(ends)]),
       JSON.stringify(closure.segment),
-      { class: "whole" },
+      { class: "full-width" },
     ),
-    field(t("From"), "from", { type: "time", required: true, value: timeOfDay(closure.from) }),
-    amount(t("Length, min"), "minutes", (closure.to - closure.from) / 60, { required: true, min: 1, step: 1 }),
-    railway.daily && field(t("Date (empty: daily)"), "date", { type: "date", value: closure.dates?.[0] }),
-    choice(t("Line"), "line", lines, `${closure.line ?? ""}`),
+    inputField(t("From"), "from", { type: "time", required: true, value: timeOfDay(closure.from) }),
+    numberField(t("Length, min"), "minutes", (closure.to - closure.from) / 60, { required: true, min: 1, step: 1 }),
+    networkIndex.repeatsDaily &&
+      inputField(t("Date (empty: daily)"), "date", { type: "date", value: closure.dates?.[0] }),
+    selectField(t("Line"), "line", lines, `${closure.line ?? ""}`),
   ];
-  const terms = form(fields, t("See who would move"), (values) => {
-    const from = Math.floor(closure.from / DAY) * DAY + secondsOf(values.from);
+  const closureForm = form(fields, t("See who would move"), (values) => {
+    const from = Math.floor(closure.from / DAY) * DAY + parseTime(values.from);
     const dates = values.date ? [values.date] : undefined;
-    return preview(desk, {
+    return previewClosure(state, {
       segment: JSON.parse(values.segment),
       from,
       to: from + 60 * Number(values.minutes),
-      line: optional(values.line),
+      line: optionalNumber(values.line),
       dates,
     });
   });
-  const rows = (effects ?? []).map(({ train, path, shift, reason }) => [
-    train,
-    path
-      ? shift
-        ? `${signed(shift.seconds)} · ${railway.name(shift.station)}`
-        : t("another track or line")
-      : [h("strong", {}, t("Path lost")), hint(said(reason))],
-  ]);
-  const why = h("input", { name: "note", maxlength: 200, value: works.note });
-  why.addEventListener("input", () => Object.assign(works, { note: why.value }));
-  const outcome = h(
+  const rows = (effects ?? []).map((affected) => [affected.train, describeEffect(state, affected)]);
+  const reasonInput = h("input", { name: "note", maxlength: 200, value: closureDraft.note });
+  reasonInput.addEventListener("input", () => {
+    closureDraft.note = reasonInput.value;
+  });
+  const previewResult = h(
     "div",
     { class: "stack" },
     effects && [
@@ -118,24 +159,26 @@ export function closurePanel(desk, works) {
         {},
         t(
           "Would be moved: {0}. Would lose a path: {1}.",
-          effects.filter((own) => own.path).length,
-          effects.filter((own) => !own.path).length,
+          effects.filter((affected) => affected.path).length,
+          effects.filter((affected) => !affected.path).length,
         ),
       ),
-      h("label", {}, t("Reason, for the history"), why),
-      actions(button(t("Apply the closure"), () => apply(desk, closure, why.value), { class: "primary" })),
+      h("label", {}, t("Reason, for the history"), reasonInput),
+      actionBar(
+        button(t("Apply the closure"), () => applyClosure(state, closure, reasonInput.value), { class: "primary" }),
+      ),
       table([t("Train"), t("Change")], rows),
     ],
   );
-  // What is applied must be what was tried.
-  terms.addEventListener("input", () => {
-    works.effects = undefined;
-    outcome.replaceChildren();
+  // Editing discards the preview, so that only a previewed closure can be applied.
+  closureForm.addEventListener("input", () => {
+    closureDraft.effects = undefined;
+    previewResult.replaceChildren();
   });
   return [
-    panelHeading(desk, t("New closure")),
+    panelHeading(state, t("New closure")),
     hint(t("Drag along a segment on the graph, or type it here.")),
-    terms,
-    outcome,
+    closureForm,
+    previewResult,
   ];
 }

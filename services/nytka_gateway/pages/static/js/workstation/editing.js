@@ -1,117 +1,162 @@
-// Moving a path by hand. It is a sketch, checked as it moves, until the planner saves it.
+// This module moves a path by hand. The moved path is a draft, which is checked at each move until it is saved.
 
 import { call, post } from "../common/api.js";
-import { inTurn } from "../common/live.js";
-import { complain, note } from "../common/notes.js";
-import { t } from "../common/words.js";
+import { t } from "../common/i18n.js";
+import { coalesce } from "../common/live.js";
+import { showError, showToast } from "../common/toasts.js";
 
-/** @import { Desk } from "./desk.js" */
+/** @import { WorkstationState } from "./state.js" */
 
-/** @param {Desk} desk @param {Entry | undefined} entry */
-export const isMovable = (desk, entry) => !desk.frozen && Boolean(entry?.path) && !entry?.train.fixed;
+/**
+ * Return whether the planner may move a train's path.
+ * @param {WorkstationState} state The workstation's state.
+ * @param {Entry | undefined} entry The train's entry in the timetable.
+ */
+export const isMovable = (state, entry) => !state.readOnly && Boolean(entry?.path) && !entry?.train.fixed;
 
-/** The chosen train's sketch, begun if there is none. @param {Desk} desk */
-function sketchOf(desk) {
-  desk.sketch ??= {
-    train: desk.chosen,
-    base: desk.overview.revision,
-    calls: desk.entries.get(desk.chosen)?.path?.calls ?? [],
+/**
+ * Return the selected train's draft path, starting one if there is none.
+ * @param {WorkstationState} state
+ */
+function ensureDraftPath(state) {
+  state.draftPath ??= {
+    train: state.selectedTrain,
+    base: state.graphData.revision,
+    calls: state.entries.get(state.selectedTrain)?.path?.calls ?? [],
   };
-  return desk.sketch;
+  return state.draftPath;
 }
 
-/** Have a sketch checked, moved by so much: all of it, or from a station on.
- * @param {Desk} desk @param {number} seconds @param {string} [station] @param {Call[]} [from] */
-export async function move(desk, seconds, station, from) {
-  const sketch = sketchOf(desk);
-  /** @type {Appraisal} */
-  const appraisal = await post(`${desk.visit.base}/path-checks`, {
-    train: sketch.train,
-    calls: from ?? sketch.calls,
+/**
+ * Have the API shift the draft path and check it for conflicts.
+ * @param {WorkstationState} state The workstation's state.
+ * @param {number} seconds The shift, which is negative for earlier.
+ * @param {string} [station] The station whose departure and all later times are shifted. Without it, the whole path
+ *   is.
+ * @param {Call[]} [startCalls] The calls to shift; by default, those of the draft.
+ */
+export async function moveDraftPath(state, seconds, station, startCalls) {
+  const draftPath = ensureDraftPath(state);
+  /** @type {PathCheck} */
+  const pathCheck = await post(`${state.context.base}/path-checks`, {
+    train: draftPath.train,
+    calls: startCalls ?? draftPath.calls,
     seconds,
     station,
   });
-  if (desk.sketch !== sketch) return;
-  Object.assign(sketch, { calls: appraisal.calls, appraisal });
-  desk.changed("panel");
+  if (state.draftPath !== draftPath) return;
+  Object.assign(draftPath, { calls: pathCheck.calls, pathCheck });
+  state.changed("panel");
 }
 
-/** @param {Desk} desk @param {Hit} hit @param {number} grabbed @returns {Drag} */
-export function dragPath(desk, hit, grabbed) {
-  const sketch = sketchOf(desk);
-  const [from, { step }] = [sketch.calls, desk.railway];
-  const index = from.findIndex((own) => own.station === hit.call.station);
-  const station = hit.atStation && index > 0 && index < from.length - 1 ? hit.call.station : undefined;
+/**
+ * Start a drag that shifts the selected path, or lengthens one of its stops.
+ * @param {WorkstationState} state The workstation's state.
+ * @param {Hit} hit Where the path was grabbed.
+ * @param {number} startTime The time at which the drag began.
+ * @returns {Drag}
+ */
+export function dragPath(state, hit, startTime) {
+  const draftPath = ensureDraftPath(state);
+  const startCalls = draftPath.calls;
+  const { timeStep } = state.networkIndex;
+  const index = startCalls.findIndex((candidate) => candidate.station === hit.call.station);
+  const isIntermediate = index > 0 && index < startCalls.length - 1;
+  const station = hit.atStation && isIntermediate ? hit.call.station : undefined;
   let seconds = 0;
-  const check = inTurn(() => move(desk, seconds, station, from));
+  const check = coalesce(() => moveDraftPath(state, seconds, station, startCalls));
   return {
     move(time) {
-      const wanted = Math.round((time - grabbed) / step) * step;
-      if (wanted === seconds || desk.sketch !== sketch) return;
-      seconds = wanted;
-      // A whole path follows the pointer at once. A stop needs the supplements, which come with the check.
+      const shift = Math.round((time - startTime) / timeStep) * timeStep;
+      if (shift === seconds || state.draftPath !== draftPath) return;
+      seconds = shift;
+      // A whole path follows the pointer at once. A stop waits for the check, which adds starting and braking times.
       if (!station)
-        sketch.calls = from.map((own) => ({
-          ...own,
-          arrival: own.arrival + seconds,
-          departure: own.departure + seconds,
+        draftPath.calls = startCalls.map((original) => ({
+          ...original,
+          arrival: original.arrival + seconds,
+          departure: original.departure + seconds,
         }));
-      desk.changed("marks");
-      check().catch(complain);
+      state.changed("overlays");
+      check().catch(showError);
     },
     end() {
-      if (!seconds && desk.sketch === sketch) check().catch(complain);
+      if (!seconds && state.draftPath === draftPath) check().catch(showError);
     },
   };
 }
 
-/** @param {Desk} desk */
-export async function threadNear(desk) {
-  const { train, calls } = sketchOf(desk);
-  const path = await post(`${desk.visit.base}/path-proposals`, { train, calls });
-  if (desk.sketch?.train === train) await move(desk, 0, undefined, path.calls);
+/**
+ * Replace the draft path with a conflict-free path near it.
+ * @param {WorkstationState} state The workstation's state.
+ */
+export async function threadNear(state) {
+  const { train, calls } = ensureDraftPath(state);
+  const path = await post(`${state.context.base}/path-proposals`, { train, calls });
+  if (state.draftPath?.train === train) await moveDraftPath(state, 0, undefined, path.calls);
 }
 
-/** `base` has it refused if another planner has changed the train since.
- * @param {Desk} desk @param {string} train @param {{calls?: Call[], pinned: boolean, base: number}} wanted @returns {Promise<number>} */
-const put = async (desk, train, wanted) =>
-  (await call("PUT", `${desk.visit.base}/paths/${encodeURIComponent(train)}`, wanted)).revision;
+/**
+ * Save a path and return the new revision. The API refuses if the train has changed since the revision `base`.
+ * @param {WorkstationState} state
+ * @param {string} train
+ * @param {{calls?: Call[], pinned: boolean, base: number}} update
+ * @returns {Promise<number>}
+ */
+const putPath = async (state, train, update) =>
+  (await call("PUT", `${state.context.base}/paths/${encodeURIComponent(train)}`, update)).revision;
 
-/** @param {Call[]} calls */
-const timesOf = (calls) => calls.map(({ arrival, departure }) => [arrival, departure]).join();
+/**
+ * Return a string that is equal for two paths with the same times.
+ * @param {Call[]} calls
+ */
+const timesKey = (calls) => calls.map(({ arrival, departure }) => [arrival, departure]).join();
 
-/** Save the sketch, or with none only pin or unpin the path. @param {Desk} desk @param {boolean} pinned */
-export async function save(desk, pinned) {
-  const [train, entry, { sketch }] = [desk.chosen, desk.entries.get(desk.chosen), desk];
-  const base = await put(desk, train, { calls: sketch?.calls, pinned, base: sketch?.base ?? desk.overview.revision });
+/**
+ * Save the draft path or, if there is none, only pin or unpin the selected path.
+ * @param {WorkstationState} state The workstation's state.
+ * @param {boolean} pinned Whether the path is pinned against automatic changes.
+ */
+export async function savePath(state, pinned) {
+  const train = state.selectedTrain;
+  const entry = state.entries.get(state.selectedTrain);
+  const { draftPath } = state;
+  const base = await putPath(state, train, {
+    calls: draftPath?.calls,
+    pinned,
+    base: draftPath?.base ?? state.graphData.revision,
+  });
   if (entry?.path)
-    desk.undoable.push({
+    state.undoStack.push({
       train,
       calls: entry.path.calls,
       pinned: Boolean(entry.pinned),
       base,
-      saved: timesOf(sketch?.calls ?? entry.path.calls),
+      savedTimes: timesKey(draftPath?.calls ?? entry.path.calls),
     });
-  desk.sketch = undefined;
-  await desk.catchUp();
-  desk.changed("panel");
-  note(t("Saved as revision {0}.", base));
+  state.draftPath = undefined;
+  await state.loadLatest();
+  state.changed("panel");
+  showToast(t("Saved as revision {0}.", base));
 }
 
-/** Drop the sketch, or else take back this planner's last saved change. @param {Desk} desk */
-export async function undo(desk) {
-  if (desk.sketch) return desk.choose(desk.chosen);
-  const last = desk.undoable.pop();
+/**
+ * Discard the draft path or, if there is none, revert this planner's last saved change.
+ * @param {WorkstationState} state The workstation's state.
+ */
+export async function undo(state) {
+  if (state.draftPath) return state.select(state.selectedTrain);
+  const last = state.undoStack.pop();
   if (!last) return;
   try {
     const { train, calls, pinned, base } = last;
-    const revision = await put(desk, train, { calls, pinned, base });
-    const earlier = desk.undoable.findLast((own) => own.train === train);
-    // If nobody came between the two changes, the earlier one may now be taken back from here.
-    if (earlier && earlier.saved === timesOf(calls)) earlier.base = revision;
-    await desk.catchUp();
-    note(t("The change to train {0} is undone.", train));
+    const revision = await putPath(state, train, { calls, pinned, base });
+    const earlier = state.undoStack.findLast((change) => change.train === train);
+    // If nobody else changed the train between the two saves, the earlier one can be undone from this revision.
+    if (earlier && earlier.savedTimes === timesKey(calls)) earlier.base = revision;
+    await state.loadLatest();
+    showToast(t("The change to train {0} is undone.", train));
   } finally {
-    desk.changed("panel");
+    state.changed("panel");
   }
 }

@@ -1,109 +1,137 @@
-// The workstation: the graph, with its toolbar and the panel beside it.
+// This page is the planner's workstation: the graph, its toolbar and the panel beside it.
 
 import { h, refill } from "../common/dom.js";
-import { follow, inTurn } from "../common/live.js";
-import { complain } from "../common/notes.js";
-import { t } from "../common/words.js";
+import { t } from "../common/i18n.js";
+import { coalesce, subscribe } from "../common/live.js";
+import { showError } from "../common/toasts.js";
 import { Graph } from "../graph/graph.js";
-import { PENS } from "../graph/pens.js";
-import { closurePanel, dragClosure, preview } from "./closure-panel.js";
+import { LINE_STYLES } from "../graph/line-styles.js";
+import { closurePanel, dragClosure, previewClosure } from "./closure-panel.js";
 import { delayPanel } from "./delay-panel.js";
-import { openDesk } from "./desk.js";
-import { dragPath, isMovable, move, undo } from "./editing.js";
+import { dragPath, isMovable, moveDraftPath, undo } from "./editing.js";
 import { pathPanel } from "./path-panel.js";
-import { hoursOf, marksOf, plotOf, threadsOf } from "./scene.js";
+import { overlaysOf, plotOf, threadsOf, timeRangeOf } from "./scene.js";
+import { loadState } from "./state.js";
 import { showStation } from "./station.js";
 import { summaryPanel } from "./summary-panel.js";
-import { key, lineChoice, tools } from "./toolbar.js";
+import { graphLegend, lineSelector, toolbarControls } from "./toolbar.js";
 
-/** @import { Desk } from "./desk.js" */
+/** @import { WorkstationState } from "./state.js" */
 
-/** @param {Desk} desk */
-function panelOf(desk) {
-  const entry = desk.entries.get(desk.chosen);
-  if (desk.works) return closurePanel(desk, desk.works);
-  if (desk.spread) return delayPanel(desk, desk.spread);
-  return entry ? pathPanel(desk, entry) : summaryPanel(desk);
+/**
+ * Build the panel for what the planner is doing.
+ * @param {WorkstationState} state
+ */
+function currentPanel(state) {
+  const entry = state.entries.get(state.selectedTrain);
+  if (state.closureDraft) return closurePanel(state, state.closureDraft);
+  if (state.playback) return delayPanel(state, state.playback);
+  return entry ? pathPanel(state, entry) : summaryPanel(state);
 }
 
-/** Choose a train and bring it into sight, on its own route if it is not on this line.
- * @param {Desk} desk @param {Graph} graph @param {string} id */
-function find(desk, graph, id) {
-  const { train, path } = desk.entries.get(id) ?? {};
-  desk.choose(id);
+/**
+ * Select a train and bring it into view, switching to its route if it is not on the line shown.
+ * @param {WorkstationState} state
+ * @param {Graph} graph
+ * @param {string} id
+ */
+function revealTrain(state, graph, id) {
+  const { train, path } = state.entries.get(id) ?? {};
+  state.select(id);
   if (!train || !path) return;
-  const threads = () => plotOf(desk).run(id, path.calls, PENS.chosen, [0]);
-  if (!threads().length) desk.stations = train.route;
-  desk.changed("sheet");
+  const threads = () => plotOf(state).threadsAt(id, path.calls, LINE_STYLES.selected, [0]);
+  if (!threads().length) state.stations = train.route;
+  state.changed("all");
   graph.reveal(threads()[0]);
 }
 
-/** @param {Desk} desk @param {Graph} graph */
-function connect(desk, graph) {
-  desk.find = (id) => find(desk, graph, id);
-  desk.frame = (since, until) => graph.view.frame(since, until, graph.view.top, graph.view.top + graph.view.reach);
-  // A stray click must not throw away a sketch or a closure.
-  graph.onPick = (hit) => desk.sketch || desk.works || (desk.spread && !hit) || desk.choose(hit?.thread.train ?? "");
-  graph.onStation = (station) => showStation(desk, station, [graph.view.since, graph.view.until]);
-  graph.onGrab = (time, depth, hit) => {
-    if (desk.works && graph.line) return dragClosure(desk, graph.line, time, depth);
-    const movable = hit?.thread.train === desk.chosen && !desk.spread && isMovable(desk, desk.entries.get(desk.chosen));
-    return hit && movable ? dragPath(desk, hit, time) : undefined;
+/**
+ * Connect the graph's clicks and drags, and the keyboard shortcuts, to the state.
+ * @param {WorkstationState} state
+ * @param {Graph} graph
+ */
+function connectGraph(state, graph) {
+  state.revealTrain = (id) => revealTrain(state, graph, id);
+  state.frame = (since, until) =>
+    graph.viewport.frame(since, until, graph.viewport.top, graph.viewport.top + graph.viewport.visibleFraction);
+  graph.onPick = (hit) => {
+    // A stray click must not discard a draft path, a closure draft or a playback.
+    if (state.draftPath || state.closureDraft) return;
+    if (state.playback && !hit) return;
+    state.select(hit?.thread.train ?? "");
+  };
+  graph.onStation = (station) => showStation(state, station, [graph.viewport.since, graph.viewport.until]);
+  graph.onGrab = (time, position, hit) => {
+    if (state.closureDraft && graph.axis) return dragClosure(state, graph.axis, time, position);
+    const movable =
+      hit?.thread.train === state.selectedTrain &&
+      !state.playback &&
+      isMovable(state, state.entries.get(state.selectedTrain));
+    return hit && movable ? dragPath(state, hit, time) : undefined;
   };
   /** @param {KeyboardEvent} event */
   function shortcut(event) {
     if (event.target instanceof HTMLInputElement || document.querySelector("dialog[open]")) return;
-    if (event.key === "Escape") desk.choose("");
-    if (event.code === "KeyZ" && (event.ctrlKey || event.metaKey)) undo(desk).catch(complain);
+    if (event.key === "Escape") state.select("");
+    if (event.code === "KeyZ" && (event.ctrlKey || event.metaKey)) undo(state).catch(showError);
   }
-  document.addEventListener("keydown", shortcut, { signal: desk.visit.signal });
+  document.addEventListener("keydown", shortcut, { signal: state.context.signal });
 }
 
-/** What the planner has in hand is tried again on each new revision. @param {Desk} desk */
-async function keepUp(desk) {
-  const seen = desk.overview.revision;
-  await desk.catchUp();
-  if (desk.overview.revision === seen) return;
-  if (desk.sketch) await move(desk, 0);
-  if (desk.works?.effects) await preview(desk, desk.works.closure);
+/**
+ * Load the newest revision, and check the draft path or closure against it.
+ * @param {WorkstationState} state
+ */
+async function refreshAndRecheck(state) {
+  const shownRevision = state.graphData.revision;
+  await state.loadLatest();
+  if (state.graphData.revision === shownRevision) return;
+  if (state.draftPath) await moveDraftPath(state, 0);
+  if (state.closureDraft?.effects) await previewClosure(state, state.closureDraft.closure);
 }
 
-/** @type {Page} */
-export default async function workstation(visit) {
-  const [desk, graph] = [await openDesk(visit), new Graph()];
-  const [lines, legend] = [h("div"), h("div", { class: "key" })];
-  const [panel, bar] = [h("aside", { class: "panel stack", "aria-label": t("Details") }), tools(desk, graph)];
-  let plot = plotOf(desk);
-  const drawPanel = inTurn(async () => refill(panel, await panelOf(desk)));
-  desk.watchers.push((change) => {
-    if (change === "sheet") {
-      plot = plotOf(desk);
-      graph.hours = hoursOf(desk);
-      graph.view.limits = plot.limits;
-      graph.show(plot.line, { threads: threadsOf(desk, plot) });
-      const choice = lineChoice(desk, graph);
-      // Nor should it shut a list that is open.
-      if (!choice.isEqualNode(lines.firstChild)) refill(lines, choice);
-      refill(legend, key(desk));
+/**
+ * Build the workstation page.
+ * @type {Page}
+ */
+export default async function workstationPage(context) {
+  const state = await loadState(context);
+  const graph = new Graph();
+  const lineSelectorSlot = h("div");
+  const legend = h("div", { class: "legend" });
+  const panel = h("aside", { class: "panel stack", "aria-label": t("Details") });
+  const tools = toolbarControls(state, graph);
+  let plot = plotOf(state);
+  const drawPanel = coalesce(async () => refill(panel, await currentPanel(state)));
+  state.listeners.push((scope) => {
+    if (scope === "all") {
+      plot = plotOf(state);
+      graph.homeRange = timeRangeOf(state);
+      graph.viewport.limits = plot.limits;
+      graph.show(plot.axis, { threads: threadsOf(state, plot) });
+      const selector = lineSelector(state, graph);
+      // An unchanged selector is kept, so that a new revision does not close its open list.
+      if (!selector.isEqualNode(lineSelectorSlot.firstChild)) refill(lineSelectorSlot, selector);
+      refill(legend, graphLegend(state));
     }
-    graph.show(plot.line, marksOf(desk, plot));
+    graph.show(plot.axis, overlaysOf(state, plot));
     // A new revision must not wipe a closure that is being typed.
-    if (change === "panel" || (change === "sheet" && !desk.works)) drawPanel().catch(complain);
+    if (scope === "panel" || (scope === "all" && !state.closureDraft)) drawPanel().catch(showError);
   });
-  connect(desk, graph);
-  desk.changed("sheet");
-  graph.home();
-  if (visit.query.has("train")) desk.find(visit.query.get("train") ?? "");
-  if (!desk.frozen) {
-    const refresh = inTurn(() => keepUp(desk));
-    follow(visit, ["timetable", "request"], refresh);
-    refresh().catch(complain);
+  connectGraph(state, graph);
+  state.changed("all");
+  graph.resetView();
+  if (context.query.has("train")) state.revealTrain(context.query.get("train") ?? "");
+  if (!state.readOnly) {
+    const refresh = coalesce(() => refreshAndRecheck(state));
+    subscribe(context, ["timetable", "request"], refresh);
+    refresh().catch(showError);
   }
   return h(
     "div",
     { class: "workstation" },
-    h("h1", { class: "unseen" }, t("Graph")),
-    h("div", { class: "toolbar" }, lines, bar),
+    h("h1", { class: "visually-hidden" }, t("Graph")),
+    h("div", { class: "toolbar" }, lineSelectorSlot, tools),
     graph,
     legend,
     panel,

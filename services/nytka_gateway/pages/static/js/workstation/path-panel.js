@@ -1,109 +1,137 @@
-// The chosen train: its times, tracks and cost, whom it waits for, and what can be done with it.
+// This panel shows the selected train: its times, tracks and cost, whom it waits for, and the editing controls.
 
 import { post, withQuery } from "../common/api.js";
 import { h } from "../common/dom.js";
-import { button, choice, entered } from "../common/forms.js";
-import { actions, badge, facts, hint, link, table } from "../common/layout.js";
-import { said } from "../common/messages.js";
-import { note } from "../common/notes.js";
-import { className, term } from "../common/terms.js";
-import { clock, daysOf, duration } from "../common/time.js";
-import { number, t } from "../common/words.js";
-import { askDelay } from "./delay-panel.js";
-import { isMovable, move, save, threadNear } from "./editing.js";
-import { faultList, panelHeading, trainButton } from "./parts.js";
+import { button, inputValue, selectField } from "../common/forms.js";
+import { formatNumber, t } from "../common/i18n.js";
+import { classLabel, keywordLabel } from "../common/keywords.js";
+import { actionBar, badge, definitionList, hint, link, table } from "../common/layout.js";
+import { formatDays, formatDuration, formatTime } from "../common/time.js";
+import { showToast } from "../common/toasts.js";
+import { openDelayDialog } from "./delay-panel.js";
+import { isMovable, moveDraftPath, savePath, threadNear } from "./editing.js";
+import { faultList, panelHeading, trainButton } from "./panel-parts.js";
 import { showStation } from "./station.js";
 
-/** @import { Desk } from "./desk.js" */
+/** @import { WorkstationState } from "./state.js" */
 
-/** Where the buttons move a path from: a station, or nowhere for all of it. */
-let held = "";
+/** The buttons shift a path from this station on. While it is empty, they shift the whole path. */
+let moveFromStation = "";
 
-/** @param {Desk} desk @param {Entry} entry */
-function editor(desk, entry) {
-  const [{ sketch, railway }, onTheWay] = [desk, entry.train.route.slice(1, -1)];
-  if (!onTheWay.includes(held)) held = "";
-  /** @type {Choice[]} */
-  const parts = onTheWay.map((id) => [id, t("The stay at {0}", railway.name(id))]);
-  const steps = [-10, -1, 1, 10].map((minutes) => {
-    const seconds = Math.sign(minutes) * Math.ceil((Math.abs(minutes) * 60) / railway.step) * railway.step;
-    return button(`${minutes < 0 ? "−" : "+"}${duration(seconds)}`, () => move(desk, seconds, held || undefined));
+/**
+ * Build the controls that shift, save and pin the selected path.
+ * @param {WorkstationState} state
+ * @param {Entry} entry
+ */
+function pathEditor(state, entry) {
+  const { draftPath, networkIndex } = state;
+  const intermediateStations = entry.train.route.slice(1, -1);
+  if (!intermediateStations.includes(moveFromStation)) moveFromStation = "";
+  /** @type {SelectOption[]} */
+  const stopOptions = intermediateStations.map((id) => [id, t("The stay at {0}", networkIndex.stationName(id))]);
+  const stepButtons = [-10, -1, 1, 10].map((minutes) => {
+    const seconds =
+      Math.sign(minutes) * Math.ceil((Math.abs(minutes) * 60) / networkIndex.timeStep) * networkIndex.timeStep;
+    return button(`${minutes < 0 ? "−" : "+"}${formatDuration(seconds)}`, () =>
+      moveDraftPath(state, seconds, moveFromStation || undefined),
+    );
   });
-  const faults = sketch?.appraisal?.faults ?? [];
+  const faults = draftPath?.pathCheck?.faults ?? [];
   const disabled = faults.length > 0;
   const onchange = (/** @type {Event} */ event) => {
-    held = entered(event);
+    moveFromStation = inputValue(event);
   };
   return h(
     "div",
     { class: "stack editor" },
-    choice(t("Move"), "held", [["", t("The whole path")], ...parts], held, { onchange }),
-    h("div", { class: "joined" }, steps),
+    selectField(t("Move"), "held", [["", t("The whole path")], ...stopOptions], moveFromStation, { onchange }),
+    h("div", { class: "button-group" }, stepButtons),
     h(
       "div",
       { role: "status" },
-      sketch?.appraisal &&
-        (disabled ? faultList(desk, faults) : h("p", { class: "good" }, `✓ ${t("No conflicts. Not saved yet.")}`)),
+      draftPath?.pathCheck &&
+        (disabled ? faultList(state, faults) : h("p", { class: "success" }, `✓ ${t("No conflicts. Not saved yet.")}`)),
     ),
-    sketch
-      ? actions(
-          button(t("Save and pin"), () => save(desk, true), { class: "primary", disabled }),
-          button(t("Save"), () => save(desk, false), { disabled }),
-          button(t("Thread near here"), () => threadNear(desk)),
-          button(t("Discard"), () => desk.choose(desk.chosen)),
+    draftPath
+      ? actionBar(
+          button(t("Save and pin"), () => savePath(state, true), { class: "primary", disabled }),
+          button(t("Save"), () => savePath(state, false), { disabled }),
+          button(t("Thread near here"), () => threadNear(state)),
+          button(t("Discard"), () => state.select(state.selectedTrain)),
         )
-      : actions(
-          button(entry.pinned ? t("Unpin") : t("Pin"), () => save(desk, !entry.pinned)),
-          rethread(desk),
+      : actionBar(
+          button(entry.pinned ? t("Unpin") : t("Pin"), () => savePath(state, !entry.pinned)),
+          rethreadButton(state),
         ),
   );
 }
 
-/** @param {Desk} desk */
-function rethread(desk) {
+/**
+ * Build the button that asks for the selected train's best path.
+ * @param {WorkstationState} state
+ */
+function rethreadButton(state) {
   return button(t("Find its best path"), async () => {
-    await post(`${desk.visit.base}/rethreadings`, { train: desk.chosen });
-    note(t("Nytka is looking. If it finds a path, the graph will show it."));
+    await post(`${state.context.base}/rethreadings`, { train: state.selectedTrain });
+    showToast(t("Nytka is looking. If it finds a path, the graph will show it."));
   });
 }
 
-/** @param {Desk} desk @param {Call[]} calls @param {Wait[]} waits */
-function times(desk, calls, waits) {
+/**
+ * Build the table of a path's times, with the cause of each wait.
+ * @param {WorkstationState} state
+ * @param {Call[]} calls
+ * @param {Wait[]} waits
+ */
+function timesTable(state, calls, waits) {
   const rows = calls.map(({ station, arrival, departure, track }) => {
-    const wait = waits.find((own) => own.station === station);
-    const whom = wait?.trains.length
-      ? wait.trains.map((id) => trainButton(desk, id))
-      : wait?.rules.map(term).join(", ");
+    const wait = waits.find((candidate) => candidate.station === station);
+    const causes = wait?.trains.length
+      ? wait.trains.map((id) => trainButton(state, id))
+      : wait?.rules.map(keywordLabel).join(", ");
+    const stops = arrival !== departure;
+    const isLast = station === calls.at(-1)?.station;
     return [
       [
-        button(desk.railway.name(station), () => showStation(desk, station, [arrival - 7200, departure + 7200]), {
-          class: "link",
-        }),
+        button(
+          state.networkIndex.stationName(station),
+          () => showStation(state, station, [arrival - 7200, departure + 7200]),
+          {
+            class: "link",
+          },
+        ),
         wait &&
           h(
             "div",
-            { class: "wait" },
-            whom ? [t("waits {0} for", duration(wait.seconds)), " ", whom] : t("waits {0}", duration(wait.seconds)),
+            { class: "warning" },
+            causes
+              ? [t("waits {0} for", formatDuration(wait.seconds)), " ", causes]
+              : t("waits {0}", formatDuration(wait.seconds)),
           ),
       ],
-      arrival === departure && station !== calls.at(-1)?.station ? "" : clock(arrival),
-      arrival === departure && station === calls.at(-1)?.station ? "" : clock(departure),
+      stops || isLast ? formatTime(arrival) : "",
+      stops || !isLast ? formatTime(departure) : "",
       track,
     ];
   });
   return table([t("Station"), `#${t("Arr.")}`, `#${t("Dep.")}`, `#${t("Track")}`], rows);
 }
 
-/** @param {Desk} desk @param {Entry} entry */
-export async function pathPanel(desk, entry) {
-  const [{ train, path }, { railway, sketch, visit }] = [entry, desk];
-  const checks = withQuery(`${visit.base}/path-checks`, { revision: desk.overview.revision });
-  /** @type {Appraisal | undefined} */
-  const appraisal =
-    sketch?.appraisal ?? (path && !visit.query.has("draft") ? await post(checks, { train: train.id }) : undefined);
-  const costs = Object.entries(appraisal?.cost ?? {}).filter(([, value]) => value);
-  const marks = [
-    entry.request && (desk.offers.has(entry.request) ? "offered" : "booked"),
+/**
+ * Build the panel for the selected train.
+ * @param {WorkstationState} state The workstation's state.
+ * @param {Entry} entry The train's entry in the timetable.
+ */
+export async function pathPanel(state, entry) {
+  const { train, path } = entry;
+  const { networkIndex, draftPath, context } = state;
+  const checksUrl = withQuery(`${context.base}/path-checks`, { revision: state.graphData.revision });
+  const isBuildDraft = context.query.has("draft");
+  let pathCheck = draftPath?.pathCheck;
+  if (!pathCheck && path && !isBuildDraft) pathCheck = await post(checksUrl, { train: train.id });
+  const costs = Object.entries(pathCheck?.cost ?? {}).filter(([, value]) => value);
+  const badges = [
+    entry.request && (state.offeredRequests.has(entry.request) ? "offered" : "booked"),
     entry.pinned && "pinned",
     train.fixed && "fixed",
     entry.catalogue && "catalogue",
@@ -112,35 +140,35 @@ export async function pathPanel(desk, entry) {
   const { anchor } = train;
   const wish =
     anchor &&
-    `${railway.name(anchor.station)}, ${clock(anchor.time)} (${clock(anchor.earliest)} – ${clock(anchor.latest)})`;
+    `${networkIndex.stationName(anchor.station)}, ${formatTime(anchor.time)} (${formatTime(anchor.earliest)} – ${formatTime(anchor.latest)})`;
   return [
-    panelHeading(desk, t("Train {0}", train.id)),
-    actions(marks.map((mark) => mark && badge(mark))),
-    facts(
-      [t("Route"), railway.ends(train.route)],
-      [t("Class"), `${className(train.class)}, ${daysOf(train)}`],
+    panelHeading(state, t("Train {0}", train.id)),
+    actionBar(badges.map((keyword) => keyword && badge(keyword))),
+    definitionList(
+      [t("Route"), networkIndex.endsName(train.route)],
+      [t("Class"), `${classLabel(train.class)}, ${formatDays(train)}`],
       [anchor?.event === "arrival" ? t("Wished arrival") : t("Wished departure"), wish],
       [
         t("Cost"),
-        appraisal && [
-          number(costs.reduce((sum, [, value]) => sum + value, 0)),
-          hint(costs.map(([name, value]) => `${term(name)} ${number(value)}`).join(" · ")),
+        pathCheck && [
+          formatNumber(costs.reduce((sum, [, value]) => sum + value, 0)),
+          hint(costs.map(([name, value]) => `${keywordLabel(name)} ${formatNumber(value)}`).join(" · ")),
         ],
       ],
     ),
     !path && [
-      h("p", { class: "problem" }, said(entry.reason) || t("It has no path.")),
-      !desk.frozen && actions(rethread(desk)),
+      h("p", { class: "problem" }, entry.reason || t("It has no path.")),
+      !state.readOnly && actionBar(rethreadButton(state)),
     ],
-    isMovable(desk, entry) ? editor(desk, entry) : faultList(desk, appraisal?.faults ?? []),
+    isMovable(state, entry) ? pathEditor(state, entry) : faultList(state, pathCheck?.faults ?? []),
     path &&
-      !sketch &&
-      !visit.query.has("draft") &&
-      actions(
-        button(t("Give it a delay…"), () => askDelay(desk, train)),
-        (train.consist ?? railway.network.classes[train.class].consist) &&
+      !draftPath &&
+      !isBuildDraft &&
+      actionBar(
+        button(t("Give it a delay…"), () => openDelayDialog(state, train)),
+        (train.consist ?? networkIndex.network.classes[train.class].consist) &&
           link(t("Speed profile"), "rosters", { train: train.id }),
       ),
-    path && times(desk, appraisal?.calls ?? path.calls, appraisal?.waits ?? []),
+    path && timesTable(state, pathCheck?.calls ?? path.calls, pathCheck?.waits ?? []),
   ];
 }

@@ -1,86 +1,109 @@
-// From what is on the desk to what the graph draws.
+// This module turns the workstation's state into the scene that the graph draws.
 
-import { DAY, HOUR, signed } from "../common/time.js";
-import { Line } from "../graph/line.js";
-import { MOVED_HALO, PENS, penOf } from "../graph/pens.js";
+import { DAY, formatSignedDuration, HOUR } from "../common/time.js";
+import { DistanceAxis } from "../graph/distance-axis.js";
+import { classStyle, LINE_STYLES, MOVED_HALO_COLOUR } from "../graph/line-styles.js";
 import { Plot } from "../graph/plot.js";
 
-/** @import { Desk } from "./desk.js" */
+/** @import { WorkstationState } from "./state.js" */
 
-/** With more changes than this, a halo on each would hide the graph. */
-const MOST_HALOS = 40;
+/** With more changed paths than this, a halo on each would hide the graph. */
+const MAX_HALOS = 40;
 
-/** The day; or in a timetable that does not repeat, the hours that it uses. @param {Desk} desk */
-export function hoursOf(desk) {
-  const paths = desk.overview.entries.flatMap((entry) => (entry.path ? [entry.path.calls] : []));
-  if (desk.railway.daily || !paths.length) return [0, DAY];
-  const first = paths.reduce((least, calls) => Math.min(least, calls[0].arrival), Number.POSITIVE_INFINITY);
+/**
+ * Return the times to show: one day, or the hours in use if the timetable does not repeat daily.
+ * @param {WorkstationState} state The workstation's state.
+ */
+export function timeRangeOf(state) {
+  const paths = state.graphData.entries.flatMap((entry) => (entry.path ? [entry.path.calls] : []));
+  if (state.networkIndex.repeatsDaily || !paths.length) return [0, DAY];
+  const first = paths.reduce((earliest, calls) => Math.min(earliest, calls[0].arrival), Number.POSITIVE_INFINITY);
   return [
     first - HOUR / 2,
-    paths.reduce((most, calls) => Math.max(most, calls[calls.length - 1].departure), first) + HOUR / 2,
+    paths.reduce((latest, calls) => Math.max(latest, calls[calls.length - 1].departure), first) + HOUR / 2,
   ];
 }
 
-/** @param {Desk} desk */
-export function plotOf(desk) {
-  const [since, until] = hoursOf(desk);
-  return new Plot(new Line(desk.railway, desk.stations), desk.date, [since - DAY / 2, until + DAY]);
+/**
+ * Create the plot of the line and date that are selected.
+ * @param {WorkstationState} state The workstation's state.
+ */
+export function plotOf(state) {
+  const [since, until] = timeRangeOf(state);
+  return new Plot(new DistanceAxis(state.networkIndex, state.stations), state.date, [since - DAY / 2, until + DAY]);
 }
 
-/** @param {Desk} desk @param {Entry} entry @returns {Pen} */
-function penFor(desk, entry) {
-  if (desk.offers.has(entry.request ?? "")) return PENS.offer;
-  const pen = entry.catalogue ? PENS.catalogue : penOf(desk.railway.classes, entry.train.class);
-  const moved = desk.before?.calls.has(entry.train.id) && desk.before.calls.size <= MOST_HALOS;
-  return moved ? { ...pen, halo: MOVED_HALO } : pen;
+/**
+ * Return the line style of a train.
+ * @param {WorkstationState} state
+ * @param {Entry} entry
+ * @returns {LineStyle}
+ */
+function entryStyle(state, entry) {
+  if (state.offeredRequests.has(entry.request ?? "")) return LINE_STYLES.offer;
+  const style = entry.catalogue ? LINE_STYLES.catalogue : classStyle(state.networkIndex.classes, entry.train.class);
+  const moved = state.previousPaths?.calls.has(entry.train.id) && state.previousPaths.calls.size <= MAX_HALOS;
+  return moved ? { ...style, halo: MOVED_HALO_COLOUR } : style;
 }
 
-/** What changes only with the revision and the filters. @param {Desk} desk @param {Plot} plot */
-export function threadsOf(desk, plot) {
-  return desk.overview.entries
-    .filter((entry) => !desk.hiddenClasses.has(entry.train.class))
-    .flatMap((entry) => (entry.path ? plot.threads(entry.train, entry.path.calls, penFor(desk, entry)) : []))
-    .sort((a, b) => Number(Boolean(a.pen.halo)) - Number(Boolean(b.pen.halo)));
+/**
+ * Return the timetable's threads, which change only with the revision and the filters.
+ * @param {WorkstationState} state The workstation's state.
+ * @param {Plot} plot The line and day that are shown.
+ */
+export function threadsOf(state, plot) {
+  const threads = state.graphData.entries
+    .filter((entry) => !state.hiddenClasses.has(entry.train.class))
+    .flatMap((entry) => (entry.path ? plot.threads(entry.train, entry.path.calls, entryStyle(state, entry)) : []));
+  // Threads with a halo come last, so that they are painted on top.
+  return [...threads.filter((thread) => !thread.style.halo), ...threads.filter((thread) => thread.style.halo)];
 }
 
-/** What lies over and under those. @param {Desk} desk @param {Plot} plot @returns {Omit<Scene, "threads">} */
-export function marksOf(desk, plot) {
-  const { entries, sketch, works, spread, overview } = desk;
-  /** @param {string} id @returns {Dated & {id: string}} */
+/**
+ * Return the rest of the scene: the selection, drafts, previous paths, closures and conflicts.
+ * @param {WorkstationState} state The workstation's state.
+ * @param {Plot} plot The line and day that are shown.
+ * @returns {Omit<Scene, "threads">}
+ */
+export function overlaysOf(state, plot) {
+  const { entries, draftPath, closureDraft, playback, graphData } = state;
+  /** @param {string} id @returns {OperatingDays & {id: string}} */
   const trainOf = (id) => entries.get(id)?.train ?? { id };
-  /** @param {string} id @param {Call[] | undefined} calls @param {Pen} pen */
-  const draw = (id, calls, pen) => (calls ? plot.threads(trainOf(id), calls, pen) : []);
+  /** @param {string} id @param {Call[] | undefined} calls @param {LineStyle} style */
+  const draw = (id, calls, style) => (calls ? plot.threads(trainOf(id), calls, style) : []);
   /** @param {string} id */
   const planned = (id) => entries.get(id)?.path?.calls;
-  const faults = [...overview.faults, ...(sketch?.appraisal?.faults ?? [])];
-  const marks = {
-    over: sketch
-      ? draw(sketch.train, sketch.calls, PENS.drawn)
-      : spread
-        ? []
-        : draw(desk.chosen, planned(desk.chosen), PENS.chosen),
-    under: [...(desk.before?.calls ?? [])].flatMap(([id, calls]) => draw(id, calls, PENS.former)),
-    closures: [...(overview.network.closures ?? []), ...(works ? [works.closure] : [])].flatMap((own) =>
-      plot.closure(own),
+  const faults = [...graphData.faults, ...(draftPath?.pathCheck?.faults ?? [])];
+  /** @type {Thread[]} */
+  let selected = [];
+  if (draftPath) selected = draw(draftPath.train, draftPath.calls, LINE_STYLES.draft);
+  else if (!playback) selected = draw(state.selectedTrain, planned(state.selectedTrain), LINE_STYLES.selected);
+  const overlays = {
+    foreground: selected,
+    background: [...(state.previousPaths?.calls ?? [])].flatMap(([id, calls]) => draw(id, calls, LINE_STYLES.previous)),
+    closures: [...(graphData.network.closures ?? []), ...(closureDraft ? [closureDraft.closure] : [])].flatMap(
+      (closure) => plot.closure(closure),
     ),
     conflicts: faults.flatMap((fault) => plot.conflict(fault, trainOf(fault.trains[0]))),
-    lifted: sketch?.train,
-    dimmed: Boolean(spread || works?.effects?.length),
+    hiddenTrain: draftPath?.train,
+    dimmed: Boolean(playback || closureDraft?.effects?.length),
   };
-  if (marks.dimmed) marks.under = [];
-  if (sketch) marks.under.push(...draw(sketch.train, planned(sketch.train), PENS.former));
-  for (const { train, path } of works?.effects ?? []) {
-    marks.under.push(...draw(train, planned(train), PENS.former));
-    marks.over.push(...draw(train, path?.calls, PENS.late));
+  if (overlays.dimmed) overlays.background = [];
+  if (draftPath) overlays.background.push(...draw(draftPath.train, planned(draftPath.train), LINE_STYLES.previous));
+  for (const { train, path } of closureDraft?.effects ?? []) {
+    overlays.background.push(...draw(train, planned(train), LINE_STYLES.previous));
+    overlays.foreground.push(...draw(train, path?.calls, LINE_STYLES.late));
   }
-  // Their times count from the midnight of the day shown, whichever day they began on.
-  for (const { planned: plan, actual } of spread?.result.late_runs ?? []) {
-    const late = actual.calls[actual.calls.length - 1].arrival - plan.calls[plan.calls.length - 1].arrival;
-    const label = late > 0 ? `${actual.train} ${signed(late)}` : actual.train;
-    marks.under.push(...plot.run(plan.train, plan.calls, PENS.former, [0]));
-    marks.over.push(
-      ...plot.run(actual.train, actual.calls, PENS.late, [0], label).map((own) => ({ ...own, until: spread?.now })),
+  // These times count from the midnight of the day shown, whichever day the train started on.
+  for (const { planned: plan, actual } of playback?.result.late_runs ?? []) {
+    const delay = actual.calls[actual.calls.length - 1].arrival - plan.calls[plan.calls.length - 1].arrival;
+    const label = delay > 0 ? `${actual.train} ${formatSignedDuration(delay)}` : actual.train;
+    overlays.background.push(...plot.threadsAt(plan.train, plan.calls, LINE_STYLES.previous, [0]));
+    overlays.foreground.push(
+      ...plot
+        .threadsAt(actual.train, actual.calls, LINE_STYLES.late, [0], label)
+        .map((thread) => ({ ...thread, until: playback?.now })),
     );
   }
-  return marks;
+  return overlays;
 }

@@ -1,54 +1,61 @@
-// With nothing chosen: the revision, what it changed, and what wants the planner's attention.
+// This panel is shown while no train is selected. It sums up the revision, its changes and what needs attention.
 
 import { h } from "../common/dom.js";
 import { button } from "../common/forms.js";
-import { actions, facts, hint, link, table } from "../common/layout.js";
-import { signed } from "../common/time.js";
-import { t } from "../common/words.js";
-import { faultList, trainButton } from "./parts.js";
+import { t } from "../common/i18n.js";
+import { actionBar, definitionList, hint, link, table } from "../common/layout.js";
+import { formatSignedDuration } from "../common/time.js";
+import { faultList, trainButton } from "./panel-parts.js";
 
-/** @import { Desk } from "./desk.js" */
+/** @import { WorkstationState } from "./state.js" */
 
-/** @param {Call[] | undefined} before @param {Call[] | undefined} after */
-function changeOf(before, after) {
+/**
+ * Describe how a path has changed: it is new, it is gone, or it has this largest shift.
+ * @param {Call[] | undefined} before
+ * @param {Call[] | undefined} after
+ */
+function describeChange(before, after) {
   if (!before || !after) return after ? t("new path") : t("path gone");
-  const old = new Map(before.map((call) => [call.station, call]));
+  const earlierCalls = new Map(before.map((call) => [call.station, call]));
   const shifts = after.flatMap(({ station, arrival, departure }) => [
-    arrival - (old.get(station)?.arrival ?? arrival),
-    departure - (old.get(station)?.departure ?? departure),
+    arrival - (earlierCalls.get(station)?.arrival ?? arrival),
+    departure - (earlierCalls.get(station)?.departure ?? departure),
   ]);
-  return signed(shifts.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a)));
+  return formatSignedDuration(shifts.reduce((a, b) => (Math.abs(b) > Math.abs(a) ? b : a)));
 }
 
-/** @param {Desk} desk */
-export function summaryPanel(desk) {
-  const { overview, before, entries, railway } = desk;
-  const without = overview.entries.filter((entry) => !entry.path);
-  const offered = overview.entries.filter((entry) => desk.offers.has(entry.request ?? ""));
-  /** @param {string} title @param {Entry[]} own */
-  const list = (title, own) =>
-    own.length > 0 && [
+/**
+ * Build the panel that sums up the revision.
+ * @param {WorkstationState} state The workstation's state.
+ */
+export function summaryPanel(state) {
+  const { graphData, previousPaths, entries, networkIndex } = state;
+  const withoutPath = graphData.entries.filter((entry) => !entry.path);
+  const offered = graphData.entries.filter((entry) => state.offeredRequests.has(entry.request ?? ""));
+  /** @param {string} title @param {Entry[]} listed */
+  const trainList = (title, listed) =>
+    listed.length > 0 && [
       h("h3", {}, title),
       table(
         [t("Train"), t("Route")],
-        own.map(({ train }) => [trainButton(desk, train.id), railway.ends(train.route)]),
+        listed.map(({ train }) => [trainButton(state, train.id), networkIndex.endsName(train.route)]),
       ),
     ];
-  const changes = [...(before?.calls ?? [])].map(([id, calls]) => [
-    entries.has(id) ? trainButton(desk, id) : id,
-    changeOf(calls, entries.get(id)?.path?.calls),
+  const changes = [...(previousPaths?.calls ?? [])].map(([id, calls]) => [
+    entries.has(id) ? trainButton(state, id) : id,
+    describeChange(calls, entries.get(id)?.path?.calls),
   ]);
-  function forget() {
-    desk.before = undefined;
-    desk.changed("sheet");
+  function hidePreviousPaths() {
+    state.previousPaths = undefined;
+    state.changed("all");
   }
   return [
-    h("h2", {}, desk.visit.query.has("draft") ? t("Draft") : t("Revision {0}", overview.revision)),
-    desk.frozen && hint(t("This is only for looking at."), " ", link(t("Go to the newest revision"), "graph")),
-    facts(
-      [t("Timetable"), overview.network.name],
-      [t("Paths"), overview.entries.length - without.length],
-      [t("Closures"), overview.network.closures?.length],
+    h("h2", {}, state.context.query.has("draft") ? t("Draft") : t("Revision {0}", graphData.revision)),
+    state.readOnly && hint(t("This is only for looking at."), " ", link(t("Go to the newest revision"), "graph")),
+    definitionList(
+      [t("Timetable"), graphData.network.name],
+      [t("Paths"), graphData.entries.length - withoutPath.length],
+      [t("Closures"), graphData.network.closures?.length],
     ),
     hint(
       entries.size
@@ -59,13 +66,13 @@ export function summaryPanel(desk) {
             "There are no trains yet. Carriers' paths will appear here as they are offered, and so will those of a flow plan.",
           ),
     ),
-    faultList(desk, overview.faults),
-    list(t("Offers"), offered),
-    before && [
-      h("h3", {}, t("Changed since revision {0}", before.revision)),
-      actions(button(t("Hide the old paths"), forget)),
+    faultList(state, graphData.faults),
+    trainList(t("Offers"), offered),
+    previousPaths && [
+      h("h3", {}, t("Changed since revision {0}", previousPaths.revision)),
+      actionBar(button(t("Hide the old paths"), hidePreviousPaths)),
       table([t("Train"), `#${t("Change")}`], changes),
     ],
-    list(t("Without a path"), without),
+    trainList(t("Without a path"), withoutPath),
   ];
 }

@@ -1,136 +1,159 @@
-// Choosing what the graph shows, and its key.
+// This module builds the graph's toolbar and legend.
 
 import { download, withQuery } from "../common/api.js";
 import { fill, h } from "../common/dom.js";
-import { ask, button, choice, entered, field, tick } from "../common/forms.js";
-import { note } from "../common/notes.js";
-import { className } from "../common/terms.js";
-import { t } from "../common/words.js";
-import { MOVED_HALO, PENS, penOf, sample } from "../graph/pens.js";
+import { button, checkbox, formDialog, inputField, inputValue, selectField } from "../common/forms.js";
+import { t } from "../common/i18n.js";
+import { classLabel } from "../common/keywords.js";
+import { showToast } from "../common/toasts.js";
+import { classStyle, LINE_STYLES, legendEntry, MOVED_HALO_COLOUR } from "../graph/line-styles.js";
 import { beginClosure } from "./closure-panel.js";
 import { undo } from "./editing.js";
 import { showStation } from "./station.js";
 
 /** @import { Graph } from "../graph/graph.js" */
-/** @import { Desk } from "./desk.js" */
+/** @import { WorkstationState } from "./state.js" */
 
-/** Whole lines, single sections, and any run of stations that the planner has picked. @param {Desk} desk @param {Graph} graph */
-export function lineChoice(desk, graph) {
-  const { railway, overview } = desk;
+/**
+ * Build the selector of what to show: a whole line, a section, or any run of stations that the planner picks.
+ * @param {WorkstationState} state The workstation's state.
+ * @param {Graph} graph The graph element.
+ */
+export function lineSelector(state, graph) {
+  const { networkIndex, graphData } = state;
   /** @type {Map<string, string>} */
-  const names = new Map(overview.lines.map((ids) => [JSON.stringify(ids), railway.ends(ids)]));
-  for (const { id, stations } of railway.sections) names.set(JSON.stringify(stations), railway.sectionName(id));
-  const shown = JSON.stringify(desk.stations);
-  if (!names.has(shown)) names.set(shown, railway.ends(desk.stations));
+  const names = new Map(graphData.lines.map((ids) => [JSON.stringify(ids), networkIndex.endsName(ids)]));
+  for (const { id, stations } of networkIndex.sections)
+    names.set(JSON.stringify(stations), networkIndex.sectionName(id));
+  const shownKey = JSON.stringify(state.stations);
+  if (!names.has(shownKey)) names.set(shownKey, networkIndex.endsName(state.stations));
   /** @param {string[]} stations */
   function show(stations) {
-    desk.stations = stations;
-    graph.view.frame(graph.view.since, graph.view.until);
-    desk.changed("sheet");
-    if (desk.works) beginClosure(desk);
+    state.stations = stations;
+    graph.viewport.frame(graph.viewport.since, graph.viewport.until);
+    state.changed("all");
+    if (state.closureDraft) beginClosure(state);
   }
   function pickEnds(/** @type {Event} */ event) {
-    /** @type {HTMLSelectElement} */ (event.target).value = shown;
-    const line = overview.lines.find((ids) => desk.stations.every((id) => ids.includes(id))) ?? desk.stations;
+    /** @type {HTMLSelectElement} */ (event.target).value = shownKey;
+    const line = graphData.lines.find((ids) => state.stations.every((id) => ids.includes(id))) ?? state.stations;
     const fields = [
-      choice(t("From station"), "first", railway.stationChoices(line), desk.stations[0]),
-      choice(t("To station"), "last", railway.stationChoices(line), desk.stations.at(-1)),
+      selectField(t("From station"), "first", networkIndex.stationOptions(line), state.stations[0]),
+      selectField(t("To station"), "last", networkIndex.stationOptions(line), state.stations.at(-1)),
     ];
-    ask(t("Several sections"), fields, t("Show"), ({ first, last }) => {
+    formDialog(t("Several sections"), fields, t("Show"), ({ first, last }) => {
       const [top, bottom] = [line.indexOf(first), line.indexOf(last)].sort((a, b) => a - b);
       show(top === bottom ? line : line.slice(top, bottom + 1));
     });
   }
   /** @param {Event} event */
-  const onchange = (event) => (entered(event) ? show(JSON.parse(entered(event))) : pickEnds(event));
-  return choice(t("Sections"), "line", [...names, ["", `${t("Several sections")}…`]], shown, { onchange });
+  const onchange = (event) => (inputValue(event) ? show(JSON.parse(inputValue(event))) : pickEnds(event));
+  return selectField(t("Sections"), "line", [...names, ["", `${t("Several sections")}…`]], shownKey, { onchange });
 }
 
-/** @param {Desk} desk */
-function finder(desk) {
+/**
+ * Build the search box that finds a train by the start of its number.
+ * @param {WorkstationState} state
+ */
+function trainSearch(state) {
   const input = h("input", { name: "train", list: "trains", autocomplete: "off", size: 9, type: "search" });
   /** @param {Event} event */
   function onsubmit(event) {
     event.preventDefault();
-    const names = [...desk.entries.keys()];
+    const names = [...state.entries.keys()];
     const typed = input.value.trim();
-    const found =
+    const match =
       names.find((name) => name === typed) ?? names.find((name) => name.toLowerCase().startsWith(typed.toLowerCase()));
-    if (found) desk.find(found);
-    else note(t("There is no train {0} in this timetable.", typed));
+    if (match) state.revealTrain(match);
+    else showToast(t("There is no train {0} in this timetable.", typed));
   }
   const list = h("datalist", { id: "trains" });
   input.addEventListener("focus", () =>
     fill(
       list,
-      [...desk.entries.keys()].map((value) => h("option", { value })),
+      [...state.entries.keys()].map((value) => h("option", { value })),
     ),
   );
   return h("form", { onsubmit, role: "search" }, h("label", {}, t("Find a train"), input), list);
 }
 
-/** @param {Desk} desk @param {Graph} graph */
-function print(desk, { view }) {
-  const [from, to] = [Math.floor(view.since / 600) * 600, Math.ceil(view.until / 600) * 600];
-  const { stations, overview, date, visit } = desk;
-  // A few stations on the way fix the route, and keep the address short.
-  const route = stations.filter((_, row) => row % Math.ceil(stations.length / 40) === 0 || row === stations.length - 1);
-  const whole = JSON.stringify(stations) === JSON.stringify(overview.lines[0]) && desk.railway.sections.length > 1;
-  const query = { revision: overview.revision, date, from, to, route: whole ? [] : route };
-  return download(withQuery(`${visit.base}/sheet.pdf`, query), `graph-${overview.revision}.pdf`);
+/**
+ * Download the part of the graph that is in view as a PDF.
+ * @param {WorkstationState} state
+ * @param {Graph} graph
+ */
+function printGraph(state, { viewport }) {
+  const [from, to] = [Math.floor(viewport.since / 600) * 600, Math.ceil(viewport.until / 600) * 600];
+  const { stations, graphData, date, context } = state;
+  // A few stations along the way determine the route, and keep the URL short.
+  const stride = Math.ceil(stations.length / 40);
+  const route = stations.filter((_, row) => row % stride === 0 || row === stations.length - 1);
+  const isWholeLine =
+    JSON.stringify(stations) === JSON.stringify(graphData.lines[0]) && state.networkIndex.sections.length > 1;
+  const query = { revision: graphData.revision, date, from, to, route: isWholeLine ? [] : route };
+  return download(withQuery(`${context.base}/sheet.pdf`, query), `graph-${graphData.revision}.pdf`);
 }
 
-/** @param {Desk} desk @param {Graph} graph */
-export function tools(desk, graph) {
-  const { railway } = desk;
+/**
+ * Build the controls of the toolbar.
+ * @param {WorkstationState} state The workstation's state.
+ * @param {Graph} graph The graph element.
+ */
+export function toolbarControls(state, graph) {
+  const { networkIndex } = state;
   /** @param {Event} event */
   function setDate(event) {
-    desk.date = entered(event);
-    desk.changed("sheet");
+    state.date = inputValue(event);
+    state.changed("all");
   }
   function pickStation() {
-    const fields = choice(t("Station"), "station", desk.railway.stationChoices(desk.stations), null, {
-      class: "whole",
+    const fields = selectField(t("Station"), "station", state.networkIndex.stationOptions(state.stations), null, {
+      class: "full-width",
     });
-    ask(t("Tracks…"), fields, t("Show"), ({ station }) =>
-      showStation(desk, station, [graph.view.since, graph.view.until]),
+    formDialog(t("Tracks…"), fields, t("Show"), ({ station }) =>
+      showStation(state, station, [graph.viewport.since, graph.viewport.until]),
     );
   }
-  const back = button(t("Undo"), () => undo(desk));
-  desk.watchers.push(() => back.toggleAttribute("disabled", !desk.sketch && !desk.undoable.length));
-  const [min, max] = railway.network.period ?? [];
+  const undoButton = button(t("Undo"), () => undo(state));
+  state.listeners.push(() => undoButton.toggleAttribute("disabled", !state.draftPath && !state.undoStack.length));
+  const [min, max] = networkIndex.network.period ?? [];
   return [
-    railway.daily && field(t("Date (empty: all days)"), "date", { type: "date", min, max, onchange: setDate }),
-    finder(desk),
+    networkIndex.repeatsDaily &&
+      inputField(t("Date (empty: all days)"), "date", { type: "date", min, max, onchange: setDate }),
+    trainSearch(state),
     graph.zoomButtons(),
-    h("span", { class: "gap" }),
+    h("span", { class: "spacer" }),
     button(t("Tracks…"), pickStation),
-    !desk.frozen && [button(t("New closure"), () => beginClosure(desk)), back],
-    !desk.visit.query.has("draft") && button(t("Print"), () => print(desk, graph)),
+    !state.readOnly && [button(t("New closure"), () => beginClosure(state)), undoButton],
+    !state.context.query.has("draft") && button(t("Print"), () => printGraph(state, graph)),
   ];
 }
 
-/** The classes in it are also their filter. @param {Desk} desk */
-export function key(desk) {
-  const classes = desk.railway.classes.map((name) => {
+/**
+ * Build the graph's legend, whose checkboxes also show or hide each train class.
+ * @param {WorkstationState} state The workstation's state.
+ */
+export function graphLegend(state) {
+  const classes = state.networkIndex.classes.map((name) => {
     function onchange() {
-      if (!desk.hiddenClasses.delete(name)) desk.hiddenClasses.add(name);
-      desk.changed("sheet");
+      if (state.hiddenClasses.has(name)) state.hiddenClasses.delete(name);
+      else state.hiddenClasses.add(name);
+      state.changed("all");
     }
-    return tick(
-      sample(penOf(desk.railway.classes, name), className(name)),
+    return checkbox(
+      legendEntry(classStyle(state.networkIndex.classes, name), classLabel(name)),
       `class ${name}`,
-      !desk.hiddenClasses.has(name),
+      !state.hiddenClasses.has(name),
       { onchange },
     );
   });
   return [
     classes,
-    sample(PENS.offer, t("offer")),
-    sample(PENS.catalogue, t("catalogue")),
-    sample({ ...PENS.plain, halo: MOVED_HALO }, t("changed")),
-    sample(PENS.former, t("old path")),
-    h("span", {}, h("i", { class: "hatched" }), t("closure")),
-    h("span", {}, h("i", { class: "alarm", "aria-hidden": "true" }, "!"), t("conflict")),
+    legendEntry(LINE_STYLES.offer, t("offer")),
+    legendEntry(LINE_STYLES.catalogue, t("catalogue")),
+    legendEntry({ ...LINE_STYLES.plain, halo: MOVED_HALO_COLOUR }, t("changed")),
+    legendEntry(LINE_STYLES.previous, t("old path")),
+    h("span", {}, h("i", { class: "closure-swatch" }), t("closure")),
+    h("span", {}, h("i", { class: "conflict-swatch", "aria-hidden": "true" }, "!"), t("conflict")),
   ];
 }

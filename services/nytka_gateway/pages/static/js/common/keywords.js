@@ -1,8 +1,8 @@
-// The API's keywords, as a user reads them.
+// This module gives the label that a user reads for each of the API's keywords.
 
-import { t } from "./words.js";
+import { t } from "./i18n.js";
 
-const TERMS = new Map(
+const KEYWORD_LABELS = new Map(
   Object.entries({
     received: t("Awaiting an answer"),
     offered: t("Offered"),
@@ -73,8 +73,8 @@ const TERMS = new Map(
   }),
 );
 
-// A class may be called anything. These are the names that the bundled scenarios and the importers use.
-const CLASSES = new Map(
+// A train class may have any name. The bundled scenarios and the importers use these.
+const CLASS_LABELS = new Map(
   Object.entries({
     freight: t("freight"),
     passenger: t("passenger"),
@@ -82,11 +82,21 @@ const CLASSES = new Map(
   }),
 );
 
-/** @param {string} keyword */
-export const term = (keyword) => TERMS.get(keyword) ?? keyword;
+/**
+ * Return the label of one of the API's keywords, or the keyword itself if it has none.
+ * @param {string} keyword A state, mode, rule, role or similar value.
+ */
+export const keywordLabel = (keyword) => KEYWORD_LABELS.get(keyword) ?? keyword;
 
-/** @param {string} name */
-export const className = (name) => CLASSES.get(name) ?? name;
+/**
+ * Return the label of a train class, or its name if it has none.
+ * @param {string} name The class's name.
+ */
+export const classLabel = (name) => CLASS_LABELS.get(name) ?? name;
 
-/** @param {string[]} keywords @returns {Choice[]} */
-export const termChoices = (...keywords) => keywords.map((keyword) => [keyword, term(keyword)]);
+/**
+ * Return select options for some of the API's keywords.
+ * @param {string[]} keywords The keywords, in the order to show them.
+ * @returns {SelectOption[]}
+ */
+export const keywordOptions = (...keywords) => keywords.map((keyword) => [keyword, keywordLabel(keyword)]);
