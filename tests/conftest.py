@@ -39,7 +39,7 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture(scope="session")
 def shared():
-    """The folder beside the repository, with the cases that belong to others."""
+    """Return the folder beside the repository, with the cases that belong to others."""
     if not (SHARED / "cases").is_dir():
         pytest.skip("needs ../shared, with the cases that may not be copied")
     return SHARED
@@ -47,13 +47,13 @@ def shared():
 
 @pytest.fixture(scope="session")
 def cases():
-    """The folder of the cases that are free to copy."""
+    """Return the folder of the cases that are free to copy."""
     return DATA / "cases"
 
 
 @pytest.fixture(scope="session")
 def referee():
-    """A function that judges a scenario and a timetable, and returns the referee and its verdict.
+    """Return a function that judges a scenario and a timetable, and returns the referee and its verdict.
 
     The referee is an independent checker. Its original in ../shared is used if it is there, and otherwise our copy.
     """
@@ -71,7 +71,7 @@ def referee():
 
 @pytest.fixture
 def command(tmp_path):
-    """A function that runs `nytka` in a fresh folder."""
+    """Return a function that runs `nytka` in a fresh folder."""
 
     def run(*arguments, **options):
         line = [sys.executable, "-m", "nytka_cli", *map(str, arguments)]

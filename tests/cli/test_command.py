@@ -1,3 +1,5 @@
+"""The `nytka` command, run as a process."""
+
 import json
 import os
 import resource
@@ -19,7 +21,8 @@ def test_from_an_example_to_a_diagram(command, tmp_path):
     planning = command("plan", "line.yaml", "-o", "new/plan.json", "--iterations", 500)
     assert "4 trains threaded, 0 refused" in planning.stdout
     verdict = json.loads(command("check", "line.yaml", "new/plan.json", "--json").stdout)
-    assert (verdict["violations"], verdict["inherited"]) == ([], [])
+    assert verdict["violations"] == []
+    assert verdict["inherited"] == []
     assert f"Cost {verdict['cost']:,.2f}" in planning.stdout
     assert "Birch" in command("report", "line.yaml", "new/plan.json", "--train", 101).stdout
     assert (
@@ -47,7 +50,8 @@ def test_check_exits_1_on_a_violation_and_0_on_inherited_faults(command, tmp_pat
         nytka.save(scenario, tmp_path / "s.json")
         nytka.save(timetable(scenario, a="08:00 08:10", b="08:05 08:15"), tmp_path / "t.json")
         result = command("check", "s.json", "t.json")
-        assert (result.returncode, "420 s missing" in result.stdout) == (code, True)
+        assert result.returncode == code
+        assert "420 s missing" in result.stdout
 
 
 @pytest.mark.parametrize(
@@ -72,7 +76,8 @@ def test_bad_input_exits_2_and_changes_no_file(command, tmp_path, arguments, wor
     nytka.save(timetable(scenario), tmp_path / "t.json")
     before = {file: file.read_bytes() for file in tmp_path.iterdir()}
     result = command(*arguments.split())
-    assert (result.returncode, result.stdout) == (2, "")
+    assert result.returncode == 2
+    assert result.stdout == ""
     assert words in result.stderr
     assert "Traceback" not in result.stderr
     assert {file: file.read_bytes() for file in tmp_path.iterdir()} == before
@@ -108,9 +113,10 @@ def test_help_imports_nothing_heavy(command):
     result = command("--help", env=os.environ | {"PYTHONPROFILEIMPORTTIME": "1"})
     assert "diagram" in result.stdout
     assert "typer" in result.stderr
-    assert not [name for name in ("numpy", "numba", "pydantic", "matplotlib", "ortools") if name in result.stderr]
+    assert [name for name in ("numpy", "numba", "pydantic", "matplotlib", "ortools") if name in result.stderr] == []
 
 
+@pytest.mark.thorough
 def test_compilation_says_so_once_and_is_kept_outside_the_package(command, tmp_path):
     command("example", "meet", "-o", "s.json")
     fresh = os.environ | {"NYTKA_CACHE_DIR": str(tmp_path / "cache")}

@@ -1,0 +1,1 @@
+"""Builders, clients and fixtures that tests share."""

@@ -9,7 +9,7 @@ from nytka.rules.single_train import single_train_faults
 
 
 def _timings(scenario, train):
-    """Every series of dwells and running times within max_wait, as [arrival, departure] from a start at 0."""
+    """Yield every list of (arrival, departure) that keeps within max_wait, for a start at time 0."""
     step, last = scenario.resolution, len(train.route) - 1
 
     def extend(calls, spare):
@@ -24,7 +24,8 @@ def _timings(scenario, train):
                 continue
             pure, start, stop = scenario.run_times(train, index - 1)
             stood = train.must_stand(index - 1) or calls[-1][1] > calls[-1][0]
-            least = pure + start * stood + stop * (train.must_stand(index) or dwell > 0)
+            stands = train.must_stand(index) or dwell > 0
+            least = pure + (start if stood else 0) + (stop if stands else 0)
             for stretch in range(0, spare - wait + 1, step):
                 arrival = calls[-1][1] + least + stretch
                 yield from extend([*calls, (arrival, arrival + dwell)], spare - wait - stretch)
@@ -33,13 +34,15 @@ def _timings(scenario, train):
 
 
 def cheapest_cost(scenario, others, train):
-    """None if it has no valid path among the other (train, path) pairs."""
+    """Return the train's least cost among the other (train, path) pairs, or None if it has no valid path."""
     step, anchor = scenario.resolution, train.anchor
-    position = train.route.index(anchor.station), anchor.event == "departure"
+    anchor_index = train.route.index(anchor.station)
     candidates = []
     for calls in _timings(scenario, train):
+        anchor_arrival, anchor_departure = calls[anchor_index]
+        anchor_time = anchor_departure if anchor.event == "departure" else anchor_arrival
         for time in range(-(-anchor.earliest // step) * step, anchor.latest + 1, step):
-            shift = time - calls[position[0]][position[1]]
+            shift = time - anchor_time
             times = [(arrival + shift, departure + shift) for arrival, departure in calls]
             candidates.append((path_cost(scenario, train, _path(train, times, {})).total, times))
     return next((cost for cost, times in sorted(candidates) if _fits(scenario, others, train, times)), None)
@@ -49,27 +52,30 @@ def _path(train, times, choices):
     calls = [
         Call.model_construct(
             station=name,
-            arrival=a,
-            departure=d,
+            arrival=arrival,
+            departure=departure,
             track=choices.get((name,)),
-            line=choices.get(frozenset(train.route[i : i + 2])),
+            line=choices.get(frozenset(train.route[index : index + 2])),
         )
-        for i, (name, (a, d)) in enumerate(zip(train.route, times, strict=True))
+        for index, (name, (arrival, departure)) in enumerate(zip(train.route, times, strict=True))
     ]
     return Path.model_construct(train=train.id, calls=tuple(calls))
 
 
 def _fits(scenario, others, train, times):
-    """Tracks and lines are chosen apart from each other, so try the n-th of every place together."""
+    """Return whether some choice of tracks and lines makes these times valid.
+
+    Each place's choice is independent of the others, so the first of every place is tried together, then the second.
+    """
 
     @cache
-    def faulty_places(n):
+    def faulty_places(choice):
         choices = {}
         for index, name in enumerate(train.route):
             tracks = list(scenario.station[name].track_by_id) or [None]
-            choices[name,] = tracks[n % len(tracks)]
+            choices[name,] = tracks[choice % len(tracks)]
             if index:
-                choices[frozenset(train.route[index - 1 : index + 1])] = n % 2 + 1
+                choices[frozenset(train.route[index - 1 : index + 1])] = choice % 2 + 1
         path = _path(train, times, choices)
         faults = [*single_train_faults(scenario, train, path), *conflicts(scenario, [*others, (train, path)])]
         return {frozenset(fault.place) for fault in faults if train.id in fault.trains}

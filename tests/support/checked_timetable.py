@@ -1,4 +1,4 @@
-"""A kept timetable for tests. Every change passes both the guard and the whole checker."""
+"""A timetable that tests change step by step, as the joiner and a scheduler would."""
 
 import nytka
 from nytka.model import Train
@@ -13,6 +13,8 @@ from tests.support.builders import times_of
 
 
 class CheckedTimetable:
+    """A planned scenario in which every change must pass both the incremental check and the whole checker."""
+
     def __init__(self, scenario):
         entries = initial_entries(scenario)
         for path in nytka.plan(scenario, method="priority").paths:
@@ -38,17 +40,20 @@ class CheckedTimetable:
         assert nytka.check(scenario, self.register.timetable()).violations == []
 
     def ask(self, *trains, alters=None):
-        """Each train's request has its id."""
+        """Request paths for the trains, commit the proposals and return them. A request has its train's id."""
         trains = [Train.model_validate(train) for train in trains]
-        wishes = [ThreadingTask(key=own.id, entry=Entry(train=own, request=own.id), alters=alters) for own in trains]
-        outcomes = answer_all(self.graph, wishes)
+        tasks = [
+            ThreadingTask(key=train.id, entry=Entry(train=train, request=train.id), alters=alters) for train in trains
+        ]
+        proposals = answer_all(self.graph, tasks)
         assert self.graph.state.entries == self.register.entries
-        for outcome in outcomes:
-            assert not outcome.is_stale(self.register)
-            self.commit(outcome.changes)
-        return outcomes[0] if len(outcomes) == 1 else outcomes
+        for proposal in proposals:
+            assert not proposal.is_stale(self.register)
+            self.commit(proposal.changes)
+        return proposals[0] if len(proposals) == 1 else proposals
 
     def edit(self, **fields):
+        """Change fields of the network, repair the timetable and return the changes."""
         network = self.register.network.model_copy(update=fields)
         changes = repair(self.register, network)
         self.register = on_new_network(self.register, network, changes)

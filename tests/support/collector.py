@@ -8,9 +8,9 @@ from opentelemetry.proto.collector.trace.v1.trace_service_pb2 import ExportTrace
 
 class _Handler(BaseHTTPRequestHandler):
     def do_POST(self):
-        sent = ExportTraceServiceRequest.FromString(self.rfile.read(int(self.headers["Content-Length"])))
-        for source in sent.resource_spans if self.path == "/v1/traces" else ():
-            (service,) = (own.value.string_value for own in source.resource.attributes if own.key == "service.name")
+        request = ExportTraceServiceRequest.FromString(self.rfile.read(int(self.headers["Content-Length"])))
+        for source in request.resource_spans if self.path == "/v1/traces" else ():
+            (service,) = (item.value.string_value for item in source.resource.attributes if item.key == "service.name")
             self.server.spans.extend((service, span) for scope in source.scope_spans for span in scope.spans)
         self.send_response(200)
         self.end_headers()
@@ -30,10 +30,10 @@ class Collector(ThreadingHTTPServer):
         self.server_close()
 
     def chain(self, trace, first, last):
-        """The services and names of the spans that lead from the span `first` to the one that `last` describes."""
-        own = {span.span_id.hex(): (service, span) for service, span in self.spans if span.trace_id.hex() == trace}
-        at, found = next(name for name, (service, span) in own.items() if (service, span.name) == last), []
-        while at != first:
-            service, span = own[at]
-            at, found = span.parent_span_id.hex(), [(service, span.name), *found]
-        return found
+        """Return the service and name of each span on the way from the span id `first` to the pair `last`."""
+        spans = {span.span_id.hex(): (service, span) for service, span in self.spans if span.trace_id.hex() == trace}
+        span_id, chain = next(name for name, (service, span) in spans.items() if (service, span.name) == last), []
+        while span_id != first:
+            service, span = spans[span_id]
+            span_id, chain = span.parent_span_id.hex(), [(service, span.name), *chain]
+        return chain

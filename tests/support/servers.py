@@ -1,3 +1,5 @@
+"""Fixtures that start real servers, and helpers that find the programs which tests need."""
+
 import os
 import shutil
 import subprocess
@@ -26,36 +28,39 @@ thorough_when_distributed = pytest.mark.parametrize(
 
 
 def lacking(reason):
+    """Skip the test for want of a program, or fail it where NYTKA_REQUIRE_INFRA says that none may be missing."""
     (pytest.fail if os.environ.get("NYTKA_REQUIRE_INFRA") else pytest.skip)(reason)
 
 
 def program(name, package):
-    """Beside Python, or on the PATH."""
-    found = shutil.which(name, path=Path(sys.executable).parent) or shutil.which(name)
-    return found or lacking(f"needs {name}, from {package}")
+    """Return the path of a program that lies beside Python or on the PATH."""
+    path = shutil.which(name, path=Path(sys.executable).parent) or shutil.which(name)
+    return path or lacking(f"needs {name}, from {package}")
 
 
 def tool(name):
-    """From `make tools`, or on the PATH."""
-    found = shutil.which(name, path=TOOLS) or shutil.which(name)
-    return found or (lacking if TOOLS.exists() else pytest.skip)(f"needs {name}: `make tools` fetches it")
+    """Return the path of a program that `make tools` has fetched, or that is on the PATH."""
+    path = shutil.which(name, path=TOOLS) or shutil.which(name)
+    return path or (lacking if TOOLS.exists() else pytest.skip)(f"needs {name}: `make tools` fetches it")
 
 
 def run(*command, **options):
-    done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
-    assert done.returncode == 0, done.stdout + done.stderr
-    return done.stdout
+    """Run a command that must succeed, and return its output."""
+    process = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+    assert process.returncode == 0, process.stdout + process.stderr
+    return process.stdout
 
 
 @pytest.fixture(scope="session")
 def engine():
-    """Compiled once here, and not by every server at the same time."""
+    """Compile the engine once, so that the servers do not all compile it at the same time."""
     warm_up()
     monte_carlo.warm_up()
 
 
 @pytest.fixture(scope="session")
 def infra():
+    """Run PostgreSQL and Kafka on loopback."""
     if reason := missing():
         lacking(f"the distributed mode {reason}")
     servers = Infra()
@@ -68,13 +73,14 @@ def infra():
 
 @pytest.fixture(scope="session")
 def embedded(engine, tmp_path_factory):
+    """Run all the services in one process on SQLite."""
     with Installation(tmp_path_factory.mktemp("embedded"), SETTINGS) as installation:
         yield ApiClient(installation)
 
 
 @pytest.fixture(scope="session")
 def distributed(engine, infra, tmp_path_factory):
-    """The Compose file's migration, and then two replicas of each of its services."""
+    """Run the Compose file's migration, and then two replicas of each of its services."""
     installation = Installation(tmp_path_factory.mktemp("distributed"), infra.installation() | SETTINGS, 2)
     installation.run("migrate")
     with installation:
@@ -83,22 +89,22 @@ def distributed(engine, infra, tmp_path_factory):
 
 @pytest.fixture(params=["embedded", "distributed"])
 def site(request):
-    """In each mode. A test that passes has also caused no error in any log."""
-    own = request.getfixturevalue(request.param)
-    before = len(own.errors())
-    yield own
-    assert own.errors()[before:] == []
+    """Run the test against each mode, and check afterwards that it has caused no error in any log."""
+    client = request.getfixturevalue(request.param)
+    earlier_errors = len(client.errors())
+    yield client
+    assert client.errors()[earlier_errors:] == []
 
 
 @pytest.fixture
 def start(engine, tmp_path):
-    """Starts a server of the test's own, with these settings."""
+    """Provide a function that starts a server for this test alone, with the given settings."""
     started = []
 
-    def begin(settings=None):
+    def start_server(settings=None):
         started.append(Installation(tmp_path / f"server-{len(started)}", settings or {}).__enter__())
         return ApiClient(started[-1])
 
-    yield begin
+    yield start_server
     for installation in started:
         installation.__exit__()

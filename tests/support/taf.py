@@ -15,14 +15,16 @@ SECTION = """<AffectedSection>
 
 
 def sequel(kind, rest=""):
-    """A later message about the example's request."""
+    """Return a later message of the given type about the example's request."""
     head = REQUEST.partition("<TypeOfRequest>")[0].replace("PathRequestMessage", kind).replace("2006", str(TYPES[kind]))
     return f"{head.replace('first', str(uuid4()))}{rest}</{kind}>"
 
 
 def texts(message, name):
-    return [own.text for own in etree.fromstring(message).iter(f"{{*}}{name}")]
+    """Return the text of every element with that name."""
+    return [element.text for element in etree.fromstring(message).iter(f"{{*}}{name}")]
 
 
 def kind_of(message):
+    """Return the name of the message's root element."""
     return etree.QName(etree.fromstring(message)).localname

@@ -15,7 +15,10 @@ SECTIONS = [{"id": "west", "stations": list("ABC")}, {"id": "east", "stations": 
 
 
 class Traffic:
-    """Every call must succeed. Like a load balancer, it tries the other gateway only if one takes no connection."""
+    """Background bookings in which every call must succeed.
+
+    Like a load balancer, it tries the other gateway only if one refuses the connection.
+    """
 
     def __init__(self, site, carriers=3):
         self.site, self.booked, self.filed, self.calls = site, {}, [], 0
@@ -34,12 +37,12 @@ class Traffic:
         raise AssertionError("no gateway takes a connection")
 
     def _work(self, number):
-        carrier, chance = self.carriers[number], random.Random(number)
+        carrier, rng = self.carriers[number], random.Random(number)
         while not self._stop.is_set():
-            wish, route = 60 * chance.randrange(1440), chance.choice(["ABC", "CBA", "CDE", "EDCBA"])
-            wanted = train(f"t{chance.getrandbits(32)}", route, wish, wish, wish + 3600)
+            wish, route = 60 * rng.randrange(1440), rng.choice(["ABC", "CBA", "CDE", "EDCBA"])
+            new_train = train(f"t{rng.getrandbits(32)}", route, wish, wish, wish + 3600)
             # With no Idempotency-Key, so that nobody on the way can send it twice.
-            request = f"requests/{self._call(carrier, 'POST', f'{self.timetable}/requests', wanted)['id']}"
+            request = f"requests/{self._call(carrier, 'POST', f'{self.timetable}/requests', new_train)['id']}"
             self.filed.append(request)
 
             def answer(request=request):
@@ -60,19 +63,21 @@ class Traffic:
 
     def books(self, more):
         """Wait for so many more bookings."""
-        wanted = len(self.booked) + more
-        eventually(lambda: any(work.result() for work in self._working if work.done()) or len(self.booked) >= wanted)
+        target = len(self.booked) + more
+        eventually(lambda: any(work.result() for work in self._working if work.done()) or len(self.booked) >= target)
 
 
 def assert_whole(site, timetable, booked):
-    """Those bookings stand, every request has its answer, and the timetable is sound and holds just their paths."""
+    """Assert that the bookings stand, every request is answered, and the timetable holds exactly their paths."""
 
-    def agreed():
+    def requests_once_consistent():
         requests = site.planner.listed(f"requests?limit=1000&timetable={timetable.split('/')[1]}")
-        held = {own["path"]["train"]: own["path"] for own in requests if own["path"]}
-        return all(own["state"] != "received" for own in requests) and held == site.paths(timetable) and requests
+        held = {request["path"]["train"]: request["path"] for request in requests if request["path"]}
+        return (
+            all(request["state"] != "received" for request in requests) and held == site.paths(timetable) and requests
+        )
 
-    states = {f"requests/{own['id']}": own["state"] for own in eventually(agreed)}
+    states = {f"requests/{request['id']}": request["state"] for request in eventually(requests_once_consistent)}
     assert booked
     assert {request: states.get(request) for request in booked} == dict.fromkeys(booked, "booked")
     assert nytka.check(*site.files(timetable)).violations == []

@@ -172,9 +172,8 @@ def energy(
                 (path.train, path.traction, *("" if amount is None else f"{amount:,.0f}" for amount in amounts))
             )
         print_table(("Train", "Traction"), ("Km", "Flat out, kWh", "With care, kWh", "Fuel, kg"), rows)
-        print(
-            f"{report.electricity_kwh:,.0f} kWh and {report.fuel_kg:,.0f} kg of fuel; {report.saving_kwh:,.0f} kWh saved."
-        )
+        used = f"{report.electricity_kwh:,.0f} kWh and {report.fuel_kg:,.0f} kg of fuel"
+        print(f"{used}; {report.saving_kwh:,.0f} kWh saved.")
         if report.left_out:
             print(f"{report.left_out} trains are left out, for want of a locomotive or of a profile on their route.")
     if output and train:

@@ -36,7 +36,8 @@ def print_simulation(scenario: Scenario, simulation: Simulation, delay_model: De
             f"{fit.kind.capitalize()}: {fit.count:,} delays, {fit.mean_minutes} min on average; {test}. Using {used}."
         )
     if simulation.runs:
-        shares = f"{delay_model.departure.share:.0%} of trains delayed at departure, and {delay_model.running.share:.0%} in each section"
+        departure, running = delay_model.departure.share, delay_model.running.share
+        shares = f"{departure:.0%} of trains delayed at departure, and {running:.0%} in each section"
         print(f"{simulation.runs:,} days under {simulation.policy}, with {shares}.")
         _print_many_days(scenario, simulation)
     else:
