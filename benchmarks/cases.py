@@ -8,6 +8,7 @@ import re
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import nytka
@@ -21,18 +22,21 @@ OUT = ROOT / "out" / "bench"
 
 
 def require_cases() -> None:
+    """Exit unless ../shared is there, and make the output folder."""
     if not (SHARED / "cases").is_dir():
         sys.exit("The benchmarks need the cases and the referee in ../shared.")
     OUT.mkdir(parents=True, exist_ok=True)
 
 
 def case_files() -> dict[str, Path]:
+    """Return the file of each Norwegian and synthetic case, by its name."""
     return {
         file.stem: file for kind in ("norway", "synthetic") for file in sorted((SHARED / "cases" / kind).glob("*.json"))
     }
 
 
 def best_known() -> dict[str, float]:
+    """Return the best known cost of each case, by its name."""
     files = [SHARED / "cases" / kind / "best-known.csv" for kind in ("norway", "synthetic")]
     return {
         row["case"]: float(row["best_known"]) for file in files for row in csv.DictReader(file.read_text().splitlines())
@@ -40,19 +44,21 @@ def best_known() -> dict[str, float]:
 
 
 def refereed_cost(file: Path, scenario: Scenario, timetable: Timetable) -> float:
-    """Ends the benchmark unless the referee accepts the plan, at the checker's cost."""
+    """Return the plan's cost. Exit unless the referee accepts the plan at that same cost."""
     with tempfile.TemporaryDirectory() as folder:
         nytka.save(timetable, Path(folder, "timetable.json"))
         command = [sys.executable, str(SHARED / "tools" / "referee.py"), str(file), f"{folder}/timetable.json"]
-        judged = subprocess.run(command, capture_output=True, text=True, check=False)
+        refereed = subprocess.run(command, capture_output=True, text=True, check=False)
     cost = nytka.check(scenario, timetable).cost
-    if judged.returncode or json.loads(judged.stdout)["cost"] != cost:
-        sys.exit(f"The referee disagrees about {file.stem}, which we put at {cost}:\n{judged.stdout}{judged.stderr}")
+    if refereed.returncode or json.loads(refereed.stdout)["cost"] != cost:
+        sys.exit(
+            f"The referee disagrees about {file.stem}, which we put at {cost}:\n{refereed.stdout}{refereed.stderr}"
+        )
     return cost
 
 
 def directions_of(scenario: Scenario, count: int) -> list[Scenario]:
-    """Equal runs of sections as scenarios of their own. No train may cross from one to another."""
+    """Split the scenario into equal runs of sections. No train may cross from one to another."""
     size, parts = len(scenario.sections) // count, []
     for first in range(0, len(scenario.sections), size):
         sections = scenario.sections[first : first + size]
@@ -68,8 +74,8 @@ def directions_of(scenario: Scenario, count: int) -> list[Scenario]:
     return parts
 
 
-# A process starts with its parent's peak memory on record, so a small one goes between.
-_GO_BETWEEN = """
+# A process starts with its parent's peak memory on record, so a small wrapper starts the command.
+_MEMORY_WRAPPER = """
 import resource, subprocess, sys
 subprocess.run(sys.argv[1:], stdout=subprocess.DEVNULL, check=True)
 print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
@@ -78,29 +84,44 @@ print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
 
 def run_measured(*arguments: object, env: dict[str, str] | None = None) -> tuple[str, float]:
     """Run `nytka`; return what it wrote to standard error, and its peak memory in MB."""
-    command = [sys.executable, "-c", _GO_BETWEEN, sys.executable, "-m", "nytka_cli", *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True, env=env, check=False)
-    if done.returncode:
-        sys.exit(done.stderr)
-    return done.stderr, int(done.stdout) / (2**20 if sys.platform == "darwin" else 2**10)
+    command = [sys.executable, "-c", _MEMORY_WRAPPER, sys.executable, "-m", "nytka_cli", *map(str, arguments)]
+    process = subprocess.run(command, capture_output=True, text=True, env=env, check=False)
+    if process.returncode:
+        sys.exit(process.stderr)
+    return process.stderr, int(process.stdout) / (2**20 if sys.platform == "darwin" else 2**10)
 
 
 def machine() -> str:
+    """Describe the processor and the version of Python."""
     return f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
 
 
 def ten_examples():
-    """The example ten times over, end to end: ten times the trains, on a network ten times as long."""
-    one = as_plain(example("kupiansk-odesa"))
-    names = [station["id"] for station in one["stations"]]
-    whole = one | {kind: [] for kind in ("stations", "segments", "sections", "trains", "closures")}
+    """Return the example ten times over, end to end: ten times the trains, on a network ten times as long."""
+    original = as_plain(example("kupiansk-odesa"))
+    names = [station["id"] for station in original["stations"]]
+    whole = original | {kind: [] for kind in ("stations", "segments", "sections", "trains", "closures")}
     for copy in range(10):
         # Each copy begins at the last station of the one before.
-        new = {name: f"{name}.{copy}" for name in names} | ({names[0]: f"{names[-1]}.{copy - 1}"} if copy else {})
-        own = json.loads(re.sub(r'"(\d{6})"', lambda found, new=new: f'"{new[found[1]]}"', json.dumps(one)))
-        whole["stations"] += [station | {"km": station["km"] + 870 * copy} for station in own["stations"][bool(copy) :]]
+        new_ids = {name: f"{name}.{copy}" for name in names} | ({names[0]: f"{names[-1]}.{copy - 1}"} if copy else {})
+        copied = json.loads(
+            re.sub(r'"(\d{6})"', lambda match, new_ids=new_ids: f'"{new_ids[match[1]]}"', json.dumps(original))
+        )
+        stations = copied["stations"][1:] if copy else copied["stations"]
+        whole["stations"] += [station | {"km": station["km"] + 870 * copy} for station in stations]
         for kind in ("sections", "trains"):
-            whole[kind] += [item | {"id": f"{item['id']}.{copy}"} for item in own[kind]]
+            whole[kind] += [item | {"id": f"{item['id']}.{copy}"} for item in copied[kind]]
         for kind in ("segments", "closures"):
-            whole[kind] += own[kind]
+            whole[kind] += copied[kind]
     return whole
+
+
+def timed(work):
+    """Call `work`, and return its result and the seconds that it took."""
+    started_at = time.perf_counter()
+    return work(), time.perf_counter() - started_at
+
+
+def print_row(*cells):
+    """Print one row of a Markdown table."""
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)

@@ -6,24 +6,21 @@ import time
 import tracemalloc
 
 import nytka
-from benchmarks.cases import OUT, case_files, refereed_cost, require_cases
+from benchmarks.cases import OUT, case_files, print_row, refereed_cost, require_cases
 from nytka.diagram.charts import save_costs
 
 SYNTHETIC = ("micro-1", "micro-2", "micro-3", "tiny", "single", "dense", "double", "direction")
 JUDGING_DAYS = 5600
 
 
-def row(*cells):
-    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
-
-
 def speed(_):
+    """Measure how many days a second are simulated, and in how much memory."""
     scenario = nytka.load(case_files()["direction"])
     timetable = nytka.plan(scenario, iterations=20_000)
     nytka.simulate(scenario, timetable, runs=1)
     print("| Days | Seconds | Days a second | Peak MB | One check, ms |\n|--:|--:|--:|--:|--:|")
     for days in (5_000, 50_000):
-        began = time.perf_counter()
+        started_at = time.perf_counter()
         nytka.check(scenario, timetable)
         checked = time.perf_counter()
         nytka.simulate(scenario, timetable, runs=days)
@@ -32,10 +29,17 @@ def speed(_):
         nytka.simulate(scenario, timetable, runs=days)
         peak = tracemalloc.get_traced_memory()[1] / 2**20
         tracemalloc.stop()
-        row(f"{days:,}", f"{seconds:.2f}", f"{days / seconds:,.0f}", f"{peak:.1f}", f"{1000 * (checked - began):.0f}")
+        print_row(
+            f"{days:,}",
+            f"{seconds:.2f}",
+            f"{days / seconds:,.0f}",
+            f"{peak:.1f}",
+            f"{1000 * (checked - started_at):.0f}",
+        )
 
 
 def robust(arguments):
+    """Compare robust plans with plain ones, on days that planning never saw."""
     print("| Case | Plan | Rejected | Planned cost | Cost of delay | Both | Knock-on, min | Its change, by seed |")
     print("|---|---|--:|--:|--:|--:|--:|--:|")
     for name in ("single", "direction"):
@@ -44,25 +48,25 @@ def robust(arguments):
         for seed in range(1, arguments.seeds + 1):
             for label, solve in (("plain", nytka.plan), ("robust", nytka.plan_robustly)):
                 timetable = solve(scenario, time_limit=arguments.seconds, seed=seed)
-                cost, found = (
-                    refereed_cost(file, scenario, timetable),
-                    nytka.simulate(scenario, timetable, runs=JUDGING_DAYS, seed=seed),
-                )
-                own = len(timetable.rejected), cost, found.delay_cost, cost + found.delay_cost, found.knock_on_s / 60
-                figures.setdefault(label, []).append(own)
+                cost = refereed_cost(file, scenario, timetable)
+                simulation = nytka.simulate(scenario, timetable, runs=JUDGING_DAYS, seed=seed)
+                delay_cost = simulation.delay_cost
+                run = len(timetable.rejected), cost, delay_cost, cost + delay_cost, simulation.knock_on_s / 60
+                figures.setdefault(label, []).append(run)
         for label, runs in figures.items():
             *costs, knock_on = map(statistics.mean, zip(*runs, strict=True))
-            changes = [f"{own[-1] / plain[-1] - 1:+.0%}" for own, plain in zip(runs, figures["plain"], strict=True)]
-            row(
+            changes = [f"{run[-1] / plain[-1] - 1:+.0%}" for run, plain in zip(runs, figures["plain"], strict=True)]
+            print_row(
                 name,
                 label,
                 *(f"{cost:,.0f}" for cost in costs),
                 f"{knock_on:.1f}",
-                ", ".join(changes) * (label == "robust"),
+                ", ".join(changes) if label == "robust" else "",
             )
 
 
 def bees(arguments):
+    """Compare the bee colony with the priority method and the search."""
     print(
         "| Case | priority | bees | search | bees against priority | bees against search |\n|---|--:|--:|--:|--:|--:|"
     )
@@ -73,12 +77,15 @@ def bees(arguments):
             states = curves[method] = []
             timetable = nytka.plan(scenario, method=method, time_limit=seconds, seed=1, on_progress=states.append)
             costs.append(refereed_cost(file, scenario, timetable))
-        row(name, *(f"{cost:,.0f}" for cost in costs), *(f"{costs[1] / other - 1:+.1%}" for other in costs[::2]))
+        print_row(name, *(f"{cost:,.0f}" for cost in costs), *(f"{costs[1] / other - 1:+.1%}" for other in costs[::2]))
         if name == "single":
-            save_costs({"bees": [(own.iterations, own.cost) for own in curves["bees"]]}, "iterations", OUT / "bees.png")
+            save_costs(
+                {"bees": [(state.iterations, state.cost) for state in curves["bees"]]}, "iterations", OUT / "bees.png"
+            )
 
 
 def main():
+    """Run the parts that the command line names."""
     parts = {"speed": speed, "robust": robust, "bees": bees}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", default=list(parts), help=", ".join(parts))

@@ -1,7 +1,6 @@
 """Chaining matrices, carrying a year, and the genetic algorithm against the proven optimum."""
 
-import time
-
+from benchmarks.cases import timed
 from benchmarks.flow_cases import ROUTES, group_case, matrix_case, year_case
 from nytka.flows.assignments.flow_table import assign
 from nytka.flows.calculation import Calculator
@@ -9,12 +8,8 @@ from nytka.flows.validation import validate
 from nytka.groups.scheduling import schedule_groups
 
 
-def timed(work):
-    began = time.perf_counter()
-    return work(), time.perf_counter() - began
-
-
 def main() -> None:
+    """Print the tables of the flow plan's benchmarks."""
     print("| Elements | Assignments | Seconds, best of 3 |\n|--:|--:|--:|")
     for size in (50_000, 500_000):
         plan = matrix_case(size)
@@ -27,10 +22,10 @@ def main() -> None:
     for seed, routes in enumerate(ROUTES):
         plan = group_case(seed, routes)
         exact, proving = timed(lambda plan=plan: schedule_groups(plan, method="exact", time_limit=120))
-        found, evolving = timed(lambda plan=plan: schedule_groups(plan))
-        optimum = f"{exact.wagon_hours:,.1f}" + " (not proven)" * (not exact.optimal)
-        gap = f"{found.wagon_hours / exact.wagon_hours - 1:+.2%}"
-        print(f"| {routes} | {len(found.swaps)} | {optimum} | {proving:.1f} | {gap} | {evolving:.1f} |", flush=True)
+        genetic, evolving = timed(lambda plan=plan: schedule_groups(plan))
+        optimum = f"{exact.wagon_hours:,.1f}" + ("" if exact.optimal else " (not proven)")
+        gap = f"{genetic.wagon_hours / exact.wagon_hours - 1:+.2%}"
+        print(f"| {routes} | {len(genetic.swaps)} | {optimum} | {proving:.1f} | {gap} | {evolving:.1f} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -20,8 +20,8 @@ import asyncpg
 import httpx
 import psutil
 
-from benchmarks.cases import ten_examples
-from benchmarks.services import Load, requests_like
+from benchmarks.cases import print_row, ten_examples
+from benchmarks.services import LoadGenerator, requests_like
 from deploy.image.warm import warm
 from deploy.local.cluster import Installation
 from deploy.local.infra import Infra
@@ -30,18 +30,20 @@ from nytka.formats.files import as_plain
 
 
 class Meter:
+    """Reads the processor time, memory, jobs and storage of an installation's processes."""
+
     def __init__(self, installation, infra, client):
         self.installation, self.client = installation, client
         self.servers = installation.servers | {"PostgreSQL": [infra.postgres], "Kafka": [infra.kafka]}
 
     def cpu(self):
-        """Seconds so far, for each service."""
+        """Return the processor seconds that each service has used so far."""
         used = dict.fromkeys(self.servers, 0.0)
         for name, servers in self.servers.items():
-            for parent in (psutil.Process(own.process.pid) for own in servers if own.process.poll() is None):
+            for parent in (psutil.Process(server.process.pid) for server in servers if server.process.poll() is None):
                 for process in (parent, *parent.children()):
                     with suppress(psutil.Error):
-                        used[name] += sum(process.cpu_times()[:4])
+                        used[name] += sum(process.cpu_times()[:4])  # user and system time, with the children's
         return used
 
     def since(self, before):
@@ -56,35 +58,37 @@ class Meter:
         return [float(re.search(r'jobs_done_total\{lane="requests"\} (\S+)', page)[1]) for page in pages]
 
     async def stored(self):
-        """Bytes in the outboxes and the feed, which are pruned; and in all other tables."""
+        """Return the bytes in the tables that are pruned, and those in all the others."""
         database = await asyncpg.connect(self.installation.settings["NYTKA_DATABASE_URL"])
         sizes = await database.fetch("SELECT relname, pg_total_relation_size(relid) FROM pg_stat_user_tables")
         await database.close()
-        passing = sum(size for name, size in sizes if name.endswith(("_outbox", "feed", "idempotency_keys")))
-        return passing, sum(size for _, size in sizes) - passing
+        temporary = sum(size for name, size in sizes if name.endswith(("_outbox", "feed", "idempotency_keys")))
+        return temporary, sum(size for _, size in sizes) - temporary
 
 
-async def burst(load, meter, asked, schedulers, count):
-    await load.send(*asked, 1000, 0.03)  # the partitions are shared out, and each scheduler fetches its copy
+async def burst(load, meter, workload, schedulers, count):
+    """Send requests all at once, print the throughput, and return each service's processor milliseconds for one."""
+    await load.send(*workload, 1000, 0.03)  # the partitions are shared out, and each scheduler fetches its copy
     jobs, cpu = await meter.jobs(schedulers), meter.cpu()
-    timed = await load.send(*asked, 1000, count / 1000)
-    seconds, used = max(answered for _, answered, _ in timed) - timed[0][0], meter.since(cpu)
+    timings = await load.send(*workload, 1000, count / 1000)
+    seconds, used = max(answered for _, answered, _ in timings) - timings[0][0], meter.since(cpu)
     shares = [int(after - before) for before, after in zip(jobs, await meter.jobs(schedulers), strict=True)]
     print(
         f"| {schedulers} | {'+'.join(map(str, shares))} | {sum(shares) / seconds:.1f} | {count / seconds:.1f} "
         f"| {sum(used.values()) / seconds:.2f} | {os.getloadavg()[0]:.1f} |",
         flush=True,
     )
-    return {name: 1000 * own / count for name, own in used.items()}
+    return {name: 1000 * cpu_seconds / count for name, cpu_seconds in used.items()}
 
 
 async def measure(installation, infra, scenario, arguments):
+    """Measure the installation when idle, under bursts, and under a light load."""
     limits = httpx.Limits(max_connections=32, max_keepalive_connections=8)
     async with httpx.AsyncClient(
         base_url=installation.addresses()[0], timeout=300, limits=limits, trust_env=False
     ) as client:
         load, meter, second = (
-            Load(installation, client),
+            LoadGenerator(installation, client),
             Meter(installation, infra, client),
             installation.servers["scheduler"][1],
         )
@@ -97,10 +101,10 @@ async def measure(installation, infra, scenario, arguments):
 
         timetable = await load.upload(scenario, "5&by_sections=false")
         trains = requests_like(scenario, random.Random(1), daily=False)
-        while any(own["state"] != "done" for own in (await load.call("GET", "studies"))["items"]):
+        while any(study["state"] != "done" for study in (await load.call("GET", "studies"))["items"]):
             await asyncio.sleep(1)
 
-        print("| Schedulers | Jobs | Jobs a second | Requests a second | Cores used | Load average |")
+        print("| Schedulers | Jobs | Jobs a second | Requests a second | Cores used | LoadGenerator average |")
         print("|--:|--:|--:|--:|--:|--:|")
         costs = []
         # In this order, so that the filling timetable favours neither.
@@ -110,36 +114,37 @@ async def measure(installation, infra, scenario, arguments):
             used = await burst(load, meter, (timetable, trains), schedulers, arguments.requests)
             costs += [used] if schedulers == 1 else []
         await asyncio.to_thread(second.stop)
-        columns["A request in a burst, ms"] = {name: statistics.mean(own[name] for own in costs) for name in idle}
+        columns["A request in a burst, ms"] = {name: statistics.mean(cost[name] for cost in costs) for name in idle}
 
-        cpu, stored, began = meter.cpu(), await meter.stored(), time.perf_counter()
+        cpu, stored, started_at = meter.cpu(), await meter.stored(), time.perf_counter()
         count = len(await load.send(timetable, trains, 5, 20))
-        seconds, used = time.perf_counter() - began, meter.since(cpu)
+        seconds, used = time.perf_counter() - started_at, meter.since(cpu)
         columns["A request alone, ms"] = {
             name: max(0, 1000 * used[name] - idle[name] * seconds) / count for name in idle
         }
         columns["At the end, MB"] = meter.megabytes()
-        passing, lasting = (after - before for before, after in zip(stored, await meter.stored(), strict=True))
+        temporary, permanent = (after - before for before, after in zip(stored, await meter.stored(), strict=True))
         for listener in load.listeners:
             listener.cancel()
 
     print(f"\n| Process | {' | '.join(columns)} |\n|---|{'--:|' * len(columns)}")
     for name in idle:
-        print(f"| {name} | {' | '.join(f'{own[name]:.0f}' if name in own else '' for own in columns.values())} |")
-    print(
-        f"\nA request stores {lasting / count / 1000:.0f} kB for good, and {passing / count / 1000:.0f} kB for a week."
-    )
+        print_row(name, *(f"{column[name]:.0f}" if name in column else "" for column in columns.values()))
+    kept_kb, pruned_kb = permanent / count / 1000, temporary / count / 1000
+    print(f"\nA request stores {kept_kb:.0f} kB for good, and {pruned_kb:.0f} kB for a week.")
     print(f"The database holds {sum(await meter.stored()) / 1e6:.0f} MB.")
 
 
-def copy(installation, infra, file):
+def time_backup_and_restore(installation, infra, file):
+    """Back the installation up, and restore it into an empty one."""
     for verb, settings in (("backup", installation.settings), ("restore", infra.installation())):
-        began = time.perf_counter()
+        started_at = time.perf_counter()
         subprocess.run([sys.executable, "-m", "nytka_cli", verb, file], env=os.environ | settings, check=True)
-        print(f"The {verb} of {file.stat().st_size / 1e6:.1f} MB took {time.perf_counter() - began:.1f} s.")
+        print(f"The {verb} of {file.stat().st_size / 1e6:.1f} MB took {time.perf_counter() - started_at:.1f} s.")
 
 
 def main():
+    """Start the distributed mode and measure it."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--size", type=int, default=10, choices=[1, 10], help="Copies of the example, end to end.")
     parser.add_argument("--requests", type=int, default=300, help="In each burst.")
@@ -154,7 +159,7 @@ def main():
             settings = infra.installation() | {"NYTKA_RATE_LIMIT": "5000"}
             with Installation(Path(folder), settings, {"scheduler": 2}) as installation:
                 asyncio.run(measure(installation, infra, scenario, arguments))
-                copy(installation, infra, Path(folder, "backup"))
+                time_backup_and_restore(installation, infra, Path(folder, "backup"))
     finally:
         infra.stop()
 

@@ -9,17 +9,18 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 if TYPE_CHECKING:
-    from benchmarks.solution_quality import Outcome, Result
+    from benchmarks.solution_quality import CaseResult, PlanningRun
 
 
-def _gaps(result: "Result", outcome: "Outcome", times: np.ndarray) -> np.ndarray:
-    seconds, costs = np.transpose([(0, np.nan), *outcome.trace, (result.limit, outcome.cost)])
+def _gaps(result: "CaseResult", run: "PlanningRun", times: np.ndarray) -> np.ndarray:
+    seconds, costs = np.transpose([(0, np.nan), *run.trace, (result.limit, run.cost)])
     return np.array(
         [result.gap(cost) for cost in costs[np.searchsorted(np.maximum.accumulate(seconds), times, "right") - 1]]
     )
 
 
-def plot_gaps(groups: dict[str, list["Result"]], file: Path) -> None:
+def plot_gaps(groups: dict[str, list["CaseResult"]], file: Path) -> None:
+    """Draw the mean gap to the best known cost against time, with a panel for each group of cases."""
     figure = Figure(figsize=(11, 3.2), layout="constrained")
     panels = figure.subplots(1, len(groups), sharey=True, squeeze=False)[0]
     for axes, (group, results) in zip(panels, groups.items(), strict=True):

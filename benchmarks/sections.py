@@ -9,6 +9,7 @@ from nytka.examples import example
 
 
 def main():
+    """Print each case's cost when planned whole and by sections."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=8)
     parser.add_argument("--seconds", type=float, default=10)

@@ -31,17 +31,19 @@ CARRIERS = 4
 STUDIES = (("delay", {"runs": 2000}), ("delay", {"runs": 1, "policy": "redispatch"}), ("capacity", {}))
 
 
-def requests_like(scenario, chance, daily):
-    """Freight trains like the scenario's own, from one section to a whole direction long, at any time of day."""
+def requests_like(scenario, rng, daily):
+    """Yield freight trains like the scenario's own, of any length of route and at any time of day."""
     freight = [train for train in scenario["trains"] if train["class"] == "freight"]
     while True:
-        train, wish = chance.choice(freight), 300 * chance.randrange(288)
+        train, wish = rng.choice(freight), 300 * rng.randrange(288)
         anchor = train["anchor"] | {"time": wish, "earliest": wish - 3600, "latest": wish + 3600}
-        days = {} if daily else {"dates": [str(date.today() + timedelta(chance.randint(3, 62)))]}
-        yield train | {"id": f"n{chance.getrandbits(48)}", "anchor": anchor} | days
+        days = {} if daily else {"dates": [str(date.today() + timedelta(rng.randint(3, 62)))]}
+        yield train | {"id": f"n{rng.getrandbits(48)}", "anchor": anchor} | days
 
 
-class Load:
+class LoadGenerator:
+    """Carriers who file requests on a schedule, and listen for the answers on their event streams."""
+
     def __init__(self, installation, client):
         self.installation, self.client = installation, client
         self.answered = {}
@@ -57,15 +59,15 @@ class Load:
             "GET", "/v1/events/stream?after=0&seconds=3600", headers={"Authorization": f"Bearer {key}"}
         ) as stream:
             async for line in stream.aiter_lines():
-                if line.startswith("data: ") and (data := json.loads(line[6:])["data"]).get("news") in (
-                    "offered",
-                    "refused",
-                ):
+                if not line.startswith("data: "):
+                    continue
+                data = json.loads(line.removeprefix("data: "))["data"]
+                if data.get("news") in ("offered", "refused"):
                     self.answered.setdefault(data["request"], (time.perf_counter(), data["news"]))
 
     async def begin(self):
         self.keys = [
-            (await self.call("POST", "carriers", {"name": f"Carrier {own}"}))["key"] for own in range(CARRIERS)
+            (await self.call("POST", "carriers", {"name": f"Carrier {number}"}))["key"] for number in range(CARRIERS)
         ]
         self.listeners = [asyncio.create_task(self.listen(key)) for key in self.keys]
 
@@ -76,9 +78,9 @@ class Load:
         return timetable
 
     async def study(self, timetable):
-        """A planner who starts one study after another, of each kind in turn."""
-        for kind, terms in cycle(STUDIES):
-            study = await self.call("POST", f"{timetable}/{kind}-studies", terms)
+        """Start one study after another, of each kind in turn, as a planner might."""
+        for kind, parameters in cycle(STUDIES):
+            study = await self.call("POST", f"{timetable}/{kind}-studies", parameters)
             try:
                 while (state := (await self.call("GET", f"studies/{study['id']}"))["state"]) != "done":
                     assert state in ("queued", "running"), state
@@ -87,59 +89,61 @@ class Load:
                 await self.call("DELETE", f"studies/{study['id']}")
 
     async def probe(self):
-        """The baseline: a call that does nothing."""
+        """Return the median seconds of a call that does nothing, which is the baseline."""
         times = []
         for _ in range(50):
-            began = time.perf_counter()
+            started_at = time.perf_counter()
             await self.client.get("/healthz")
-            times.append(time.perf_counter() - began)
+            times.append(time.perf_counter() - started_at)
         return statistics.median(times)
 
     async def send(self, timetable, trains, rate, seconds):
-        """For each request: when it was due, when it was answered, and how."""
-        began = time.perf_counter()
+        """File requests at a fixed rate. For each, return when it was due, when it was answered, and how."""
+        started_at = time.perf_counter()
 
-        async def one(number, train):
-            await asyncio.sleep((due := began + number / rate) - time.perf_counter())
-            key = {"Idempotency-Key": train["id"]}
-            return due, (await self.call("POST", f"{timetable}/requests", train, self.keys[number % CARRIERS], **key))[
-                "id"
-            ]
+        async def file_request(number, train):
+            await asyncio.sleep((due := started_at + number / rate) - time.perf_counter())
+            key, headers = self.keys[number % CARRIERS], {"Idempotency-Key": train["id"]}
+            request = await self.call("POST", f"{timetable}/requests", train, key, **headers)
+            return due, request["id"]
 
-        filed = await asyncio.gather(*(one(number, next(trains)) for number in range(int(rate * seconds))))
+        filed = await asyncio.gather(*(file_request(number, next(trains)) for number in range(int(rate * seconds))))
         while any(request not in self.answered for _, request in filed):
-            assert time.perf_counter() < began + seconds + 300, "some requests were never answered"
+            assert time.perf_counter() < started_at + seconds + 300, "some requests were never answered"
             await asyncio.sleep(0.1)
         return [(due, *self.answered[request]) for due, request in filed]
 
 
-def row(labels, timed, baseline, megabytes):
-    waits = sorted(1000 * (answered - due) for due, answered, _ in timed)
-    first, last = timed[0][0], timed[-1][0]
+def row(labels, timings, baseline, megabytes):
+    """Print the latencies of one load, and the backlog in its first and last quarters."""
+    waits = sorted(1000 * (answered - due) for due, answered, _ in timings)
+    first, last = timings[0][0], timings[-1][0]
 
     def backlog(start, end):
         moments = [first + (last - first) * (start + (end - start) * step / 100) for step in range(100)]
-        return statistics.mean(sum(due <= moment < answered for due, answered, _ in timed) for moment in moments)
+        waiting = (sum(due <= moment < answered for due, answered, _ in timings) for moment in moments)
+        return statistics.mean(waiting)
 
-    figures = [len(timed), sum(news == "refused" for *_, news in timed)]
+    figures = [len(timings), sum(news == "refused" for *_, news in timings)]
     figures += [f"{wait:,.0f}" for wait in (statistics.median(waits), waits[int(0.95 * len(waits))], waits[-1])]
     figures += [f"{backlog(0, 0.25):.1f} → {backlog(0.75, 1):.1f}", f"{1000 * baseline:.1f}", f"{megabytes:,.0f}"]
     print("| " + " | ".join(map(str, [*labels, *figures])) + " |", flush=True)
 
 
 async def measure(installation, labels, scenario, arguments):
+    """Put each load in turn on one installation."""
     limits = httpx.Limits(max_connections=None, max_keepalive_connections=8)
     async with httpx.AsyncClient(
         base_url=installation.addresses()[0], timeout=120, limits=limits, trust_env=False
     ) as client:
-        load, chance = Load(installation, client), random.Random(1)
+        load, rng = LoadGenerator(installation, client), random.Random(1)
         await load.begin()
 
         async def phase(name, timetable, rate, seconds, daily=False):
             if not arguments.only or any(word in name for word in arguments.only):
                 baseline = await load.probe()
-                timed = await load.send(timetable, requests_like(scenario, chance, daily), rate, seconds)
-                row([*labels, name], timed, baseline, sum(server.megabytes() for server in installation))
+                timings = await load.send(timetable, requests_like(scenario, rng, daily), rate, seconds)
+                row([*labels, name], timings, baseline, sum(server.megabytes() for server in installation))
 
         timetable = await load.upload(scenario, 10)
         await phase("2 a second", timetable, 2, arguments.seconds / 2)
@@ -154,14 +158,15 @@ async def measure(installation, labels, scenario, arguments):
         await phase("20 a second", timetable, 20, arguments.seconds)
         daily = await load.upload(scenario, 10)
         await phase("20 a second, daily trains", daily, 20, arguments.seconds, daily=True)
-        for own in (timetable, daily):
-            files = [await load.call("GET", f"{own}/{file}") for file in ("scenario", "paths")]
+        for address in (timetable, daily):
+            files = [await load.call("GET", f"{address}/{file}") for file in ("scenario", "paths")]
             assert nytka.check(parse_scenario(files[0]), parse_timetable(files[1])).valid
         for listener in load.listeners:
             listener.cancel()
 
 
 def main():
+    """Measure each size of network in each mode."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--modes", nargs="+", default=["embedded", "distributed"], choices=["embedded", "distributed"])
     parser.add_argument("--sizes", nargs="+", type=int, default=[1, 10], choices=[1, 10])
@@ -170,7 +175,7 @@ def main():
     arguments = parser.parse_args()
     warm_up()
     print(
-        "| Trains | Mode | Load | Requests | Refused | Median, ms | 95th, ms | Slowest, ms | Backlog | Probe, ms | MB |"
+        "| Trains | Mode | LoadGenerator | Requests | Refused | Median, ms | 95th, ms | Slowest, ms | Backlog | Probe, ms | MB |"
     )
     print("|---|---|---|--:|--:|--:|--:|--:|--:|--:|--:|")
     for size in arguments.sizes:

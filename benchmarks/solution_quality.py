@@ -36,7 +36,9 @@ MEAN_GAP_TARGETS = {"nor1_critical, nor2, nor3": 0.5, "nor1_full": 2, "nor4": 5}
 
 
 @dataclass
-class Outcome:
+class PlanningRun:
+    """One plan of one case."""
+
     cost: float
     rejected: int
     optimal: bool
@@ -44,16 +46,19 @@ class Outcome:
     """Seconds and cost, at each improvement."""
 
     def reaches(self, cost: float, limit: float) -> float | None:
-        return next((at for at, own in [*self.trace, (limit, self.cost)] if own <= cost + 0.005), None)
+        """Return the seconds after which the run was at this cost or below, or None if it never was."""
+        return next((seconds for seconds, best in [*self.trace, (limit, self.cost)] if best <= cost + 0.005), None)
 
 
 @dataclass
-class Result:
+class CaseResult:
+    """The search's runs on one case, with the best known cost and CP-SAT's run."""
+
     name: str
     limit: float
     reference: float | None
-    runs: list[Outcome]
-    peer: Outcome | None
+    runs: list[PlanningRun]
+    peer: PlanningRun | None
 
     @property
     def cost(self) -> float:
@@ -70,7 +75,7 @@ class Result:
         peer = passed = "–"
         if self.peer:
             times = [run.reaches(self.peer.cost, self.limit) for run in self.runs]
-            peer = f"{self.peer.cost:,.0f}{' (proven)' * self.peer.optimal}"
+            peer = f"{self.peer.cost:,.0f}{' (proven)' if self.peer.optimal else ''}"
             passed = "not always" if None in times else f"{mean(time or 0 for time in times):.2f} s"
         reference, rejected = (
             f"{self.reference:,.0f}" if self.reference else "–",
@@ -80,20 +85,24 @@ class Result:
         return f"| {' | '.join(cells)} |"
 
 
-def plan(name: str, file: Path, scenario: Scenario, method: Method, limit: float, seed: int) -> Outcome:
+def plan(name: str, file: Path, scenario: Scenario, method: Method, limit: float, seed: int) -> PlanningRun:
+    """Plan the case once, and have the referee judge the plan."""
     trace: list[tuple[float, float]] = []
 
-    def note(progress: Progress) -> None:
+    def record_progress(progress: Progress) -> None:
         if not trace or progress.cost < trace[-1][1]:
             trace.append((progress.seconds, progress.cost))
 
-    timetable = nytka.plan(scenario, method=method, time_limit=limit, seed=seed, workers=WORKERS, on_progress=note)
+    timetable = nytka.plan(
+        scenario, method=method, time_limit=limit, seed=seed, workers=WORKERS, on_progress=record_progress
+    )
     nytka.save(timetable, OUT / f"{name}.{method}.{seed}.json")
     optimal = bool(timetable.planning and timetable.planning.optimal)
-    return Outcome(refereed_cost(file, scenario, timetable), len(timetable.rejected), optimal, trace)
+    return PlanningRun(refereed_cost(file, scenario, timetable), len(timetable.rejected), optimal, trace)
 
 
 def sum_of_directions(scenario: Scenario, limit: float, seeds: range) -> float:
+    """Return the cost of planning each of the ten directions by itself."""
     total = 0.0
     for part in directions_of(scenario, 10):
         nytka.save(part, OUT / "part.json")
@@ -101,17 +110,20 @@ def sum_of_directions(scenario: Scenario, limit: float, seeds: range) -> float:
     return total
 
 
-def measure(name: str, file: Path, options: argparse.Namespace) -> Result:
+def measure(name: str, file: Path, options: argparse.Namespace) -> CaseResult:
+    """Plan one case with every seed, and once with CP-SAT."""
     scenario, seeds = nytka.load_scenario(file), range(options.first_seed, options.first_seed + options.seeds)
     limit = options.time or (100 if name == LONG else 60 if name.startswith("nor4") else 10)
     reference = sum_of_directions(scenario, limit / 10, seeds) if name == LONG else best_known().get(name)
     runs = [plan(name, file, scenario, "search", limit, seed) for seed in seeds]
-    return Result(
+    return CaseResult(
         name, limit, reference, runs, None if options.no_peer else plan(name, file, scenario, "exact", limit, 0)
     )
 
 
-def judge(results: list[Result], groups: dict[str, list[Result]]) -> None:
+def judge(results: list[CaseResult], groups: dict[str, list[CaseResult]]) -> None:
+    """Print whether each group of cases meets its target."""
+
     def verdict(text: str, met: bool) -> None:
         print(f"{'met' if met else 'MISSED':6}  {text}")
 
@@ -133,6 +145,7 @@ def judge(results: list[Result], groups: dict[str, list[Result]]) -> None:
 
 
 def main() -> None:
+    """Measure the cases that the command line names."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="*", default=["*"], help="names or patterns, such as 'nor2*'")
     parser.add_argument("--seeds", type=int, default=3)

@@ -1,4 +1,4 @@
-"""What the docs and deployments take from the code. `make schemas` runs this, and a test fails if they drift."""
+"""Writing the tables and manifests that are derived from the code. `make schemas` runs it; a test checks for drift."""
 
 import json
 import re
@@ -16,41 +16,47 @@ ROOT = Path(__file__).parents[1]
 _DURATIONS = ("offer_hold", "annual_offer_hold", "notice", "retention")
 
 
-def _span(seconds: int) -> str:
+def _format_duration(seconds: int) -> str:
     return duration(seconds) if seconds % DAY else f"{seconds // DAY}d"
 
 
 def settings_table() -> str:
+    """Return the Markdown table of every setting."""
     rows = ["| Variable | Default | Meaning |", "|---|---|---|"]
     for name, field in Settings.model_fields.items():
-        default = None if field.default_factory else _span(field.default) if name in _DURATIONS else field.default
+        default = None if field.default_factory else field.default
+        if name in _DURATIONS:
+            default = _format_duration(field.default)
         rows.append(f"| `{variable(name)}` | {'' if default is None else f'`{default}`'} | {field.description} |")
     return "\n".join(rows)
 
 
 def topics_table() -> str:
+    """Return the Markdown table of every Kafka topic."""
     rows = ["| Topic | Partitions | Kept for | Carries |", "|---|--:|--:|---|"]
     rows += (
-        f"| `nytka.{own.name}` | {own.partitions} | {_span(own.retention_s)} | {own.description} |" for own in TOPICS
+        f"| `nytka.{topic.name}` | {topic.partitions} | {_format_duration(topic.retention_s)} | {topic.description} |"
+        for topic in TOPICS
     )
     return "\n".join(rows)
 
 
 def strimzi_topics() -> str:
+    """Return a Strimzi KafkaTopic manifest for every topic."""
     topics = [
         {
             "apiVersion": "kafka.strimzi.io/v1",
             "kind": "KafkaTopic",
             "metadata": {
-                "name": f"nytka.{own.name}",
+                "name": f"nytka.{topic.name}",
                 "namespace": "kafka",
                 "labels": {"strimzi.io/cluster": "railway"},
             },
-            "spec": {"partitions": own.partitions, "config": topic_config(own)},
+            "spec": {"partitions": topic.partitions, "config": topic_config(topic)},
         }
-        for own in TOPICS
+        for topic in TOPICS
     ]
-    return "# `make schemas` writes this from shared/nytka_platform/topics.py.\n" + yaml.dump_all(
+    return "# `make schemas` writes this from shared/nytka_platform/messaging/topics.py.\n" + yaml.dump_all(
         topics, sort_keys=False
     )
 
@@ -63,6 +69,7 @@ def _with_table(page: Path, table: str) -> str:
 
 
 def generated() -> dict[Path, str]:
+    """Return the contents that each generated file should have."""
     settings_page, topics_page = ROOT / "docs/operations/settings.md", ROOT / "docs/operations/topics.md"
     files = {
         settings_page: _with_table(settings_page, settings_table()),

@@ -8,6 +8,7 @@ from nytka.search import planner
 
 
 def warm() -> None:
+    """Call each compiled package once, which compiles it unless it is in the cache."""
     planner.warm_up()
     monte_carlo.warm_up()
     example("kupiansk-odesa")  # Some of its running times are worked out.

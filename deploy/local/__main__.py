@@ -19,25 +19,33 @@ SETTINGS = KAFKA_JARS.parent / "settings.env"
 
 
 def _running() -> list[psutil.Process]:
-    """Those that `infra` started. A process id alone might since have gone to another."""
-    found = []
-    for pid, born in json.loads(STATE.read_text())["processes"] if STATE.exists() else ():
+    """Return the processes that `infra` started. An id alone might since have gone to another process."""
+    processes = []
+    for pid, created_at in json.loads(STATE.read_text())["processes"] if STATE.exists() else ():
         with suppress(psutil.Error):
-            if (process := psutil.Process(pid)).create_time() == born and process.status() != psutil.STATUS_ZOMBIE:
-                found.append(process)
-    return found
+            if (
+                process := psutil.Process(pid)
+            ).create_time() == created_at and process.status() != psutil.STATUS_ZOMBIE:
+                processes.append(process)
+    return processes
 
 
 def infra() -> None:
+    """Start PostgreSQL and Kafka in the background, unless they are running."""
     if len(_running()) < 2:
         stop()
         if reason := missing():
             sys.exit(f"This {reason}.")
         servers = Infra()
         servers.start()
-        started = [psutil.Process(own.process.pid) for own in (servers.postgres, servers.kafka) if own.process]
+        started = [psutil.Process(server.process.pid) for server in (servers.postgres, servers.kafka) if server.process]
         STATE.write_text(
-            json.dumps({"folder": str(servers.folder), "processes": [(own.pid, own.create_time()) for own in started]})
+            json.dumps(
+                {
+                    "folder": str(servers.folder),
+                    "processes": [(process.pid, process.create_time()) for process in started],
+                }
+            )
         )
         SETTINGS.touch(mode=0o600)
         SETTINGS.write_text("".join(f"{name}={value}\n" for name, value in servers.installation().items()))
@@ -46,10 +54,11 @@ def infra() -> None:
 
 
 def stop() -> None:
+    """Stop PostgreSQL and Kafka, and delete their data."""
     for process in (running := _running()):
         process.send_signal(signal.SIGINT if "postgres" in process.name() else signal.SIGKILL)
-    until = time.monotonic() + 20
-    while running and _running() and time.monotonic() < until:
+    deadline = time.monotonic() + 20
+    while running and _running() and time.monotonic() < deadline:
         time.sleep(0.1)
     if STATE.exists():
         shutil.rmtree(json.loads(STATE.read_text())["folder"], ignore_errors=True)
@@ -58,6 +67,7 @@ def stop() -> None:
 
 
 def cluster() -> None:
+    """Run a process for each service on that PostgreSQL and Kafka, until Ctrl-C."""
     settings = dict(line.split("=", 1) for line in SETTINGS.read_text().splitlines())
     logs = Path("out/cluster").resolve()
     signal.signal(signal.SIGTERM, signal.default_int_handler)

@@ -1,4 +1,4 @@
-"""The services as processes: one for all of them, or some for each."""
+"""Running the services as local processes: one for all of them, or replicas of each."""
 
 import os
 import secrets
@@ -17,11 +17,11 @@ from deploy.local.processes import LOOPBACK, Server, free_port
 from nytka_platform.settings import PORTS
 
 _PROGRAMS = Path(sys.executable).parent
-_probing = httpx.Client(trust_env=False, verify=False, headers={"Connection": "close"})
+_probe_client = httpx.Client(trust_env=False, verify=False, headers={"Connection": "close"})
 
 
 def inherited() -> dict[str, str]:
-    """This process's environment, without any installation's settings. Kept bytecode makes each start quicker."""
+    """Return this process's environment without any installation's settings, and with bytecode kept for speed."""
     return {
         name: value
         for name, value in os.environ.items()
@@ -30,16 +30,18 @@ def inherited() -> dict[str, str]:
 
 
 def is_ready(port: int) -> bool:
+    """Return whether the service on this port of the loopback address says that it is ready."""
     try:
-        return _probing.get(f"http://{LOOPBACK}:{port}/readyz").is_success
+        return _probe_client.get(f"http://{LOOPBACK}:{port}/readyz").is_success
     except httpx.TransportError:
         return False
 
 
 class Installation:
-    """If its settings name a database, it is the Compose file's services, with only their addresses changed.
+    """A set of server processes, which run while it is used as a context manager.
 
-    Otherwise, or if they are to be `together`, it is one process. Its logs go to `folder`.
+    If the settings name a database, they are the Compose file's services, with only their addresses changed.
+    Otherwise, or with `together`, all the services share one process. The logs go to `folder`.
     """
 
     def __init__(
@@ -79,17 +81,17 @@ class Installation:
             "postgres:5432/nytka": self.settings["NYTKA_DATABASE_URL"],
             "kafka:9092": self.settings["NYTKA_KAFKA_SERVERS"],
         }
-        given = {name: value for name, value in self.settings.items() if not name.endswith(("_URL", "_SERVERS"))}
+        variables = {name: value for name, value in self.settings.items() if not name.endswith(("_URL", "_SERVERS"))}
         program, *arguments = compose.services()[service]["command"]
-        return [str(_PROGRAMS / program), *arguments], inherited() | compose.environment(service, given, addresses)
+        return [str(_PROGRAMS / program), *arguments], inherited() | compose.environment(service, variables, addresses)
 
-    def run(self, service: str, *more: str) -> str:
-        """One of the Compose file's services that do a job and end. Returns what it printed."""
+    def run(self, service: str, *arguments: str) -> str:
+        """Run one of the Compose file's one-off services, such as the migration, and return what it printed."""
         command, environment = self._as_in_compose(service)
-        done = subprocess.run([*command, *more], env=environment, capture_output=True, text=True, check=False)
-        if done.returncode:
-            raise RuntimeError(f"{service} failed:\n{done.stdout}{done.stderr}")
-        return done.stdout
+        process = subprocess.run([*command, *arguments], env=environment, capture_output=True, text=True, check=False)
+        if process.returncode:
+            raise RuntimeError(f"{service} failed:\n{process.stdout}{process.stderr}")
+        return process.stdout
 
     @property
     def admin_key(self) -> str:

@@ -14,20 +14,27 @@ _VARIABLE = re.compile(r"\$\{(\w+):\?[^}]*\}")
 
 @cache
 def services() -> dict[str, Any]:
+    """Return each service's definition, by its name."""
     return dict(yaml.safe_load(FILE.read_text(encoding="utf-8"))["services"])
 
 
 def secrets() -> set[str]:
-    """The variables that it takes from .env."""
+    """Return the names of the variables that the file takes from .env."""
     return set(_VARIABLE.findall(FILE.read_text(encoding="utf-8")))
 
 
 def environment(service: str, given: Mapping[str, str], addresses: Mapping[str, str]) -> dict[str, str]:
-    """`given` stands for both .env and nytka.env. `addresses` has what to put in place of each of the file's own."""
-    own = {}
+    """Return the environment that Compose would give a service.
+
+    Args:
+        service: The service's name in the file.
+        given: The variables of both .env and nytka.env.
+        addresses: What to put in place of each address that the file names.
+    """
+    variables = {}
     for name, value in services()[service]["environment"].items():
-        value = _VARIABLE.sub(lambda found: given.get(found[1], ""), value)
+        value = _VARIABLE.sub(lambda match: given.get(match[1], ""), value)
         # An address that names no service of the file fails here, as it would there.
         is_address = name.endswith(("_URL", "_SERVERS"))
-        own[name] = addresses[value.rpartition("@")[2]] if is_address else value
-    return {name: value for name, value in given.items() if name not in secrets()} | own
+        variables[name] = addresses[value.rpartition("@")[2]] if is_address else value
+    return {name: value for name, value in given.items() if name not in secrets()} | variables

@@ -20,13 +20,13 @@ USER = "nytka"
 
 
 def postgres_programs() -> Path | None:
-    """Debian keeps them off the PATH."""
-    found = [*Path("/usr/lib/postgresql").glob("*/bin/initdb"), *map(Path, filter(None, [shutil.which("initdb")]))]
-    return found[0].resolve().parent if found else None
+    """Return the folder of PostgreSQL's programs, which Debian keeps off the PATH."""
+    candidates = [*Path("/usr/lib/postgresql").glob("*/bin/initdb"), *map(Path, filter(None, [shutil.which("initdb")]))]
+    return candidates[0].resolve().parent if candidates else None
 
 
 def missing() -> str | None:
-    """What this machine lacks, if anything."""
+    """Return what this machine lacks to run the two servers, or None."""
     if postgres_programs() is None:
         return "needs a PostgreSQL server, such as Debian's package postgresql"
     if not (shutil.which("java") and any(KAFKA_JARS.glob("kafka_2.13-*.jar"))):
@@ -35,7 +35,7 @@ def missing() -> str | None:
 
 
 class Infra:
-    """All that the two keep is in one temporary folder."""
+    """PostgreSQL and Kafka on loopback, with all their data in one temporary folder."""
 
     def __init__(self) -> None:
         self.folder = Path(tempfile.mkdtemp(prefix="nytka-infra-"))
@@ -57,17 +57,17 @@ class Infra:
 
     def _make_certificate(self) -> None:
         authority = trustme.CA()
-        own = authority.issue_cert(LOOPBACK)
-        key = serialization.load_pem_private_key(own.private_key_pem.bytes(), None).private_bytes(
+        certificate = authority.issue_cert(LOOPBACK)
+        key = serialization.load_pem_private_key(certificate.private_key_pem.bytes(), None).private_bytes(
             serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
         )
         authority.cert_pem.write_to_path(self.ca_file)
-        self.server_file = self._private("server.pem", key + own.cert_chain_pems[0].bytes())
+        self.server_file = self._private("server.pem", key + certificate.cert_chain_pems[0].bytes())
 
     def _run(self, *command: str | Path, user: str | None = None) -> None:
-        done = subprocess.run(command, capture_output=True, text=True, user=user, cwd=self.folder, check=False)
-        if done.returncode:
-            raise RuntimeError(f"{command[0]} failed:\n{done.stdout}{done.stderr}")
+        process = subprocess.run(command, capture_output=True, text=True, user=user, cwd=self.folder, check=False)
+        if process.returncode:
+            raise RuntimeError(f"{command[0]} failed:\n{process.stdout}{process.stderr}")
 
     def _postgres(self) -> Server:
         programs, data = postgres_programs() or Path(), self.folder / "postgres"
@@ -159,7 +159,7 @@ class Infra:
         shutil.rmtree(self.folder, ignore_errors=True)
 
     def installation(self) -> dict[str, str]:
-        """The settings of a new, empty installation: a database, topics and a secret of its own."""
+        """Create an empty database, and return settings with it, a topic prefix and a secret of its own."""
         name, server = (
             f"nytka_{secrets.token_hex(4)}",
             f"postgresql://{USER}:{self.password}@{LOOPBACK}:{self.postgres_port}",
@@ -174,7 +174,7 @@ class Infra:
         }
 
     def over_tls(self) -> dict[str, str]:
-        """Settings to lay over an installation's."""
+        """Return the settings that switch an installation to TLS and SASL."""
         return {
             "NYTKA_DATABASE_SSL_MODE": "verify-full",
             "NYTKA_DATABASE_CA_FILE": str(self.ca_file),

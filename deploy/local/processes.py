@@ -11,30 +11,33 @@ import psutil
 
 LOOPBACK = "127.0.0.1"
 
-_given: set[int] = set()
+_taken_ports: set[int] = set()
 
 
-def share_ports(turn: int, among: int) -> None:
-    """For processes that start servers side by side, so that none picks a port which another has picked."""
-    _given.update(port for port in range(20_000, 32_000) if port % among != turn)
+def share_ports(worker: int, worker_count: int) -> None:
+    """Keep this worker to its share of the ports, so that workers side by side never pick the same one."""
+    _taken_ports.update(port for port in range(20_000, 32_000) if port % worker_count != worker)
 
 
 def free_port() -> int:
-    """From below the range of outgoing connections, one of which could take it while its server restarts."""
+    """Return an unused port below the ephemeral range, where an outgoing connection could take it during a restart."""
     for port in range(20_000 + time.time_ns() // 1000 % 9000, 32_000):
         with socket.socket() as probe:
-            if port not in _given and probe.connect_ex((LOOPBACK, port)):
-                _given.add(port)
+            if port not in _taken_ports and probe.connect_ex((LOOPBACK, port)):
+                _taken_ports.add(port)
                 return port
     raise RuntimeError("No port is free.")
 
 
 def listens(port: int) -> bool:
+    """Return whether anything accepts connections on this port of the loopback address."""
     with socket.socket() as probe:
         return probe.connect_ex((LOOPBACK, port)) == 0
 
 
 class Server:
+    """A server process, with its log file and a function that says whether it is ready."""
+
     def __init__(
         self,
         command: Sequence[str | Path],
@@ -61,26 +64,26 @@ class Server:
             )
 
     def wait(self, seconds: float = 240) -> None:
-        until = time.monotonic() + seconds
+        deadline = time.monotonic() + seconds
         while not self._ready():
             assert self.process is not None
-            if self.process.poll() is not None or time.monotonic() > until:
+            if self.process.poll() is not None or time.monotonic() > deadline:
                 raise RuntimeError(f"{self.log.stem} did not start:\n{self.log.read_text(errors='replace')[-3000:]}")
             time.sleep(0.1)
 
-    def stop(self, number: int = signal.SIGTERM) -> int | None:
-        """Returns its exit code."""
+    def stop(self, signal_number: int = signal.SIGTERM) -> int | None:
+        """Send the signal, kill the process if it lingers, and return its exit code."""
         if self.process is None:
             return None
-        self.process.send_signal(number)
+        self.process.send_signal(signal_number)
         try:
             return self.process.wait(40)
         except subprocess.TimeoutExpired:
             self.process.kill()
             return self.process.wait()
 
-    def restart(self, number: int = signal.SIGTERM) -> None:
-        self.stop(number)
+    def restart(self, signal_number: int = signal.SIGTERM) -> None:
+        self.stop(signal_number)
         self.start()
         self.wait()
 

@@ -15,6 +15,8 @@ MONITORING = Path(__file__).parents[1] / "monitoring"
 
 
 class Prometheus:
+    """A Prometheus server that scrapes one installation while it is used as a context manager."""
+
     def __init__(self, folder: Path, installation: Installation) -> None:
         config = yaml.safe_load((MONITORING / "prometheus.yml").read_text())
         (job,) = config["scrape_configs"]

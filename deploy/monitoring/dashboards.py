@@ -5,10 +5,12 @@ from typing import Any, Literal, NamedTuple
 
 
 class Panel(NamedTuple):
+    """One chart of a dashboard."""
+
     title: str
     unit: str
     queries: dict[str, str]
-    """By legend."""
+    """The PromQL expression of each series, by its legend."""
     about: str = ""
     kind: Literal["timeseries", "bargauge"] = "timeseries"
 
@@ -165,6 +167,7 @@ def _dashboard(name: str, title: str, span: str, panels: Sequence[Panel], *choic
 
 
 def dashboards() -> dict[str, dict[str, Any]]:
+    """Return each dashboard's JSON model, by the name of its file."""
     return {
         "operators": _dashboard("operators", "Nytka: operations", "3h", OPERATORS),
         "planning": _dashboard("planning", "Nytka: the planning office", "24h", PLANNING, _CHOICE_OF_TIMETABLE),

@@ -15,11 +15,11 @@ import yaml
 from prometheus_client import REGISTRY
 
 from deploy.local import compose
-from deploy.local.image import ROOT
 from deploy.local.prometheus import MONITORING
 from nytka_cli.wiring import SERVICES
 from nytka_platform.http.middleware import PROBES
 from nytka_platform.settings import PORTS, Settings, load_settings, variable
+from tests.support.locations import ROOT
 from tests.support.servers import program, run, tool
 
 KUBERNETES = "1.33"
@@ -40,41 +40,44 @@ def test_the_compose_file_is_valid_against_its_schema():
 
 def test_compose_itself_reads_the_file_as_the_tests_do(tmp_path):
     secrets = {name: f"secret-{number}" for number, name in enumerate(compose.secrets())}
-    reading = [tool("docker-compose"), "-f", compose.FILE, "--project-directory", tmp_path, "--profile", "*", "config"]
-    read = yaml.safe_load(run(*reading, env=secrets))["services"]
-    assert set(read) == set(compose.services())
+    command = [tool("docker-compose"), "-f", compose.FILE, "--project-directory", tmp_path, "--profile", "*", "config"]
+    parsed = yaml.safe_load(run(*command, env=secrets))["services"]
+    assert set(parsed) == set(compose.services())
     for name in PORTS:
-        own = read[name]["environment"]
-        addresses = {value.rpartition("@")[2]: value for value in own.values()}
-        assert own == compose.environment(name, secrets, addresses)
-        assert secrets["POSTGRES_PASSWORD"] in own["NYTKA_DATABASE_URL"]
-    assert [port["host_ip"] for own in read.values() for port in own.get("ports", ())] == ["127.0.0.1"] * 2
-    without_secrets = subprocess.run(reading, env={}, capture_output=True, text=True)
-    assert (without_secrets.returncode, "make up" in without_secrets.stderr) == (1, True)
+        environment = parsed[name]["environment"]
+        addresses = {value.rpartition("@")[2]: value for value in environment.values()}
+        assert environment == compose.environment(name, secrets, addresses)
+        assert secrets["POSTGRES_PASSWORD"] in environment["NYTKA_DATABASE_URL"]
+    assert [port["host_ip"] for service in parsed.values() for port in service.get("ports", ())] == ["127.0.0.1"] * 2
+    without_secrets = subprocess.run(command, env={}, capture_output=True, text=True)
+    assert without_secrets.returncode == 1
+    assert "make up" in without_secrets.stderr
 
 
 def test_the_compose_file_agrees_with_the_code():
     services = compose.services()
-    assert {name for name, own in services.items() if "ports" in own} == {"gateway", "grafana"}
+    assert {name for name, service in services.items() if "ports" in service} == {"gateway", "grafana"}
     assert services["gateway"]["ports"][0].endswith(f":{PORTS['gateway']}")
     for name, port in PORTS.items():
-        own = services[name]
-        assert (own["image"], own["command"]) == (f"nytka:{version('nytka')}", ["nytka", "serve", "--service", name])
-        assert set(own["environment"]) <= SETTINGS
-        assert int(own["environment"]["NYTKA_METRICS_PORT"]) == SCRAPED["port"]
-        assert own["healthcheck"]["test"][-1] == f"http://127.0.0.1:{port}/readyz"
-    for own in services.values():
-        assert re.search(r":v?\d+\.\d+", own["image"])
-        assert "healthcheck" in own or own["restart"] == "no"
-        assert all((ROOT / mount.split(":")[0]).exists() for mount in own.get("volumes", ()) if mount.startswith("."))
+        service = services[name]
+        assert service["image"] == f"nytka:{version('nytka')}"
+        assert service["command"] == ["nytka", "serve", "--service", name]
+        assert set(service["environment"]) <= SETTINGS
+        assert int(service["environment"]["NYTKA_METRICS_PORT"]) == SCRAPED["port"]
+        assert service["healthcheck"]["test"][-1] == f"http://127.0.0.1:{port}/readyz"
+    for service in services.values():
+        assert re.search(r":v?\d+\.\d+", service["image"])
+        assert "healthcheck" in service or service["restart"] == "no"
+        sources = [mount.split(":")[0] for mount in service.get("volumes", ()) if mount.startswith(".")]
+        assert [source for source in sources if not (ROOT / source).exists()] == []
 
 
 def test_the_compose_files_health_check_tells_a_ready_service(embedded):
     *check, _ = compose.services()["gateway"]["healthcheck"]["test"][2:]
     address = embedded.installation.addresses()[0]
     codes = [
-        subprocess.run([sys.executable, *check, address + own], capture_output=True).returncode
-        for own in ("/readyz", "/other")
+        subprocess.run([sys.executable, *check, address + path], capture_output=True).returncode
+        for path in ("/readyz", "/other")
     ]
     assert codes == [0, 1]
 
@@ -85,8 +88,10 @@ def test_make_writes_each_secret_once_for_its_owner_alone(tmp_path):
     make = ["make", "--silent", "--no-print-directory", "-f", ROOT / "deploy/deploy.mk", "secrets"]
     written = [run(*make, cwd=tmp_path) + file.read_text() for _ in range(2)]
     secrets = dict(line.split("=") for line in written[0].split())
-    assert (written[0], set(secrets), secrets.pop("POSTGRES_PASSWORD")) == (written[1], compose.secrets(), "kept")
-    assert [len(own) for own in set(secrets.values())] == [64] * 3
+    assert written[0] == written[1]
+    assert set(secrets) == compose.secrets()
+    assert secrets.pop("POSTGRES_PASSWORD") == "kept"
+    assert [len(secret) for secret in set(secrets.values())] == [64] * 3
     file.unlink()
     run(*make, cwd=tmp_path)
     assert file.stat().st_mode & 0o077 == 0
@@ -97,10 +102,10 @@ class Overlay:
         built = run(tool("kubectl"), "kustomize", ROOT / "k8s/overlays" / name)
         self.name, self.objects = name, list(yaml.load_all(built, getattr(yaml, "CSafeLoader", yaml.SafeLoader)))
         workloads = self.of("Deployment") | self.of("StatefulSet") | self.of("Job")
-        self.pods = {name: own["spec"]["template"] for name, own in workloads.items()}
+        self.pods = {name: workload["spec"]["template"] for name, workload in workloads.items()}
 
     def of(self, kind):
-        return {own["metadata"]["name"]: own for own in self.objects if own["kind"] == kind}
+        return {manifest["metadata"]["name"]: manifest for manifest in self.objects if manifest["kind"] == kind}
 
     def container(self, name):
         (only,) = self.pods[name]["spec"]["containers"]
@@ -110,30 +115,30 @@ class Overlay:
         return [name for name, pod in self.pods.items() if labels.items() <= pod["metadata"]["labels"].items()]
 
     def behind(self, service, port):
-        """The pod and its port that an address leads to."""
+        """Return the pod and its port that an address leads to."""
         spec = self.of("Service")[service]["spec"]
         (pod,), (target,) = (
             self.selected(spec["selector"]),
-            [own["targetPort"] for own in spec["ports"] if port in (own["port"], own["name"])],
+            [entry["targetPort"] for entry in spec["ports"] if port in (entry["port"], entry["name"])],
         )
         return pod, self.port(pod, target)
 
     def port(self, pod, name):
-        return next(own["containerPort"] for own in self.container(pod)["ports"] if own["name"] == name)
+        return next(entry["containerPort"] for entry in self.container(pod)["ports"] if entry["name"] == name)
 
     def allows(self, source, target, port):
-        """Whether the network policies let one pod call another."""
+        """Return whether the network policies let one pod call another."""
 
         def lets(pod, direction, side, other):
-            policies = (own["spec"] for own in self.of("NetworkPolicy").values())
+            policies = (policy["spec"] for policy in self.of("NetworkPolicy").values())
             rules = (
                 rule
-                for own in policies
-                if pod in self.selected(own["podSelector"].get("matchLabels", {}))
-                for rule in own.get(direction, ())
+                for policy in policies
+                if pod in self.selected(policy["podSelector"].get("matchLabels", {}))
+                for rule in policy.get(direction, ())
             )
             return any(
-                any(own["port"] <= port <= own.get("endPort", own["port"]) for own in rule["ports"])
+                any(ports["port"] <= port <= ports.get("endPort", ports["port"]) for ports in rule["ports"])
                 and any(
                     other in self.selected(peer["podSelector"]["matchLabels"])
                     for peer in rule[side]
@@ -146,15 +151,18 @@ class Overlay:
         return lets(source, "egress", "to", target) and lets(target, "ingress", "from", source)
 
     def settings(self, name, monkeypatch):
-        """As the code reads them. A secret is stood in for, and so is a file, which must be on a volume."""
+        """Return a pod's settings as the code reads them, with stand-ins for its secrets and its mounted files."""
         container = self.container(name)
         given = dict(self.of("ConfigMap")[container["envFrom"][0]["configMapRef"]["name"]]["data"])
-        assert all("secretKeyRef" in own["valueFrom"] for own in container["env"])
-        assert not [own for own in given if "SecretStr" in str(Settings.model_fields[own[6:].lower()].annotation)]
-        for own in [own for own in given if own.endswith("_FILE")]:
-            assert given[own].rpartition("/")[0] in [mount["mountPath"] for mount in container["volumeMounts"]]
-            given[own] = __file__
-        given |= {own["name"]: "s" * 32 for own in container["env"]}
+        assert [entry["name"] for entry in container["env"] if "secretKeyRef" not in entry["valueFrom"]] == []
+        secret = {
+            variable(name) for name, field in Settings.model_fields.items() if "SecretStr" in str(field.annotation)
+        }
+        assert secret & set(given) == set()
+        for key in [key for key in given if key.endswith("_FILE")]:
+            assert given[key].rpartition("/")[0] in [mount["mountPath"] for mount in container["volumeMounts"]]
+            given[key] = __file__
+        given |= {entry["name"]: "s" * 32 for entry in container["env"]}
         assert set(given) <= SETTINGS
         with monkeypatch.context() as patch:
             for pair in given.items():
@@ -168,10 +176,10 @@ def overlay(request):
 
 
 def test_the_overlay_passes_strict_validation(overlay):
-    builtin = [own for own in overlay.objects if not own["apiVersion"].startswith("keda.sh/")]
+    builtin = [manifest for manifest in overlay.objects if not manifest["apiVersion"].startswith("keda.sh/")]
     assert len(builtin) > 40
-    for own in builtin:
-        kubernetes_validate.validate(own, KUBERNETES, strict=True)
+    for manifest in builtin:
+        kubernetes_validate.validate(manifest, KUBERNETES, strict=True)
     misspelt = overlay.of("Service")["joiner"] | {"spec": {"prots": []}}
     with pytest.raises(kubernetes_validate.ValidationError, match="prots"):
         kubernetes_validate.validate(misspelt, KUBERNETES, strict=True)
@@ -182,12 +190,13 @@ def test_a_services_manifests_agree_with_the_code(overlay, name, monkeypatch):
     container, settings = overlay.container(name), overlay.settings(name, monkeypatch)
     settings.require_distributed()
     # `command` would take the place of the image's entrypoint, which brings the compiled engine.
-    assert (container["args"], "command" in container) == (["nytka", "serve", "--service", SERVICES[name].name], False)
+    assert container["args"] == ["nytka", "serve", "--service", SERVICES[name].name]
+    assert "command" not in container
     assert container["image"].endswith(f"nytka:{version('nytka')}")
     assert overlay.port(name, "http") == (settings.port or PORTS[name])
     probes = {kind: container[f"{kind}Probe"]["httpGet"] for kind in ("startup", "liveness", "readiness")}
-    assert [(own["path"], own["port"]) for own in probes.values()] == [
-        (own, "http") for own in (PROBES[0], *PROBES[:2])
+    assert [(probe["path"], probe["port"]) for probe in probes.values()] == [
+        (path, "http") for path in (PROBES[0], *PROBES[:2])
     ]
     assert overlay.pods[name]["spec"]["terminationGracePeriodSeconds"] >= settings.drain + 40
     assert overlay.selected(overlay.of("PodDisruptionBudget")[name]["spec"]["selector"]["matchLabels"]) == [name]
@@ -210,40 +219,37 @@ def test_the_job_migrates_and_the_ingress_leads_to_the_gateway_over_tls(overlay,
     assert overlay.container("migrate")["args"] == compose.services()["migrate"]["command"]
     ingress = overlay.of("Ingress")["nytka"]["spec"]
     ((rule,), (tls,)) = ingress["rules"], ingress["tls"]
-    (backend,) = (own["backend"]["service"] for own in rule["http"]["paths"])
-    assert (overlay.behind(backend["name"], backend["port"]["name"]), tls["hosts"]) == (
-        ("gateway", PORTS["gateway"]),
-        [rule["host"]],
-    )
+    (backend,) = (path["backend"]["service"] for path in rule["http"]["paths"])
+    assert overlay.behind(backend["name"], backend["port"]["name"]) == ("gateway", PORTS["gateway"])
+    assert tls["hosts"] == [rule["host"]]
 
 
 def test_every_pod_is_restricted_and_no_secret_is_written_down(overlay):
     assert overlay.of("Secret") == {}
     for name, pod in overlay.pods.items():
-        own, container = pod["spec"]["securityContext"], overlay.container(name)
-        assert (own["runAsNonRoot"], own["seccompProfile"]) == (True, {"type": "RuntimeDefault"})
+        pod_security, container = pod["spec"]["securityContext"], overlay.container(name)
+        assert pod_security["runAsNonRoot"]
+        assert pod_security["seccompProfile"] == {"type": "RuntimeDefault"}
         confined = container["securityContext"]
-        assert (confined["allowPrivilegeEscalation"], confined["capabilities"]) == (False, {"drop": ["ALL"]})
+        assert confined["allowPrivilegeEscalation"] is False
+        assert confined["capabilities"] == {"drop": ["ALL"]}
         assert confined.get("readOnlyRootFilesystem") or name in ("postgres", "kafka")
         assert {"cpu", "memory"} == set(container["resources"]["requests"])
-        assert all(
-            own["configMap"]["name"] in overlay.of("ConfigMap")
-            for own in pod["spec"].get("volumes", ())
-            if "configMap" in own
-        )
+        mounted = {volume["configMap"]["name"] for volume in pod["spec"].get("volumes", ()) if "configMap" in volume}
+        assert mounted <= set(overlay.of("ConfigMap"))
         assert name in (*PORTS, "migrate") or container["image"] == compose.services()[name]["image"]
 
 
 def test_schedulers_and_simulation_scale_on_the_lag_of_groups_that_the_code_has(monkeypatch):
     overlay = Overlay("production")
     assert set(overlay.of("ScaledObject")) == {"scheduler", "simulation"}
-    for scaled in (own["spec"] for own in overlay.of("ScaledObject").values()):
+    for scaled in (manifest["spec"] for manifest in overlay.of("ScaledObject").values()):
         name, (trigger,) = scaled["scaleTargetRef"]["name"], scaled["triggers"]
         prefix, watched = overlay.settings(name, monkeypatch).kafka_prefix, trigger["metadata"]
         partitions = {
-            (f"{prefix}.{own.group}", f"{prefix}.{kind.topic.name}"): kind.topic.partitions
-            for own in SERVICES[name].subscriptions
-            for kind in own.handlers
+            (f"{prefix}.{subscription.group}", f"{prefix}.{kind.topic.name}"): kind.topic.partitions
+            for subscription in SERVICES[name].subscriptions
+            for kind in subscription.handlers
         }
         assert scaled["maxReplicaCount"] <= partitions[watched["consumerGroup"], watched["topic"]]
         assert "replicas" not in overlay.of("Deployment")[name]["spec"]
@@ -256,11 +262,13 @@ def test_each_alert_fires_and_keeps_quiet_as_it_should_and_is_in_the_runbook():
     run(promtool, "test", "rules", MONITORING / "alerts.test.yml")
     rules = yaml.safe_load((MONITORING / "alerts.yml").read_text())["groups"][0]["rules"]
     cases = yaml.safe_load((MONITORING / "alerts.test.yml").read_text())["tests"]
-    tried = {(own["alertname"], bool(own["exp_alerts"])) for case in cases for own in case["alert_rule_test"]}
+    tried = {(check["alertname"], bool(check["exp_alerts"])) for case in cases for check in case["alert_rule_test"]}
     assert tried == {(rule["alert"], fires) for rule in rules for fires in (True, False)}
     runbook = re.findall(
         r"^\| `(Nytka\w+)` \|", (ROOT / "docs/operations/monitoring.md").read_text(encoding="utf-8"), re.MULTILINE
     )
     assert runbook == [rule["alert"] for rule in rules]
     named = {name for rule in rules for name in re.findall(r"nytka_\w+", rule["expr"])}
-    assert {re.sub("_(total|count|bucket)$", "", name) for name in named} <= {own.name for own in REGISTRY.collect()}
+    assert {re.sub("_(total|count|bucket)$", "", name) for name in named} <= {
+        metric.name for metric in REGISTRY.collect()
+    }

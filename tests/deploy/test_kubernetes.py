@@ -8,14 +8,14 @@ import pytest
 import trustme
 import yaml
 
-from deploy.local.image import ROOT
 from deploy.local.processes import LOOPBACK, Server, free_port, listens
+from tests.support.locations import ROOT
 from tests.support.servers import run, tool
 
 
 @pytest.fixture
 def kubectl(tmp_path):
-    """A command line that reaches an empty API server, and nothing else."""
+    """Provide a command line that reaches an empty API server, and nothing else."""
     etcd, api_server, client = map(tool, ("etcd", "kube-apiserver", "kubectl"))
     store, peers, port, token = free_port(), free_port(), free_port(), secrets.token_hex()
     authority = trustme.CA(key_type=trustme.KeyType.RSA)
@@ -32,13 +32,13 @@ def kubectl(tmp_path):
         f"--certificate-authority={tmp_path}/authority.pem",
         f"--token={token}",
     ]
-    storing = [
+    etcd_command = [
         etcd,
         f"--listen-client-urls=http://{LOOPBACK}:{store}",
         f"--advertise-client-urls=http://{LOOPBACK}:{store}",
         f"--listen-peer-urls=http://{LOOPBACK}:{peers}",
     ]
-    serving = [
+    api_command = [
         api_server,
         f"--etcd-servers=http://{LOOPBACK}:{store}",
         f"--bind-address={LOOPBACK}",
@@ -58,8 +58,8 @@ def kubectl(tmp_path):
         return listens(port) and subprocess.run([*line, "get", "--raw=/readyz"], capture_output=True).returncode == 0
 
     servers = [
-        Server(storing, tmp_path / "etcd.log", partial(listens, store)),
-        Server(serving, tmp_path / "api.log", ready),
+        Server(etcd_command, tmp_path / "etcd.log", partial(listens, store)),
+        Server(api_command, tmp_path / "api.log", ready),
     ]
     try:
         for server in servers:
@@ -74,7 +74,7 @@ def kubectl(tmp_path):
 @pytest.mark.parametrize("overlay", ["dev", "production"])
 def test_an_api_server_takes_the_overlay_and_its_upgrade_with_no_warning(kubectl, overlay):
     built = yaml.safe_load_all(run(*kubectl, "kustomize", ROOT / "k8s/overlays" / overlay))
-    release = yaml.safe_dump_all(own for own in built if not own["apiVersion"].startswith("keda.sh/"))
+    release = yaml.safe_dump_all(manifest for manifest in built if not manifest["apiVersion"].startswith("keda.sh/"))
     # A pod that the namespace's security level would refuse is a warning on its Deployment.
     apply = [*kubectl, "apply", "--warnings-as-errors", "--validate=strict", "-f", "-"]
     assert run(*apply, input=release).count(" created\n") > 40
@@ -85,4 +85,5 @@ def test_an_api_server_takes_the_overlay_and_its_upgrade_with_no_warning(kubectl
 
     as_root = release.replace("runAsNonRoot: true", "runAsNonRoot: false")
     refused = subprocess.run([*apply, "--dry-run=server"], input=as_root, capture_output=True, text=True)
-    assert (refused.returncode, 'would violate PodSecurity "restricted' in refused.stderr) == (1, True)
+    assert refused.returncode == 1
+    assert 'would violate PodSecurity "restricted' in refused.stderr
