@@ -104,7 +104,7 @@ async def measure(installation, infra, scenario, arguments):
         while any(study["state"] != "done" for study in (await load.call("GET", "studies"))["items"]):
             await asyncio.sleep(1)
 
-        print("| Schedulers | Jobs | Jobs a second | Requests a second | Cores used | LoadGenerator average |")
+        print("| Schedulers | Jobs | Jobs a second | Requests a second | Cores used | Load average |")
         print("|--:|--:|--:|--:|--:|--:|")
         costs = []
         # In this order, so that the filling timetable favours neither.

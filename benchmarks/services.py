@@ -175,7 +175,7 @@ def main():
     arguments = parser.parse_args()
     warm_up()
     print(
-        "| Trains | Mode | LoadGenerator | Requests | Refused | Median, ms | 95th, ms | Slowest, ms | Backlog | Probe, ms | MB |"
+        "| Trains | Mode | Load | Requests | Refused | Median, ms | 95th, ms | Slowest, ms | Backlog | Probe, ms | MB |"
     )
     print("|---|---|---|--:|--:|--:|--:|--:|--:|--:|--:|")
     for size in arguments.sizes:

@@ -16,7 +16,7 @@ def simulate(
     runs: Annotated[int | None, typer.Option(metavar="N", help="Simulate so many days with random delays.")] = None,
     policy: Annotated[
         Literal["keep-order", "redispatch"],
-        typer.Option(help="Keep the loaded_timetable order of trains, or plan again."),
+        typer.Option(help="Keep the planned order of trains, or plan again."),
     ] = "keep-order",
     day: Day = None,
     seed: Seed = 0,
