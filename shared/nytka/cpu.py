@@ -1,7 +1,8 @@
-"""What this machine offers."""
+"""The processors that are available for parallel work."""
 
 import os
 
 
 def cores() -> int:
+    """Return the number of cores that this process may run on."""
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -1,43 +1,51 @@
-"""What Nytka has worked out. A field that differs from its copy here has been set by hand since, and wins."""
+"""The values that Nytka derives from profiles, signals, layouts and consists.
+
+Each is written into its ordinary field and copied here. A field that differs from its copy has since been set by
+hand, and is left as it is.
+"""
 
 from pydantic import Field
 
+from nytka.messages.fields import Text
 from nytka.model.values import Direction, Factor, Id, Interval, RunTime, Value
 
 LockTime = tuple[Interval, Interval]
-"""How long before and after its event a movement locks its switches."""
+"""How long before and how long after its arrival or departure a train locks the switches that it passes."""
 
 
 class ComputedSegment(Value):
-    """Of a segment. Nytka writes it."""
+    """What Nytka has computed for a segment. It is not meant to be edited."""
 
     basis: str = Field(max_length=32)
-    """A digest of all that it was worked out from."""
+    """A digest of the input, which tells when these values must be computed again."""
     run: dict[Id, dict[Direction, RunTime]] = Field(default_factory=dict)
+    """The running times, by class and direction."""
     headway: Interval | None = None
+    """The least interval between following trains."""
     headways: dict[Direction, dict[Id, dict[Id, Interval]]] = Field(default_factory=dict)
-    """By the classes of the first train and the second."""
-    impassable: dict[Id, dict[Direction, str]] = Field(default_factory=dict)
-    """Why a class has no running time."""
+    """The headways by direction, then by the class of the first train, then by that of the second."""
+    impassable: dict[Id, dict[Direction, Text]] = Field(default_factory=dict)
+    """Why a class has no running time, by class and direction."""
     no_start: dict[Id, tuple[Direction, ...]] = Field(default_factory=dict)
-    """The ways in which a class cannot take it from a standstill."""
+    """For each class, the directions in which it cannot take the segment from a standstill."""
     start_factor: dict[Direction, Factor] = Field(default_factory=dict)
-    """What starting here loses, against the same on level track."""
+    """The time lost in starting onto the segment, as a multiple of that lost on level track."""
 
 
 class ComputedStation(Value):
-    """Of a station. Nytka writes it."""
+    """What Nytka has computed for a station. It is not meant to be edited."""
 
     crossing: Interval | None = None
     non_simultaneous_arrival: Interval | None = None
     stop_cost_factor: Factor | None = None
     holds: dict[Id, dict[Id, tuple[LockTime, LockTime]]] = Field(default_factory=dict)
-    """By neighbour and class: for arriving, and for leaving."""
+    """How long a train locks its switches, by neighbour and class: [before, after] its arrival, then its departure."""
 
 
 class ComputedTrain(Value):
-    """Of a train with its own consist. Nytka writes it."""
+    """What Nytka has computed for a train that has its own consist. It is not meant to be edited."""
 
     run: tuple[RunTime, ...]
+    """The running times for each segment of the route."""
     no_start: tuple[Id, ...] = ()
-    """Stations at which it must not stop."""
+    """The stations at which the train must not stop, since it could not start again."""

@@ -1,4 +1,4 @@
-"""Which trains are connected, and which of their runs."""
+"""Pairing each train that waits for a connection with the trains that it waits for."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -9,41 +9,59 @@ from nytka.model.trains import Connection, Train
 
 
 class Connected(NamedTuple):
+    """Two trains with a connection: the onward train takes wagons from the feeder, within the limits in `terms`."""
+
     feeder: Train
     onward: Train
     terms: Connection
 
     @property
     def events(self) -> tuple[int, int]:
-        """The feeder's arrival and the onward train's departure, each among its own train's events."""
-        return 2 * self.feeder.route.index(self.terms.station), 2 * self.onward.route.index(self.terms.station) + 1
+        """The positions of the feeder's arrival and the onward train's departure, each among its train's events."""
+        station = self.terms.station
+        return self.feeder.event_index(station, "arrival"), self.onward.event_index(station, "departure")
 
     @property
     def opens(self) -> int:
-        """A departure goes with the run of the feeder that arrives from this long to a day longer before it."""
+        """The start of the 24-hour window of waits that is centred on the connection's limits.
+
+        A departure connects with the one daily run of the feeder for which the wait falls in this window.
+        """
         return (self.terms.min + self.terms.max) // 2 - DAY // 2
 
     def shift(self, arrival: int, departure: int, daily: bool) -> int:
-        """How many days after the onward train's run the feeder's starts."""
+        """Return how many days after the onward train's run the feeder's run starts.
+
+        Args:
+            arrival: The feeder's arrival, in its own day.
+            departure: The onward train's departure, in its own day.
+            daily: Whether the timetable repeats daily. If it does not, the shift is 0.
+        """
         return (departure - arrival - self.opens) // DAY if daily else 0
 
 
 def connected_to(onward: Train, feeder: Train) -> Iterator[Connected]:
-    """A variant stands in for its train here too."""
-    if onward.replaces != feeder.id != onward.id != feeder.replaces:
-        for terms in onward.connections:
-            if terms.from_ in (feeder.id, feeder.variant_of) and terms.station in feeder.route[1:]:
-                yield Connected(feeder, onward, terms)
+    """Yield the connections in which one train waits for another, or for the train of which that is a variant."""
+    if onward.id == feeder.id or onward.replaces == feeder.id or feeder.replaces == onward.id:
+        return
+    for connection in onward.connections:
+        if connection.from_ in (feeder.id, feeder.variant_of) and connection.station in feeder.route[1:]:
+            yield Connected(feeder, onward, connection)
 
 
 def connected_among(trains: Iterable[Train]) -> Iterator[Connected]:
-    families: dict[str | None, list[Train]] = defaultdict(list)
+    """Yield every connection between two of the given trains."""
     trains = list(trains)
     waiting = [train for train in trains if train.connections]
-    for train in trains if waiting else ():
-        families[train.id].append(train)
-        families[train.variant_of].append(train)
+    if not waiting:
+        return
+    train_and_variants: dict[str | None, list[Train]] = defaultdict(list)
+    for train in trains:
+        train_and_variants[train.id].append(train)
+        train_and_variants[train.variant_of].append(train)
     for onward in waiting:
-        feeders = {feeder.id: feeder for terms in onward.connections for feeder in families[terms.from_]}
+        feeders = {
+            feeder.id: feeder for connection in onward.connections for feeder in train_and_variants[connection.from_]
+        }
         for feeder in feeders.values():
             yield from connected_to(onward, feeder)

@@ -16,8 +16,9 @@ class Call(Value):
     arrival: Time
     departure: Time
     track: Id | None = None
+    """The station track. It is absent in a yard, and where the station holds any number of trains."""
     line: Whole | None = None
-    """The line taken to the next station; its usual one, if absent."""
+    """The line taken to the next station. If it is absent, that is the usual line for the direction."""
 
 
 class Path(Value):
@@ -32,29 +33,34 @@ class Rejection(Value):
 
     train: Id
     reason: Text = ""
+    """Why the train has no path."""
     nearest: tuple[Time, ...] = ()
-    """The closest times for its anchor, before and after its limits, at which it could run."""
+    """The nearest times for its anchor, before and after its limits, at which the train could run."""
 
 
 class Planning(Value):
     """How a timetable was made."""
 
     method: str
+    """The planning method."""
     seed: int
+    """The seed of its random numbers."""
     bound: float | None = None
-    """No timetable for the scenario costs less. Only the exact method gives one."""
+    """A lower bound on the cost of any timetable for the scenario. Only the exact method gives one."""
     optimal: bool = False
-    """The cost is proven to be the least."""
+    """Whether the cost is proven to be the least."""
     interrupted: bool = False
+    """Whether planning was stopped before its limit."""
     delay_cost: float | None = None
-    """Of a robust plan: the expected cost of a day's delays, on draws that planning never saw."""
+    """For a robust plan, the expected cost of a day's delays, measured on samples that planning did not use."""
     spare_paths: int | None = None
-    """Where capacity was given a value: the further paths for which room was left, and their worth."""
+    """If spare capacity was given a value, the number of further paths for which room was left."""
     spare_worth: float | None = None
+    """The value of those spare paths."""
 
 
 class Timetable(Value):
-    """Every train of a scenario, once: among the paths or among the rejected."""
+    """The result of planning. Each train of the scenario appears once, among the paths or among the rejected."""
 
     format: Literal["nytka-timetable/1"] = "nytka-timetable/1"
     paths: tuple[Path, ...] = Field(max_length=limits.TRAINS)
@@ -62,4 +68,5 @@ class Timetable(Value):
     planning: Planning | None = None
 
     def by_train(self) -> dict[str, Path]:
+        """Return the paths by the ids of their trains."""
         return {path.train: path for path in self.paths}

@@ -1,84 +1,92 @@
-"""The figures by which planners judge a timetable, and one train's own timetable."""
+"""The indicators by which planners judge a timetable, and the timetable of a single train."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, product
 
 from nytka.errors import InputError, unknown_name_message
+from nytka.messages import message, nouns
 from nytka.model import Scenario, Timetable
 from nytka.model.clock import HOUR
 from nytka.rules.checker import follows, paths_on_route
 from nytka.rules.cost import losses
 
+# The headings for segments that belong to no section.
 WHOLE_NETWORK = "whole network"
 ELSEWHERE = "outside sections"
 
 
 @dataclass
 class SectionStats:
-    """One class's trains on one section."""
+    """The totals for the trains of one class on one section."""
 
     trains: set[str] = field(default_factory=set)
     unplanned_stops: int = 0
     lost_s: int = 0
     train_km: float = 0
     running_s: int = 0
-    """Like `standing_s`, over segments of known length only."""
+    """The time in motion. Like `standing_s`, it counts only segments of known length."""
     standing_s: int = 0
-    """At the section's intermediate stations."""
+    """The time at the section's intermediate stations."""
 
     @property
     def technical_speed(self) -> float | None:
-        """In km/h, over the time in motion, with starting and stopping."""
+        """The mean speed in motion, starting and stopping included, in km/h."""
         return self.train_km * HOUR / self.running_s if self.train_km and self.running_s else None
 
     @property
     def sectional_speed(self) -> float | None:
-        """In km/h, counting stops at intermediate stations too."""
+        """The mean speed with the stops at intermediate stations included, in km/h."""
         time = self.running_s + self.standing_s
         return self.train_km * HOUR / time if self.train_km and time else None
 
 
 @dataclass(frozen=True)
 class Indicators:
+    """A timetable's unplanned stops and lost time, in all and section by section."""
+
     unplanned_stops: int
     lost_s: int
     workings: dict[tuple[str, str], SectionStats]
-    """By section and class. A stop or a wait at a boundary counts in the section that the train is about to enter."""
+    """The totals by section and class. A stop at a boundary counts in the section that the train is about to enter."""
 
 
 def indicators(scenario: Scenario, timetable: Timetable) -> Indicators:
-    sections_of: dict[frozenset[str], list[str]] = defaultdict(list)
+    """Return a timetable's indicators. A segment that is in several sections counts in each."""
+    sections_by_segment: dict[frozenset[str], list[str]] = defaultdict(list)
     for section in scenario.sections:
         for ends in pairwise(section.stations):
-            sections_of[frozenset(ends)].append(section.id)
-    rest = [ELSEWHERE if scenario.sections else WHOLE_NETWORK]
-    workings: dict[tuple[str, str], SectionStats] = defaultdict(SectionStats)
-    stops = lost_in_all = 0
+            sections_by_segment[frozenset(ends)].append(section.id)
+    no_section = ELSEWHERE if scenario.sections else WHOLE_NETWORK
+    stats_by_key: dict[tuple[str, str], SectionStats] = defaultdict(SectionStats)
+    unplanned_stops = lost_s = 0
     for train, path in paths_on_route(scenario, timetable):
         lost = losses(scenario, train, path)
-        stops, lost_in_all = stops + len(lost.unplanned_stops), lost_in_all + lost.total
-        previous: list[str] = []
-        for index, (call, onward) in enumerate(pairwise(path.calls)):
-            sections = sections_of.get(frozenset((call.station, onward.station)), rest)
-            here, there = scenario.station[call.station].km, scenario.station[onward.station].km
-            for name in sections:
-                working = workings[name, train.class_]
-                working.trains.add(train.id)
-                working.unplanned_stops += index in lost.unplanned_stops
-                working.lost_s += lost.waits[index] + lost.stretches[index]
-                if here is not None and there is not None:
-                    working.train_km += abs(there - here)
-                    working.running_s += onward.arrival - call.departure
-                    working.standing_s += (call.departure - call.arrival) * (name in previous)
-            previous = sections
-    order = [(name, kind) for name in (*(s.id for s in scenario.sections), *rest) for kind in scenario.classes]
-    return Indicators(stops, lost_in_all, {key: workings[key] for key in order if key in workings})
+        unplanned_stops += len(lost.unplanned_stops)
+        lost_s += lost.total
+        previous_sections: list[str] = []
+        for index, (call, next_call) in enumerate(pairwise(path.calls)):
+            section_ids = sections_by_segment.get(frozenset((call.station, next_call.station)), [no_section])
+            distance_km = scenario.distance_km(call.station, next_call.station)
+            for section_id in section_ids:
+                stats = stats_by_key[section_id, train.class_]
+                stats.trains.add(train.id)
+                stats.lost_s += lost.waits[index] + lost.stretches[index]
+                if index in lost.unplanned_stops:
+                    stats.unplanned_stops += 1
+                if distance_km is not None:
+                    stats.train_km += distance_km
+                    stats.running_s += next_call.arrival - call.departure
+                    if section_id in previous_sections:
+                        stats.standing_s += call.departure - call.arrival
+            previous_sections = section_ids
+    keys = product([*(section.id for section in scenario.sections), no_section], scenario.classes)
+    return Indicators(unplanned_stops, lost_s, {key: stats_by_key[key] for key in keys if key in stats_by_key})
 
 
 @dataclass(frozen=True)
 class TimetableRow:
-    """A row of one train's timetable."""
+    """One station in the timetable of a single train."""
 
     station: str
     name: str
@@ -88,34 +96,52 @@ class TimetableRow:
     track: str | None
     line: int | None
     stop: str
-    """"required", "unplanned", or empty where it passes."""
+    """The kind of stop: "required", "unplanned", or empty where the train passes."""
     lost_s: int
-    """In running here and in waiting here."""
+    """The time lost in running to this station and in waiting at it."""
 
 
-def train_timetable(scenario: Scenario, timetable: Timetable, name: str) -> list[TimetableRow]:
-    if name not in scenario.train:
-        raise InputError(unknown_name_message("train", name, scenario.train))
-    train, path = scenario.train[name], timetable.by_train().get(name)
+def train_timetable(scenario: Scenario, timetable: Timetable, train_id: str) -> list[TimetableRow]:
+    """Return a row for each station on a train's route.
+
+    Raises:
+        InputError: The train is unknown, or has no path along its route.
+    """
+    if train_id not in scenario.train:
+        raise InputError(unknown_name_message(nouns.TRAIN, train_id, scenario.train))
+    train, path = scenario.train[train_id], timetable.by_train().get(train_id)
     if path is None or not follows(train, path):
-        reason = next((entry.reason for entry in timetable.rejected if entry.train == name), "Plan it again.")
-        raise InputError(f"train {name} has no path along its route in this timetable. {reason}")
-    lost, entries = losses(scenario, train, path), []
-    for index, call in enumerate(path.calls):
-        station, stands = scenario.station[call.station], call.departure > call.arrival or train.must_stand(index)
-        stop = "unplanned" if index in lost.unplanned_stops else "required" if stands else ""
-        seconds = lost.waits[index] + (lost.stretches[index - 1] if index else 0)
-        entries.append(
-            TimetableRow(
-                station.id,
-                station.label,
-                station.km,
-                call.arrival,
-                call.departure,
-                call.track,
-                call.line,
-                stop,
-                seconds,
+        reasons = (rejection.reason for rejection in timetable.rejected if rejection.train == train_id)
+        raise InputError(
+            message(
+                "train_timetable.no_path",
+                "train {train} has no path along its route in this timetable. {reason}",
+                train=train_id,
+                reason=next(reasons, message("train_timetable.plan_again", "Plan it again.")),
             )
         )
-    return entries
+    lost = losses(scenario, train, path)
+    stretches_before = [0, *lost.stretches]
+    rows = []
+    for index, call in enumerate(path.calls):
+        if index in lost.unplanned_stops:
+            stop = "unplanned"
+        elif call.departure > call.arrival or train.must_stand(index):
+            stop = "required"
+        else:
+            stop = ""
+        station = scenario.station[call.station]
+        rows.append(
+            TimetableRow(
+                station=station.id,
+                name=station.label,
+                km=station.km,
+                arrival=call.arrival,
+                departure=call.departure,
+                track=call.track,
+                line=call.line,
+                stop=stop,
+                lost_s=stretches_before[index] + lost.waits[index],
+            )
+        )
+    return rows

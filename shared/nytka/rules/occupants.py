@@ -1,4 +1,4 @@
-"""Checking a few new paths against many that are known to be sound, by the checker's own rules."""
+"""Checking a few new paths against many that are known to be valid, by the checker's own rules."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -9,44 +9,56 @@ from nytka.rules.conflicts import Resource, faults_at, occupations_of
 from nytka.rules.faults import Fault
 from nytka.rules.sweep import Occupation
 
+_HOURS_IN_DAY = DAY // HOUR
+
 
 class Occupants:
-    """Each line's, station's and track's uses, by the hour."""
+    """An index of the occupations of each resource by the hour, so that a path is compared only with those near it."""
 
     def __init__(self, network: Scenario) -> None:
         self._network = network
+        # The inner key has the side too, since a train may lock one switch both in arriving and in leaving.
         self._by_hour: dict[tuple[Resource, int], dict[tuple[str, str], Occupation]] = defaultdict(dict)
 
     def add(self, train: Train, path: Path) -> None:
-        for spot, use in occupations_of(self._network, train, path):
-            for hour in self._hours(use.start, use.end):
-                self._by_hour[spot, hour][train.id, use.side] = use
+        """Add a path to the index, without checking it."""
+        for resource, occupation in occupations_of(self._network, train, path):
+            for hour in self._hours(occupation.start, occupation.end):
+                self._by_hour[resource, hour][train.id, occupation.side] = occupation
 
     def remove(self, train: Train, path: Path) -> None:
-        for spot, use in occupations_of(self._network, train, path):
-            for hour in self._hours(use.start, use.end):
-                del self._by_hour[spot, hour][train.id, use.side]
+        """Remove a path that was added."""
+        for resource, occupation in occupations_of(self._network, train, path):
+            for hour in self._hours(occupation.start, occupation.end):
+                del self._by_hour[resource, hour][train.id, occupation.side]
 
     def conflicts(self, network: Scenario, train: Train, path: Path) -> Iterator[Fault]:
-        """Of a path that has not been added: with those that have, with closures, and with its own other runs.
+        """Yield a path's conflicts with the paths in the index, with closures, and with its own runs on other days.
 
-        The network's calendar must cover all their trains.
+        Args:
+            network: The network, with a calendar that covers this train and all those in the index.
+            train: The path's train.
+            path: A path that is not in the index.
         """
-        for spot, use in occupations_of(network, train, path):
-            reach = spot.reach(network)
-            since, until = use.start - reach, use.end + reach
-            near: dict[tuple[str, str], Occupation] = {}
+        for resource, occupation in occupations_of(network, train, path):
+            reach = resource.reach(network)
+            since, until = occupation.start - reach, occupation.end + reach
+            in_same_hours: dict[tuple[str, str], Occupation] = {}
             for hour in self._hours(since, until):
-                near.update(self._by_hour.get((spot, hour), ()))
-            others = [other for other in near.values() if self._overlaps(other, since, until)]
-            if others or until - since >= DAY or spot.closures(network):
-                yield from (fault for fault in faults_at(network, spot, [use, *others]) if train.id in fault.trains)
+                in_same_hours.update(self._by_hour.get((resource, hour), ()))
+            nearby = [other for other in in_same_hours.values() if self._overlaps(other, since, until)]
+            may_meet_itself = until - since >= DAY
+            if nearby or may_meet_itself or resource.closures(network):
+                faults = faults_at(network, resource, [occupation, *nearby])
+                yield from (fault for fault in faults if train.id in fault.trains)
 
-    def _overlaps(self, use: Occupation, since: int, until: int) -> bool:
+    def _overlaps(self, occupation: Occupation, since: int, until: int) -> bool:
+        """Return whether an occupation touches a span of time. In a daily timetable, that may be on any day."""
         if not self._network.repeats_daily:
-            return use.start <= until and since <= use.end
-        return (use.end - since) % DAY <= until - since + use.end - use.start
+            return occupation.start <= until and since <= occupation.end
+        return (occupation.end - since) % DAY <= (until - since) + (occupation.end - occupation.start)
 
     def _hours(self, since: int, until: int) -> set[int]:
+        """Return the hours that a span of time touches. In a daily timetable, they are hours of the day."""
         hours = range(since // HOUR, until // HOUR + 1)
-        return {hour % 24 for hour in hours[:24]} if self._network.repeats_daily else set(hours)
+        return {hour % _HOURS_IN_DAY for hour in hours[:_HOURS_IN_DAY]} if self._network.repeats_daily else set(hours)

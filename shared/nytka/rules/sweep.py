@@ -1,4 +1,4 @@
-"""Finding the uses of one place that come close in time, without comparing every pair."""
+"""Finding the occupations of one resource that come close in time, by a sweep and not by comparing every pair."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -8,57 +8,65 @@ from nytka.model.clock import DAY
 
 
 class Occupation(NamedTuple):
-    """A train's or a closure's time on a line, on a track, or arriving at a station."""
+    """The time for which a train or a closure holds a line, a track, a switch or a station's approaches."""
 
     owner: Train | Closure
     start: int
     end: int
     side: str = ""
-    """The station that it comes from."""
+    """On a line or the approaches, the station that the train comes from. On a switch, "arrival" or "departure"."""
     time: int = 0
-    """On a switch: that of its arrival or departure."""
+    """On a switch, the time of that arrival or departure."""
 
 
 class Overlap(NamedTuple):
-    """Two uses, by position. The second's run starts `offset` seconds after the first's, on each of `days`."""
+    """Two occupations that come close, by their positions in the list that was swept."""
 
     first: int
     second: int
     offset: int
+    """What to add to the second's times to have them in the first's day. It is a whole number of days, in seconds."""
     days: int
+    """The days on which the first's owner starts a run that meets the second."""
 
 
-def overlaps(scenario: Scenario, uses: Sequence[Occupation], reach: int) -> Iterator[Overlap]:
-    """Each pair of runs that come within `reach` seconds on some day, once. The first is the one that begins first."""
+def overlaps(scenario: Scenario, occupations: Sequence[Occupation], reach: int) -> Iterator[Overlap]:
+    """Yield once each pair of occupations that come within `reach` seconds on some day, the earlier one first.
+
+    In a daily timetable the sweep wraps round midnight, so a long occupation may meet its own next run.
+    """
     daily = scenario.repeats_daily
-    begins = [min(use.start, use.end) for use in uses]
-    order = sorted((begin % DAY if daily else begin, index) for index, begin in enumerate(begins))
-    for position, (begin, index) in enumerate(order):
-        first = uses[index]
-        until = begin + abs(first.end - first.start) + reach
+    # A faulty path may end a run before it starts it.
+    starts = [min(occupation.start, occupation.end) for occupation in occupations]
+    by_time = sorted((start % DAY if daily else start, index) for index, start in enumerate(starts))
+    for position, (start, first_index) in enumerate(by_time):
+        first = occupations[first_index]
+        until = start + abs(first.end - first.start) + reach
         while True:
             position += 1
-            lap, rank = divmod(position, len(order))
-            other_begin, other = order[rank]
-            if (lap and not daily) or other_begin + lap * DAY > until:
+            midnights, wrapped_position = divmod(position, len(by_time))
+            second_start, second_index = by_time[wrapped_position]
+            if (midnights and not daily) or second_start + midnights * DAY > until:
                 break
-            if _exempt(first.owner, uses[other].owner):
+            second = occupations[second_index]
+            if _cannot_conflict(first.owner, second.owner):
                 continue
-            shift = lap + begins[index] // DAY - begins[other] // DAY if daily else 0
-            if days := scenario.calendar.shared(first.owner, uses[other].owner, shift):
-                yield Overlap(index, other, shift * DAY, days)
+            shift = midnights + starts[first_index] // DAY - starts[second_index] // DAY if daily else 0
+            if days := scenario.calendar.shared(first.owner, second.owner, shift):
+                yield Overlap(first_index, second_index, shift * DAY, days)
 
 
-def _exempt(first: Train | Closure, second: Train | Closure) -> bool:
+def _cannot_conflict(first: Train | Closure, second: Train | Closure) -> bool:
+    """Return whether these are two closures, or a train and the one that would replace it."""
     if isinstance(first, Train) and isinstance(second, Train):
         return first.replaces == second.id or second.replaces == first.id
     return isinstance(first, Closure) and isinstance(second, Closure)
 
 
 def track_conflicts(scenario: Scenario, stays: Sequence[Occupation], reuse: int) -> Iterator[tuple[Overlap, int]]:
-    """The pairs of stays that cannot share a track, and the seconds that they lack."""
-    for encounter in overlaps(scenario, stays, reuse):
-        first, second = stays[encounter.first], stays[encounter.second]
-        missing = reuse + min(first.end - second.start - encounter.offset, second.end + encounter.offset - first.start)
+    """Yield each pair of stays that is less than `reuse` seconds apart, with the seconds that it lacks."""
+    for overlap in overlaps(scenario, stays, reuse):
+        first, second = stays[overlap.first], stays[overlap.second]
+        missing = reuse + min(first.end - second.start - overlap.offset, second.end + overlap.offset - first.start)
         if missing > 0:
-            yield encounter, missing
+            yield overlap, missing

@@ -1,22 +1,23 @@
-"""Rule 10: the movements through a station's throats, and the switches that each locks."""
+"""The switches that a train locks as it passes through a station's throats."""
 
 from collections.abc import Iterator
 
-from nytka.model import Path, Scenario, Train
-from nytka.model.values import Event
+from nytka.model import Event, Path, Scenario, Train
 from nytka.rules.sweep import Occupation
 
 
 def switch_locks(scenario: Scenario, train: Train, path: Path, index: int) -> Iterator[tuple[str, Occupation]]:
-    """A use's `side` is its event."""
+    """Yield the name and the occupation of each lock that a train takes at position `index` in its route."""
     call = path.calls[index]
     station = scenario.station[call.station]
     track = call.track if call.track in station.track_by_id and scenario.takes_track(train, index) else None
-    moves: tuple[tuple[Event, int, int], ...] = (
-        ("arrival", index - 1, call.arrival),
-        ("departure", index + 1, call.departure),
-    )
-    for event, far, time in moves:
-        if 0 <= far < len(path.calls) and (hold := station.hold(train.route[far], train.class_, event)):
-            for switch in scenario.locks[station.id][train.route[far], event, track]:
-                yield switch, Occupation(train, time - hold[0], time + hold[1], event, time)
+    movements: list[tuple[Event, str, int]] = []
+    if index > 0:
+        movements.append(("arrival", train.route[index - 1], call.arrival))
+    if index < len(path.calls) - 1:
+        movements.append(("departure", train.route[index + 1], call.departure))
+    for event, neighbour, time in movements:
+        if lock_time := station.hold(neighbour, train.class_, event):
+            before, after = lock_time
+            for switch in scenario.locks[station.id][neighbour, event, track]:
+                yield switch, Occupation(train, time - before, time + after, event, time)
