@@ -1,4 +1,4 @@
-"""A timetable that is kept and changed over time: its entries, the changes to them, and checking a change."""
+"""A stored timetable that changes over time: its entries, the changes to them, and the checks on a change."""
 
 from nytka.revisions.entry import Changes, Entry, TrainLimits
 from nytka.revisions.state import TimetableState

@@ -1,4 +1,4 @@
-"""What a carrier holds under one request."""
+"""The paths that a carrier holds under one request, as the carrier is told of them."""
 
 from collections.abc import Sequence
 from datetime import date
@@ -6,23 +6,35 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, PlainSerializer
 
-from nytka.messages.fields import Text
+from nytka.messages import Message, message
+from nytka.messages.fields import Text, WithMessages
 from nytka.model import Path
+from nytka.model.serialisation import compact_dict
 from nytka.model.values import Value
 from nytka.revisions.entry import Entry
 from nytka.revisions.proposal import Proposal
 
+REQUEST_STATE_NAMES = {
+    "received": message("request_state.received", "received"),
+    "offered": message("request_state.offered", "offered"),
+    "booked": message("request_state.booked", "booked"),
+    "refused": message("request_state.refused", "refused"),
+    "expired": message("request_state.expired", "expired"),
+    "withdrawn": message("request_state.withdrawn", "withdrawn"),
+}
+"""Each state of a request as a word in a message."""
+
 
 def _as_in_files(value: BaseModel) -> Any:
-    return value.model_dump(mode="json", by_alias=True, exclude_defaults=True)
+    return compact_dict(value)
 
 
 AS_IN_FILES = PlainSerializer(_as_in_files, when_used="json")
-"""Leaves a value's defaults out, even where the value around it has all its fields."""
+"""An annotation that leaves a value's defaults out of JSON, even where the value around it shows all its fields."""
 
 
 class Variant(Value):
-    """How the train runs on some of its days: on a path of their own or, with a reason, not at all."""
+    """How a train runs on some of its days: on a separate path or, with a reason, not at all."""
 
     days: str | None = None
     dates: tuple[date, ...] | None = None
@@ -31,7 +43,7 @@ class Variant(Value):
 
 
 class PathAllocation(Value):
-    """A path for the train's ordinary days, and its variants."""
+    """A path for a train's ordinary days, and its variants for the other days."""
 
     path: Annotated[Path, AS_IN_FILES] | None = None
     variants: tuple[Variant, ...] = ()
@@ -42,42 +54,72 @@ class PathAllocation(Value):
 
     @property
     def runs(self) -> bool:
+        """Whether the train has a path on any of its days."""
         return self.path is not None or any(variant.path for variant in self.variants)
 
     @property
     def missing_paths(self) -> int:
-        """How many of its parts have no path."""
-        return (self.path is None) + sum(variant.path is None for variant in self.variants)
+        """How many of the ordinary path and the variants' paths are missing."""
+        paths = [self.path, *(variant.path for variant in self.variants)]
+        return sum(1 for path in paths if path is None)
 
 
-def allocation_of(held: Sequence[Entry], why: str | None = None) -> PathAllocation:
-    """`held` is a train and then its variants. A lost part's own reason goes before `why`."""
-    if not held:
-        return PathAllocation(reason=why)
-    variants = []
-    for entry in held[1:]:
-        dates = entry.train.dates and tuple(day for day in entry.train.dates if day not in entry.train.except_dates)
-        variants.append(Variant(days=entry.train.days, dates=dates, path=entry.path, reason=entry.reason or None))
-    if lost := next((entry for entry in held if entry.path is None), None):
-        extent = "on some days" if any(entry.path for entry in held) else "at all"
-        why = f"After a change to the network, its path could not be saved {extent}. {lost.reason}"
-    return PathAllocation(path=held[0].path, variants=tuple(variants), reason=why, nearest=lost.nearest if lost else ())
-
-
-class WhatIfResult(PathAllocation):
-    """What a request would be answered."""
+class WhatIfResult(WithMessages, PathAllocation):
+    """The answer that a request would get."""
 
     revision: int
     others_moved: int = 0
-    """How many other trains would make way for it."""
+    """How many other trains would be moved to make room for it."""
 
 
-def what_if_result(outcome: Proposal, request: str | None, revision: int) -> WhatIfResult:
-    if not outcome.changes:
-        return WhatIfResult(revision=revision, reason=outcome.reason, nearest=outcome.nearest)
-    changed = list(filter(None, outcome.changes.values()))
-    own = sorted(
-        (entry for entry in changed if entry.request == request), key=lambda entry: entry.root != entry.train.id
+def allocation_of(entries: Sequence[Entry], reason: str | None = None) -> PathAllocation:
+    """Return the allocation that a request's entries make up.
+
+    Args:
+        entries: The request's train, followed by its variants.
+        reason: Why the path moved. If any path is lost, the reason for that is given instead.
+    """
+    if not entries:
+        return PathAllocation(reason=reason)
+    lost = next((entry for entry in entries if entry.path is None), None)
+    return PathAllocation(
+        path=entries[0].path,
+        variants=tuple(map(_variant_of, entries[1:])),
+        reason=_loss_reason(lost, entries) if lost else reason,
+        nearest=lost.nearest if lost else (),
     )
-    moved = {entry.root for entry in changed if entry.request != request}
-    return WhatIfResult(**dict(allocation_of(own)), revision=revision, others_moved=len(moved))
+
+
+def _variant_of(entry: Entry) -> Variant:
+    train = entry.train
+    dates = train.dates and tuple(day for day in train.dates if day not in train.except_dates)
+    return Variant(days=train.days, dates=dates, path=entry.path, reason=entry.reason or None)
+
+
+def _loss_reason(lost: Entry, entries: Sequence[Entry]) -> Message:
+    if any(entry.path for entry in entries):
+        return message(
+            "path.lost_on_some_days",
+            "After a change to the network, its path could not be saved on some days. {reason}",
+            reason=lost.reason,
+        )
+    return message(
+        "path.lost", "After a change to the network, its path could not be saved at all. {reason}", reason=lost.reason
+    )
+
+
+def what_if_result(proposal: Proposal, request: str | None, revision: int) -> WhatIfResult:
+    """Return what a proposal would mean for a request, without naming any other train.
+
+    Args:
+        proposal: The engine's proposal for the request's train.
+        request: The id that the train's entries carry.
+        revision: The revision that the proposal was made for.
+    """
+    if not proposal.changes:
+        return WhatIfResult(revision=revision, reason=proposal.reason, nearest=proposal.nearest)
+    changed = [entry for entry in proposal.changes.values() if entry]
+    requested = [entry for entry in changed if entry.request == request]
+    requested.sort(key=lambda entry: entry.root != entry.train.id)
+    moved_trains = {entry.root for entry in changed if entry.request != request}
+    return WhatIfResult(**dict(allocation_of(requested)), revision=revision, others_moved=len(moved_trains))

@@ -1,6 +1,7 @@
-"""One train in a kept timetable."""
+"""One train in a stored timetable, and the changes that lead from one revision to the next."""
 
 import hashlib
+from collections.abc import Mapping
 from typing import Any, Self
 
 from nytka.messages.fields import Text
@@ -9,12 +10,12 @@ from nytka.model.values import Amount, Id, Value
 
 
 class TrainLimits(Value):
-    """What a catalogue path was drawn for. An absent limit is none."""
+    """The limits on a train that is booked onto a catalogue path. A limit that is absent does not apply."""
 
     max_mass_t: Amount | None = None
     max_length_m: Amount | None = None
     traction: tuple[Id, ...] = ()
-    """The kinds of traction that keep its times, such as "electric"; any, if empty."""
+    """The kinds of traction that can keep the path's times, such as "electric". If it is empty, any can."""
 
 
 class Entry(Value):
@@ -24,44 +25,55 @@ class Entry(Value):
     path: Path | None = None
     reason: Text = ""
     nearest: tuple[int, ...] = ()
+    """The closest times for its anchor at which a train without a path could run."""
     request: str | None = None
-    """The carrier's request that it answers. The infrastructure manager's own trains have none."""
+    """The carrier's request that the entry answers. The infrastructure manager's own trains have none."""
     pinned: bool = False
-    """A planner has settled its path, so it makes way for no other train."""
+    """A planner has pinned the path, so it is not moved for any other train."""
     lost: bool = False
-    """It had a path, which a change to the network has taken away."""
+    """The train had a path, which a change to the network has taken away."""
     stranded: bool = False
-    """Its terms no longer fit the network, so it is left out of the scenario."""
+    """The train no longer fits the network, so it is left out of the scenario."""
     catalogue: TrainLimits | None = None
-    """It is a ready-made path, for carriers to book by date."""
+    """If present, the entry is a ready-made path that carriers can book by date, within these limits."""
 
     @property
     def root(self) -> str:
-        """The train whose variant it is, or else itself."""
+        """The id of the train that this one is a variant of, or else its own id."""
         return self.train.variant_of or self.train.id
 
     @property
     def immovable(self) -> bool:
+        """Whether the engine must leave the path where it is."""
         return self.pinned or self.train.fixed is not None or self.catalogue is not None
 
     def with_path(self, path: Path) -> Self:
+        """Return a copy that has the path, and so no reason for lacking one."""
         path = path.model_copy(update={"train": self.train.id})
         return self.model_copy(update={"path": path, "reason": "", "nearest": (), "lost": False})
 
     def without_path(self, reason: str = "", nearest: tuple[int, ...] = ()) -> Self:
+        """Return a copy that has no path, with the reason and the nearest times at which the train could run."""
         return self.model_copy(update={"path": None, "reason": reason, "nearest": nearest, "pinned": False})
 
     def with_train_fields(self, **fields: Any) -> Self:
-        """With some of its train's fields changed. Its path follows a change of id."""
+        """Return a copy with some of the train's fields changed. The path follows a change of id."""
         train = self.train.model_copy(update=fields)
-        return self.model_copy(
-            update={"train": train, "path": self.path and self.path.model_copy(update={"train": train.id})}
-        )
+        path = self.path.model_copy(update={"train": train.id}) if self.path else None
+        return self.model_copy(update={"train": train, "path": path})
 
 
 Changes = dict[str, Entry | None]
-"""By train id. None takes the train out."""
+"""The new entry of each changed train, by the train's id. None removes the train."""
+
+
+def entries_after(entries: Mapping[str, Entry], changes: Changes) -> dict[str, Entry]:
+    """Return the entries with the changes applied. Changed trains keep their places, and new ones come last."""
+    return {train_id: entry for train_id, entry in {**entries, **changes}.items() if entry is not None}
 
 
 def fingerprint(entry: Entry | None) -> str:
-    return hashlib.blake2b(entry.model_dump_json().encode(), digest_size=8).hexdigest() if entry else ""
+    """Return a short hash of an entry, or an empty string for none. Hashes are stored, so this must never change."""
+    if entry is None:
+        return ""
+    return hashlib.blake2b(entry.model_dump_json().encode(), digest_size=8).hexdigest()

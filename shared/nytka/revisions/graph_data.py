@@ -1,15 +1,16 @@
-"""All that it takes to draw a revision."""
+"""The data from which a revision's time-distance graph is drawn."""
 
+from nytka.messages.fields import WithMessages
 from nytka.model import Scenario
 from nytka.model.routes import longest_lines
 from nytka.model.values import Value
 from nytka.revisions.entry import Entry
 from nytka.revisions.state import TimetableState
-from nytka.rules import Fault, check
+from nytka.rules import Fault
 
 
-class GraphData(Value):
-    """A revision, for its time-distance graph."""
+class GraphData(WithMessages, Value):
+    """A revision's network and entries, for its time-distance graph."""
 
     revision: int
     network_version: int
@@ -18,16 +19,16 @@ class GraphData(Value):
     """Chains of stations that between them cover every segment, the main line first."""
     entries: list[Entry]
     faults: list[Fault]
-    """Those that the fixed trains brought with them. A revision has no others."""
+    """The faults that the fixed trains brought with them. A revision has no others."""
 
 
-def graph_data(register: TimetableState, revision: int, network_version: int) -> GraphData:
-    fixed = TimetableState(register.network, (entry for entry in register.active_entries() if entry.train.fixed))
+def graph_data(state: TimetableState, revision: int, network_version: int) -> GraphData:
+    """Return the graph's data for a state, labelled with its revision and the version of its network."""
     return GraphData.model_construct(
         revision=revision,
         network_version=network_version,
-        network=register.network,
-        lines=longest_lines(register.network),
-        entries=list(register.entries.values()),
-        faults=check(fixed.scenario(), fixed.timetable()).inherited,
+        network=state.network,
+        lines=longest_lines(state.network),
+        entries=list(state.entries.values()),
+        faults=state.inherited_faults(),
     )

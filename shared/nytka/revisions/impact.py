@@ -1,5 +1,6 @@
-"""What a change would do to a revision's paths, as a planner is shown it beforehand."""
+"""A preview of what a closure would do to a revision's paths."""
 
+from nytka.messages.fields import Text, WithMessages
 from nytka.model import Path
 from nytka.model.values import Value
 from nytka.revisions.entry import Changes
@@ -14,27 +15,25 @@ class AffectedTrain(Value):
     request: str | None = None
     path: Path | None = None
     shift: Shift | None = None
-    """Absent if it is lost, or if only its tracks change."""
-    reason: str
+    """How far the path would move. It is absent if the path would be lost, or if only its tracks would change."""
+    reason: Text
 
 
-class ClosureImpact(Value):
-    """Who would be moved."""
+class ClosureImpact(WithMessages, Value):
+    """The trains that a closure would affect."""
 
     revision: int
     effects: list[AffectedTrain]
 
 
-def affected_trains(register: TimetableState, changes: Changes) -> list[AffectedTrain]:
-    """A new variant is held against the train that it comes from."""
-    effects = []
-    for entry in filter(None, changes.values()):
-        old = register.entries.get(entry.train.id) or register.entries[entry.root]
-        if old.path and (entry.path is None or entry.path.calls != old.path.calls):
-            shift = entry.path and greatest_shift(old.path, entry.path)
-            effects.append(
-                AffectedTrain(
-                    train=old.train.id, request=old.request, path=entry.path, shift=shift, reason=entry.reason
-                )
+def affected_trains(state: TimetableState, changes: Changes) -> list[AffectedTrain]:
+    """Return the trains whose paths the changes move or take away. A new variant is compared with its train."""
+    affected = []
+    for new in filter(None, changes.values()):
+        old = state.entries.get(new.train.id) or state.entries[new.root]
+        if old.path and (new.path is None or new.path.calls != old.path.calls):
+            shift = greatest_shift(old.path, new.path) if new.path else None
+            affected.append(
+                AffectedTrain(train=old.train.id, request=old.request, path=new.path, shift=shift, reason=new.reason)
             )
-    return effects
+    return affected

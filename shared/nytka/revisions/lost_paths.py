@@ -1,13 +1,13 @@
-"""What a planner must look at after a change to the network."""
+"""The trains that a planner must look at after a change to the network."""
 
 from datetime import date
 
+from nytka.messages.fields import Text, WithMessages
 from nytka.model.values import Value
 from nytka.revisions.state import TimetableState
-from nytka.rules import check
 
 
-class LostPath(Value):
+class LostPath(WithMessages, Value):
     """A train that cannot run as it was planned."""
 
     train: str
@@ -16,29 +16,25 @@ class LostPath(Value):
     days: str | None = None
     dates: tuple[date, ...] | None = None
     fixed: bool = False
-    """It keeps its path, since a fixed train never moves, and runs into a closure."""
-    reason: str
+    """The train runs into a closure but keeps its path, since a fixed train never moves."""
+    reason: Text
     nearest: tuple[int, ...] = ()
 
 
-def lost_paths(register: TimetableState) -> list[LostPath]:
-    fixed = TimetableState(register.network, (entry for entry in register.active_entries() if entry.train.fixed))
-    shut = {
-        fault.trains[0]: fault.message
-        for fault in check(fixed.scenario(), fixed.timetable()).inherited
-        if fault.rule == "closure"
-    }
+def lost_paths(state: TimetableState) -> list[LostPath]:
+    """Return the trains that have lost their paths, and the fixed trains that run into a closure."""
+    closure_faults = {fault.trains[0]: fault.message for fault in state.inherited_faults() if fault.rule == "closure"}
     return [
         LostPath(
-            train=name,
+            train=train_id,
             variant_of=entry.train.variant_of,
             request=entry.request,
             days=entry.train.days,
             dates=entry.train.dates,
-            fixed=name in shut,
-            reason=shut.get(name, entry.reason),
+            fixed=train_id in closure_faults,
+            reason=closure_faults.get(train_id, entry.reason),
             nearest=entry.nearest,
         )
-        for name, entry in register.entries.items()
-        if entry.lost or name in shut
+        for train_id, entry in state.entries.items()
+        if entry.lost or train_id in closure_faults
     ]

@@ -1,12 +1,16 @@
-"""How busy a line is, with nothing that tells one train from another."""
+"""When each line is occupied, with nothing that tells one train from another."""
 
 from collections import defaultdict
+from collections.abc import Callable
 from datetime import date, timedelta
+from functools import cache
 from itertools import pairwise
 
 from pydantic import Field
 
 from nytka.errors import InputError, InputIssue, unknown_name_message
+from nytka.messages import nouns
+from nytka.model import Scenario, Train
 from nytka.model.clock import DAY
 from nytka.model.operating_days import runs_on
 from nytka.model.values import Value
@@ -14,7 +18,7 @@ from nytka.revisions.state import TimetableState
 
 
 class Runs(Value):
-    """The runs one way over one line of a segment."""
+    """The runs in one direction over one line of a segment."""
 
     from_: str = Field(alias="from")
     to: str
@@ -24,31 +28,55 @@ class Runs(Value):
 
 
 class Occupancy(Value):
-    """When each line is taken."""
+    """The times at which each line is occupied."""
 
     runs: list[Runs]
 
 
-def occupancy(register: TimetableState, section: str | None = None, day: date | None = None) -> Occupancy:
-    network, territory = register.network, register.section_index
-    if section is not None and section not in territory.stations:
-        raise InputError([InputIssue(("section",), unknown_name_message("section", section, territory.stations))])
-    taken: dict[tuple[str, str, int], set[tuple[int, int]]] = defaultdict(set)
-    for entry in register.active_entries():
-        calls, starts = entry.path.calls if entry.path else (), {}
-        for here, there in pairwise(calls):
-            if section not in (None, territory.owner(here.station, there.station)):
+def occupancy(state: TimetableState, section: str | None = None, day: date | None = None) -> Occupancy:
+    """Return the times at which trains occupy each line.
+
+    Args:
+        state: A timetable's state.
+        section: The section to show. By default, the whole network.
+        day: The date to show. By default, all days are laid over each other.
+
+    Raises:
+        InputError: There is no such section.
+    """
+    network, sections = state.network, state.section_index
+    if section is not None and section not in sections.stations:
+        raise InputError([InputIssue(("section",), unknown_name_message(nouns.SECTION, section, sections.stations))])
+    times_by_line: dict[tuple[str, str, int], set[tuple[int, int]]] = defaultdict(set)
+    for entry in state.active_entries():
+        starts_days_earlier = _start_test(network, entry.train, day)
+        for start, end in pairwise(entry.path.calls if entry.path else ()):
+            if section is not None and section != sections.owner(start.station, end.station):
                 continue
-            segment, way = network.link[here.station, there.station]
-            laps = range(here.departure // DAY, (there.arrival if day else here.departure) // DAY + 1)
-            for lap in laps if network.repeats_daily else (0,):
-                if lap not in starts:
-                    starts[lap] = day is None or runs_on(entry.train, day - timedelta(lap), network.period)
-                if starts[lap]:
-                    times = here.departure - lap * DAY, there.arrival - lap * DAY
-                    taken[here.station, there.station, here.line or segment.usual_line(way)].add(times)
-    fields = (
-        {"from": origin, "to": target, "line": line, "times": sorted(times)}
-        for (origin, target, line), times in sorted(taken.items())
+            segment, direction = network.link[start.station, end.station]
+            line = start.line or segment.usual_line(direction)
+            for day_offset in _day_offsets(network, start.departure, end.arrival if day else start.departure):
+                if starts_days_earlier(day_offset):
+                    times = start.departure - day_offset * DAY, end.arrival - day_offset * DAY
+                    times_by_line[start.station, end.station, line].add(times)
+    return Occupancy(
+        runs=[
+            Runs.model_validate({"from": origin, "to": destination, "line": line, "times": sorted(times)})
+            for (origin, destination, line), times in sorted(times_by_line.items())
+        ]
     )
-    return Occupancy(runs=[Runs.model_validate(own) for own in fields])
+
+
+def _day_offsets(network: Scenario, first_time: int, last_time: int) -> range:
+    """Return the days, counted from the train's start, on which two of its times and all between them fall."""
+    return range(first_time // DAY, last_time // DAY + 1) if network.repeats_daily else range(1)
+
+
+def _start_test(network: Scenario, train: Train, day: date | None) -> Callable[[int], bool]:
+    """Return a function that tells whether the train starts so many days before the day shown."""
+
+    @cache
+    def starts(days_earlier: int) -> bool:
+        return day is None or runs_on(train, day - timedelta(days_earlier), network.period)
+
+    return starts

@@ -1,10 +1,12 @@
-"""A planner's bench: trying a path by hand against a revision, and seeing why it waits. Nothing is changed."""
+"""Checking a hand-drawn path against a revision, and explaining why it waits. The revision is not changed."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from threading import Lock
 
 from nytka.errors import InputError, InputIssue, unknown_name_message
+from nytka.messages import message
+from nytka.messages.fields import WithMessages
 from nytka.model import Call, Path, Train
 from nytka.model.values import Value
 from nytka.revisions.state import TimetableState
@@ -16,49 +18,65 @@ from nytka.rules.occupants import Occupants
 from nytka.rules.single_train import single_train_faults
 
 _TRACK_RULES = ("station track", "track fit", "throat")
+_INTERMEDIATE_STATION = message("noun.intermediate_station", "station on the way")
 
 
 class Wait(Value):
-    """A stay that is longer than it must be."""
+    """A stop that is longer than it must be."""
 
     station: str
     seconds: int
     trains: list[str]
-    """Those that it would run into if it left sooner."""
+    """The trains that it would run into if it left sooner."""
     rules: list[str]
-    """What it would break."""
+    """The rules that it would break if it left sooner."""
 
 
-class PathCheck(Value):
-    """What the checker makes of a path."""
+class PathCheck(WithMessages, Value):
+    """The checker's findings on one path."""
 
     calls: tuple[Call, ...]
     faults: list[Fault]
     cost: dict[str, float]
     waits: list[Wait]
-    """Only of a path with no faults."""
+    """They are listed only for a path with no faults."""
 
 
 class PathChecker:
-    def __init__(self, register: TimetableState) -> None:
-        self._register, self._turn = register, Lock()
-        self._network = register.network.with_trains((), register.padded_calendar())
-        self._occupants = Occupants(register.network)
-        for entry in register.active_entries():
+    """An index of a revision's paths, against which one path at a time is checked. Threads may share it."""
+
+    def __init__(self, state: TimetableState) -> None:
+        self._state = state
+        self._lock = Lock()
+        self._network = state.network.with_trains((), state.padded_calendar())
+        self._occupants = Occupants(state.network)
+        for entry in state.active_entries():
             if entry.path:
                 self._occupants.add(entry.train, entry.path)
 
     def check(self, train: Train, path: Path, station: str | None = None, seconds: int = 0) -> PathCheck:
-        """Of the path moved by so many seconds: all of it, or from its departure at the station on."""
+        """Check a path in place of the one that its train has, after moving it if that is asked.
+
+        Args:
+            train: A train of the revision.
+            path: The path to check.
+            station: Change the dwell at this station, and move only what follows. By default the whole path moves.
+            seconds: How much later the path runs. A path that is moved changes to free tracks where it must.
+
+        Raises:
+            InputError: The path does not follow the train's route, or the station is not between its ends.
+        """
         require_route(train, path)
-        if station is not None and station not in train.route[1:-1]:
-            raise InputError(
-                [InputIssue(("station",), unknown_name_message("station on the way", station, train.route[1:-1]))]
-            )
-        with self._lifted(train.id):
+        intermediate_stations = train.route[1:-1]
+        if station is not None and station not in intermediate_stations:
+            unknown = unknown_name_message(_INTERMEDIATE_STATION, station, intermediate_stations)
+            raise InputError([InputIssue(("station",), unknown)])
+        with self._without_path_of(train.id):
             if seconds:
-                index = train.route.index(station) if station else 0
-                path = self._held(train, path, index, seconds) if index else _shifted(path, 0, seconds)
+                if station:
+                    path = self._with_longer_dwell(train, path, train.route.index(station), seconds)
+                else:
+                    path = _shifted(path, 0, seconds)
                 path = self._on_free_tracks(train, path)
             cost = path_cost(self._network, train, path).terms()
             faults = self._faults(train, path)
@@ -66,9 +84,10 @@ class PathChecker:
             return PathCheck(calls=path.calls, faults=faults, cost=cost, waits=waits)
 
     @contextmanager
-    def _lifted(self, name: str) -> Iterator[None]:
-        entry = self._register.entries[name]
-        with self._turn:
+    def _without_path_of(self, train_id: str) -> Iterator[None]:
+        """Lock the index, and take a train's present path out of it for the while."""
+        entry = self._state.entries[train_id]
+        with self._lock:
             if entry.path:
                 self._occupants.remove(entry.train, entry.path)
             try:
@@ -78,80 +97,107 @@ class PathChecker:
                     self._occupants.add(entry.train, entry.path)
 
     def _faults(self, train: Train, path: Path) -> list[Fault]:
-        pairs, entries = list(self._register.connected(train)), self._register.entries
-        paths = {own.id: found for pair in pairs for own in pair[:2] if (found := entries[own.id].path)}
+        connections = list(self._state.connected(train))
         return [
             *single_train_faults(self._network, train, path),
             *self._occupants.conflicts(self._network, train, path),
-            *connection_faults(self._network, pairs, paths | {train.id: path}),
+            *connection_faults(self._network, connections, self._state.paths_in(connections) | {train.id: path}),
         ]
 
-    def _held(self, train: Train, path: Path, index: int, seconds: int) -> Path:
-        """A pass that becomes a stop takes the supplements for braking and starting, and the reverse gives them up."""
+    def _with_longer_dwell(self, train: Train, path: Path, index: int, seconds: int) -> Path:
+        """Return the path with the dwell at one call changed by so many seconds, and the later calls moved to match.
+
+        A pass that becomes a stop takes the supplements for braking and starting, and the reverse gives them up.
+        """
         call = path.calls[index]
-        before = call.departure - call.arrival
-        dwell = max(train.stop_at(index).min, before + seconds)
-        change = 0 if train.must_stand(index) else (dwell > 0) - (before > 0)
-        braking = change * self._network.run_times(train, index - 1)[2]
-        starting = change * self._network.run_times(train, index)[1]
-        arrival = call.arrival + braking
-        calls = list(_shifted(path, index + 1, braking + dwell - before + starting).calls)
-        calls[index] = call.model_copy(update={"arrival": arrival, "departure": arrival + dwell})
+        old_dwell = call.departure - call.arrival
+        new_dwell = max(train.stop_at(index).min, old_dwell + seconds)
+        stopped, stops = old_dwell > 0, new_dwell > 0
+        if train.must_stand(index) or stops == stopped:
+            sign = 0
+        else:
+            sign = 1 if stops else -1
+        _, _, braking = self._network.run_times(train, index - 1)
+        _, starting, _ = self._network.run_times(train, index)
+        arrival = call.arrival + sign * braking
+        calls = list(_shifted(path, index + 1, new_dwell - old_dwell + sign * (braking + starting)).calls)
+        calls[index] = call.model_copy(update={"arrival": arrival, "departure": arrival + new_dwell})
         return _with_calls(path, calls)
 
-    def _track_troubles(self, train: Train, path: Path) -> set[str]:
+    def _stations_with_track_faults(self, train: Train, path: Path) -> set[str]:
         return {fault.place[0] for fault in self._faults(train, path) if fault.rule in _TRACK_RULES}
 
     def _on_free_tracks(self, train: Train, path: Path) -> Path:
-        """Where its track is taken or will not do, another that is free. Stations are tried side by side."""
-        calls, untried = list(path.calls), {}
-        for index in map(train.route.index, self._track_troubles(train, path)):
+        """Return the path on a free track wherever its own is taken or unsuitable, if there is one.
+
+        Each round tries the next track at all such stations at once, so that it takes only one check.
+        """
+        calls = list(path.calls)
+        untried_tracks = {}
+        for index in map(train.route.index, self._stations_with_track_faults(train, path)):
             dwells = calls[index].departure > calls[index].arrival
-            untried[index] = [track.id for track in self._network.fitting_tracks(train, index, dwells)]
-        while untried := {index: tracks for index, tracks in untried.items() if tracks}:
-            tried = list(calls)
-            for index, tracks in untried.items():
-                tried[index] = calls[index].model_copy(update={"track": tracks.pop(0)})
-            troubled = self._track_troubles(train, _with_calls(path, tried))
-            for index in untried:
-                if train.route[index] not in troubled:
-                    calls[index], untried[index] = tried[index], []
+            untried_tracks[index] = [track.id for track in self._network.fitting_tracks(train, index, dwells)]
+        while open_indexes := [index for index, tracks in untried_tracks.items() if tracks]:
+            trial_calls = list(calls)
+            for index in open_indexes:
+                trial_calls[index] = calls[index].model_copy(update={"track": untried_tracks[index].pop(0)})
+            faulty_stations = self._stations_with_track_faults(train, _with_calls(path, trial_calls))
+            for index in open_indexes:
+                if train.route[index] not in faulty_stations:
+                    calls[index] = trial_calls[index]
+                    del untried_tracks[index]
         return _with_calls(path, calls)
 
     def _waits(self, train: Train, path: Path) -> Iterator[Wait]:
-        """What holds a train is the first thing on its way that it would run into by leaving one step sooner."""
-        waits = losses(self._network, train, path).waits
+        """Yield each wait, with the trains and the rules that cause it."""
+        waits_s = losses(self._network, train, path).waits
         for index, call in enumerate(path.calls[:-1]):
-            if waits[index] > 0:
-                calls = list(_shifted(path, index + 1, -self._network.resolution).calls)
-                calls[index] = call.model_copy(update={"departure": call.departure - self._network.resolution})
-                ahead = {name: row for row, name in enumerate(train.route) if row >= index}
-                faults = [
-                    (sum(map(ahead.__getitem__, fault.place)) / len(fault.place), fault)
-                    for fault in self._faults(train, _with_calls(path, calls))
-                    if fault.place and ahead.keys() >= set(fault.place) and fault.rule != "running time"
-                ]
-                nearest = min((row for row, _ in faults), default=0)
-                first = [fault for row, fault in faults if row == nearest]
-                trains = sorted({name for fault in first for name in fault.trains} - {train.id})
-                rules = sorted({fault.rule for fault in first})
-                yield Wait(station=call.station, seconds=waits[index], trains=trains, rules=rules)
+            if waits_s[index] > 0:
+                faults = self._first_faults_if_sooner(train, path, index)
+                yield Wait(
+                    station=call.station,
+                    seconds=waits_s[index],
+                    trains=sorted({train_id for fault in faults for train_id in fault.trains} - {train.id}),
+                    rules=sorted({fault.rule for fault in faults}),
+                )
+
+    def _first_faults_if_sooner(self, train: Train, path: Path, index: int) -> list[Fault]:
+        """Return the faults at the first place where the train would meet any, if it left a call one step sooner."""
+        step = self._network.resolution
+        calls = list(_shifted(path, index + 1, -step).calls)
+        calls[index] = calls[index].model_copy(update={"departure": calls[index].departure - step})
+        positions_ahead = {station: position for position, station in enumerate(train.route) if position >= index}
+
+        def position_of(fault: Fault) -> float:
+            # A segment lies halfway between its two stations.
+            return sum(positions_ahead[station] for station in fault.place) / len(fault.place)
+
+        faults_ahead = [
+            fault
+            for fault in self._faults(train, _with_calls(path, calls))
+            if fault.place and positions_ahead.keys() >= set(fault.place) and fault.rule != "running time"
+        ]
+        first_position = min(map(position_of, faults_ahead), default=0)
+        return [fault for fault in faults_ahead if position_of(fault) == first_position]
 
 
 def require_route(train: Train, path: Path) -> None:
+    """Raise `InputError` unless the path calls at the stations of the train's route, in order."""
     if not follows(train, path):
-        raise InputError(
-            [InputIssue(("calls",), "they are not at the stations of the train's route. Give one for each.")]
+        off_route = message(
+            "path.calls_off_route", "they are not at the stations of the train's route. Give one for each."
         )
+        raise InputError([InputIssue(("calls",), off_route)])
 
 
 def _with_calls(path: Path, calls: Sequence[Call]) -> Path:
     return path.model_copy(update={"calls": tuple(calls)})
 
 
-def _shifted(path: Path, first: int, seconds: int) -> Path:
-    later = (
+def _shifted(path: Path, first_index: int, seconds: int) -> Path:
+    """Return the path with its calls from `first_index` on moved later by so many seconds."""
+    moved_calls = (
         call.model_copy(update={"arrival": call.arrival + seconds, "departure": call.departure + seconds})
-        for call in path.calls[first:]
+        for call in path.calls[first_index:]
     )
-    return _with_calls(path, [*path.calls[:first], *later])
+    return _with_calls(path, [*path.calls[:first_index], *moved_calls])
