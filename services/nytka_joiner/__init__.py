@@ -1,1 +1,1 @@
-"""The joiner: timetables and their revisions. It alone writes them, and commits nothing that the checker faults."""
+"""The joiner service, the only writer of timetables and their revisions. It commits nothing that the checker faults."""

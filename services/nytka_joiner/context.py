@@ -1,66 +1,71 @@
-"""What the joiner's routes and handlers work with."""
+"""The state that the joiner's routes, handlers and tasks share."""
 
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from functools import cached_property
+from typing import Annotated
 from weakref import WeakValueDictionary
 
-import sqlalchemy as sa
 from cachetools import LRUCache
+from fastapi import Depends
 
 from nytka.errors import InputError
-from nytka_joiner import queue
+from nytka_joiner import queue, repository
 from nytka_joiner.repository import RevisionRepository
-from nytka_joiner.tables import timetables
 from nytka_joiner.unit_of_work import CachedRevision, TimetableUnitOfWork
-from nytka_platform.http.problems import ProblemError, UnavailableError, not_found
-from nytka_platform.messaging.outbox import Transaction
-from nytka_platform.service import Platform, StoringService
+from nytka_platform.http.problems import ProblemError, UnavailableError
+from nytka_platform.service import Platform, StoringService, get_context
 
-_LOCK = timetables.select().where(timetables.c.id == sa.bindparam("id")).with_for_update()
+_CACHED_TIMETABLES = 8
 
 
 class JoinerContext(StoringService):
+    """The joiner's caches of revisions, and its lock for each timetable."""
+
     def __init__(self, platform: Platform) -> None:
         super().__init__(platform)
-        self._held: LRUCache[str, CachedRevision] = LRUCache(8)
-        self._turns: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
+        self._newest_revisions: LRUCache[str, CachedRevision] = LRUCache(_CACHED_TIMETABLES)
+        self._locks: WeakValueDictionary[str, asyncio.Lock] = WeakValueDictionary()
 
     @cached_property
-    def archive(self) -> RevisionRepository:
+    def revisions(self) -> RevisionRepository:
+        """The revisions, for routes that only read."""
         return RevisionRepository(self.database, self.networks)
 
     @asynccontextmanager
-    async def desk(
-        self, timetable: str, name: str | None = None, *, new: bool = False
+    async def unit_of_work(
+        self, timetable: str, name: str | None = None, *, create: bool = False
     ) -> AsyncIterator[TimetableUnitOfWork]:
-        """At its end, whatever work can now go to the schedulers is issued."""
-        async with self._turns.setdefault(timetable, asyncio.Lock()):
-            # The copy is changed ahead of the commit, so it is kept only if that succeeds.
-            held, desk = self._held.pop(timetable, None), None
-            revision = held and held.revision
-            try:
-                async with self.transaction() as transaction:
-                    if new:
-                        await _found(transaction, timetable, name)
-                    row = await transaction.row(_LOCK, {"id": timetable})
-                    if row is None:
-                        raise not_found("timetable")
-                    desk = TimetableUnitOfWork(transaction, row, held, self.networks)
-                    revision = desk.revision
-                    yield desk
-                    if desk.queue_changed:
-                        await queue.dispatch(desk)
-                    await desk.flush()
-            except (ProblemError, InputError) as error:
-                if desk and desk.held and desk.held.revision == revision and not isinstance(error, UnavailableError):
-                    self._held[timetable] = desk.held
-                raise
-            if desk.held:
-                self._held[timetable] = desk.held
+        """Lock a timetable in a transaction. At the end, issue whatever work can now go to the schedulers.
+
+        Args:
+            timetable: The timetable's id.
+            name: The name for a new timetable.
+            create: Whether to create the timetable first.
+        """
+        async with self._locks.setdefault(timetable, asyncio.Lock()):
+            # The cached state changes ahead of the transaction, so it is put back only if it matches what is stored.
+            cached = self._newest_revisions.pop(timetable, None)
+            async with self.transaction() as transaction:
+                if create:
+                    await repository.create_timetable(transaction, timetable, name)
+                row = await repository.lock_timetable(transaction, timetable)
+                stored_revision = row.revision
+                unit_of_work = TimetableUnitOfWork(transaction, row, cached, self.networks)
+                try:
+                    yield unit_of_work
+                except UnavailableError:
+                    raise
+                except (ProblemError, InputError):
+                    if unit_of_work.cached and unit_of_work.cached.revision == stored_revision:
+                        self._newest_revisions[timetable] = unit_of_work.cached
+                    raise
+                if unit_of_work.queue_changed:
+                    await queue.dispatch(unit_of_work)
+                await unit_of_work.flush()
+            if unit_of_work.cached:
+                self._newest_revisions[timetable] = unit_of_work.cached
 
 
-async def _found(transaction: Transaction, timetable: str, name: str | None) -> None:
-    counts = {"revision": -1, "network": 1, "newest_network": 1, "sequence": 0}
-    await transaction.insert(timetables, [{"id": timetable, "name": name, "annual_planned": False} | counts])
+Context = Annotated[JoinerContext, Depends(get_context)]

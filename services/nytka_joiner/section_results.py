@@ -1,115 +1,146 @@
-"""Taking in what a scheduler proposes for a section job."""
+"""Handling a scheduler's proposals for the trains of a section job.
+
+Each proposal is committed, turned into a refusal, or has its task queued again because the timetable has changed.
+The functions for these cases return whether the task is finished.
+"""
 
 from contextlib import suppress
 
-import sqlalchemy as sa
-
+from nytka.messages import message, plural_message
 from nytka.revisions.allocation import PathAllocation
 from nytka.revisions.guard import ConflictError
 from nytka.revisions.proposal import Proposal, ThreadingTask
-from nytka_joiner import queue
-from nytka_joiner.tables import revisions
+from nytka_joiner import queue, repository
 from nytka_joiner.unit_of_work import Cause, TimetableUnitOfWork
 from nytka_platform.db.base import Row
 from nytka_platform.messaging.envelope import correlation
 from nytka_platform.messaging.events import PathRefused, SectionThreaded
 from nytka_platform.telemetry.logs import log
 
-_MOST_ISSUES = 100
-_FAILED = "Nytka failed to plan this request, and its log has the cause. Please tell the infrastructure manager."
+_MOST_ATTEMPTS = 100
+"""After so many, a refusal stands even if capacity has been freed since, so that every request gets an answer."""
+_PLANNING_FAILED = message(
+    "request.planning_failed",
+    "Nytka failed to plan this request, and its log has the cause. Please tell the infrastructure manager.",
+)
 
 
-async def section_threaded(desk: TimetableUnitOfWork, event: SectionThreaded) -> None:
-    waiting = {task.key: task for task in await queue.in_job(desk, event.job)}
-    if not waiting:
+async def section_threaded(unit_of_work: TimetableUnitOfWork, event: SectionThreaded) -> None:
+    """Take in the proposals of one job, in order."""
+    unanswered = {task.key: task for task in await queue.tasks_in_job(unit_of_work, event.job)}
+    if not unanswered:
         return
-    # Whether the timetable is just as the scheduler saw it, at each outcome in turn.
-    as_seen, finished = desk.revision == event.revision, []
-    freed = set() if as_seen or all(own.changes for own in event.outcomes) else await _freed(desk, event.revision)
-    for outcome in event.outcomes:
-        task, routes = waiting.pop(outcome.key, None), [own.train.route for own in outcome.changes.values() if own]
-        if task is not None:
-            correlation.set(task.correlation)
-            wish = ThreadingTask.model_validate_json(task.details)
-            if await (
-                _commit(desk, task, wish, outcome, as_seen)
-                if outcome.changes
-                else _refuse(desk, task, wish, outcome, freed)
-            ):
-                finished.append(task.id)
-                continue
-        as_seen &= not outcome.changes
-        freed.update(*routes)
-    for task in waiting.values():
+    # Each proposal builds on those before it. This holds while the timetable is just as the next one assumes.
+    unchanged = unit_of_work.revision == event.revision
+    freed_stations: set[str] = set()
+    if not unchanged and any(not proposal.changes for proposal in event.outcomes):
+        freed_stations = await _stations_freed_since(unit_of_work, event.revision)
+    finished_ids = []
+    for proposal in event.outcomes:
+        task = unanswered.pop(proposal.key, None)
+        if task is not None and await _take_proposal(unit_of_work, task, proposal, unchanged, freed_stations):
+            finished_ids.append(task.id)
+        elif proposal.changes:
+            # The later proposals counted on paths that are not there.
+            unchanged = False
+            freed_stations.update(*(entry.train.route for entry in proposal.changes.values() if entry))
+    for task in unanswered.values():
         log.error("A section job failed.", job=event.job, cause=event.failure, request=task.key)
-        finished += [task.id] if await _give_up(desk, task) else []
-    await queue.finish(desk, finished)
+        if await _retry_or_give_up(unit_of_work, task):
+            finished_ids.append(task.id)
+    await queue.finish(unit_of_work, finished_ids)
 
 
-async def _freed(desk: TimetableUnitOfWork, since: int) -> set[str]:
-    """The stations near which later revisions may have made room."""
-    await desk.flush()
-    later = sa.select(revisions.c.sections).where(
-        revisions.c.timetable == desk.id, revisions.c.revision > since, revisions.c.frees
-    )
-    stations = (await desk.register()).section_index.stations
-    return {
-        name
-        for row in await desk.transaction.rows(later)
-        for section in row.sections
-        for name in stations.get(section, ())
-    }
+async def _stations_freed_since(unit_of_work: TimetableUnitOfWork, revision: int) -> set[str]:
+    """Return the stations near which later revisions may have freed capacity."""
+    await unit_of_work.flush()
+    sections = await repository.sections_freed_since(unit_of_work.transaction, unit_of_work.id, revision)
+    stations_by_section = (await unit_of_work.state()).section_index.stations
+    return {station for section in sections for station in stations_by_section.get(section, ())}
 
 
-async def _commit(desk: TimetableUnitOfWork, task: Row, wish: ThreadingTask, outcome: Proposal, as_seen: bool) -> bool:
-    """False if the task has gone back into the queue."""
-    request, others = wish.entry.request, len({entry.root for entry in outcome.changes.values() if entry}) - 1
-    made_way = f", and {others} other{'s' * (others > 1)} made way" if others > 0 else ""
-    if wish.again:
-        cause = Cause("planner", f"Train {outcome.train} was threaded{made_way}.", wish.by)
+async def _take_proposal(
+    unit_of_work: TimetableUnitOfWork, task: Row, proposal: Proposal, unchanged: bool, freed_stations: set[str]
+) -> bool:
+    """Commit a proposal's changes, or pass on its refusal unless the train might fit by now."""
+    correlation.set(task.correlation)
+    threading_task = ThreadingTask.model_validate_json(task.details)
+    if proposal.changes:
+        return await _commit(unit_of_work, task, threading_task, proposal, unchanged)
+    if freed_stations.intersection(threading_task.entry.train.route) and task.issues < _MOST_ATTEMPTS:
+        await queue.requeue(unit_of_work, task)
+        return False
+    await _refuse(unit_of_work, threading_task, proposal.reason, proposal.nearest)
+    return True
+
+
+async def _commit(
+    unit_of_work: TimetableUnitOfWork, task: Row, threading_task: ThreadingTask, proposal: Proposal, unchanged: bool
+) -> bool:
+    """Commit a proposal. A conflict counts as a failure only if the timetable is as the scheduler saw it."""
+    offers = [] if threading_task.again else [task.key]
+    try:
+        await unit_of_work.commit_proposal(proposal, _cause_of(threading_task, proposal), offers=offers)
+    except ConflictError as conflict:
+        if unchanged:
+            request = threading_task.entry.request
+            log.error("The checker faulted a scheduler's path.", request=request, fault=conflict.faults[0])
+            return await _retry_or_give_up(unit_of_work, task)
+        await queue.requeue(unit_of_work, task)
+        return False
+    return True
+
+
+def _cause_of(threading_task: ThreadingTask, proposal: Proposal) -> Cause:
+    """Return the cause of the revision that gives a train its path."""
+    train = proposal.train
+    others_moved = len({entry.root for entry in proposal.changes.values() if entry}) - 1
+    if threading_task.again:
+        if others_moved > 0:
+            summary = plural_message(
+                "revision.threaded_moving_others",
+                "Train {train} was threaded, and {count} other made way.",
+                "Train {train} was threaded, and {count} others made way.",
+                count=others_moved,
+                train=train,
+            )
+        else:
+            summary = message("revision.threaded", "Train {train} was threaded.", train=train)
+        return Cause("planner", summary, threading_task.by)
+    if others_moved > 0:
+        summary = plural_message(
+            "revision.offered_moving_others",
+            "Train {train} was offered a path, and {count} other made way.",
+            "Train {train} was offered a path, and {count} others made way.",
+            count=others_moved,
+            train=train,
+        )
     else:
-        cause = Cause("request", f"Train {outcome.train} was offered a path{made_way}.", request=request)
-    if outcome.is_stale(await desk.register()):
-        faults = ["one of its entries has changed"]
-    else:
-        try:
-            await desk.commit(outcome.changes, cause, offers=[] if wish.again else [task.key])
-            return True
-        except ConflictError as conflict:
-            faults = conflict.faults
-    if as_seen:
-        log.error("The checker faulted a scheduler's path.", request=request, fault=faults[0])
-        return await _give_up(desk, task)
-    await queue.requeue(desk, task)
-    return False
+        summary = message("revision.offered", "Train {train} was offered a path.", train=train)
+    return Cause("request", summary, request=threading_task.entry.request)
+
+
+async def _retry_or_give_up(unit_of_work: TimetableUnitOfWork, task: Row) -> bool:
+    """Queue a failed task again, but only a few times, so that a train that breaks the engine blocks no section."""
+    if not queue.is_last_attempt(task):
+        await queue.requeue(unit_of_work, task, failed=True)
+        return False
+    await _refuse(unit_of_work, ThreadingTask.model_validate_json(task.details), _PLANNING_FAILED, ())
+    return True
 
 
 async def _refuse(
-    desk: TimetableUnitOfWork, task: Row, wish: ThreadingTask, outcome: Proposal, freed: set[str]
-) -> bool:
-    if freed.intersection(wish.entry.train.route) and task.issues < _MOST_ISSUES:
-        await queue.requeue(desk, task)
-        return False
-    await _say_no(desk, wish, outcome.reason, outcome.nearest)
-    return True
-
-
-async def _give_up(desk: TimetableUnitOfWork, task: Row) -> bool:
-    """After a few tries, so that one request that breaks the engine does not block its sections."""
-    if task.faults + 1 < queue.MOST_FAULTS:
-        await queue.requeue(desk, task, faulty=True)
-        return False
-    await _say_no(desk, ThreadingTask.model_validate_json(task.details), _FAILED, ())
-    return True
-
-
-async def _say_no(desk: TimetableUnitOfWork, wish: ThreadingTask, reason: str, nearest: tuple[int, ...]) -> None:
-    if not wish.again:
-        desk.tell(PathRefused, wish.key, PathAllocation(reason=reason, nearest=nearest))
+    unit_of_work: TimetableUnitOfWork, threading_task: ThreadingTask, reason: str, nearest: tuple[int, ...]
+) -> None:
+    """Tell a carrier that its train has no path. For a planner's train, record a new reason in its entry."""
+    if not threading_task.again:
+        unit_of_work.emit_path_event(PathRefused, threading_task.key, PathAllocation(reason=reason, nearest=nearest))
         return
-    name = wish.entry.train.id
-    entry = (await desk.register()).entries.get(name)
-    if entry and entry.path is None and reason not in ("", entry.reason):
-        cause = Cause("planner", f"Train {name} found no path.", wish.by)
+    train_id = threading_task.entry.train.id
+    entry = (await unit_of_work.state()).entries.get(train_id)
+    if entry and entry.path is None and reason and reason != entry.reason:
+        summary = message("revision.no_path_found", "Train {train} found no path.", train=train_id)
         with suppress(ConflictError):
-            await desk.commit({name: entry.without_path(reason, nearest)}, cause)
+            await unit_of_work.commit(
+                {train_id: entry.without_path(reason, nearest)}, Cause("planner", summary, threading_task.by)
+            )

@@ -1,6 +1,8 @@
+"""The joiner's wiring: its routes, tables, subscriptions and periodic tasks."""
+
 from functools import partial
 
-from nytka_joiner import api, handlers, overview, section_results, tables, tasks
+from nytka_joiner import api, handlers, section_results, tables, tasks
 from nytka_joiner.context import JoinerContext
 from nytka_platform.messaging import events
 from nytka_platform.messaging.consumer import Subscription
@@ -8,13 +10,15 @@ from nytka_platform.service import PeriodicTask
 
 
 class JoinerService(JoinerContext):
+    """The service that stores timetables, hands work to the schedulers and commits their results."""
+
     name = "joiner"
-    routers = (*api.ROUTERS, overview.router)
+    routers = api.ROUTERS
     metadata = tables.metadata
     subscriptions = (
         Subscription(
             name,
-            JoinerContext.desk,
+            JoinerContext.unit_of_work,
             {
                 events.InfrastructureChanged: handlers.network_changed,
                 events.RequestFiled: handlers.request_filed,
@@ -28,6 +32,6 @@ class JoinerService(JoinerContext):
 
     def periodic_tasks(self) -> list[PeriodicTask]:
         return [
-            PeriodicTask(partial(tasks.reissue_overdue_jobs, self), 1),
-            PeriodicTask(partial(tasks.plan_annual_rounds, self), 1),
+            PeriodicTask(partial(tasks.reissue_overdue_jobs, self), pause_s=1),
+            PeriodicTask(partial(tasks.plan_annual_rounds, self), pause_s=1),
         ]

@@ -1,3 +1,8 @@
+"""The joiner's tables.
+
+A `messages` column holds the codes of the messages in its row, by JSON pointer. It is null if there are none.
+"""
+
 import sqlalchemy as sa
 
 from nytka_platform.db.base import Serial, UtcDateTime
@@ -6,7 +11,9 @@ from nytka_platform.messaging.outbox import outbox_table
 metadata = sa.MetaData()
 outbox_table("joiner", metadata)
 
-# Whoever changes anything of a timetable first locks its row here.
+# A transaction that changes anything about a timetable first locks its row here.
+# `network` is the version that the newest revision stands on, and `newest_network` the newest that is known.
+# `sequence` numbers the path events.
 timetables = sa.Table(
     "timetables",
     metadata,
@@ -21,6 +28,7 @@ timetables = sa.Table(
     sa.Column("annual_planned", sa.Boolean, nullable=False),
 )
 
+# `frees` tells that the revision may have freed capacity in its sections.
 revisions = sa.Table(
     "revisions",
     metadata,
@@ -35,9 +43,10 @@ revisions = sa.Table(
     sa.Column("changed", sa.Integer, nullable=False),
     sa.Column("sections", sa.JSON, nullable=False),
     sa.Column("frees", sa.Boolean, nullable=False),
+    sa.Column("messages", sa.JSON(none_as_null=True)),
 )
 
-# Only what each revision changed. A null body takes the train out.
+# The entries that each revision changed. A null body removes the train.
 entries = sa.Table(
     "entries",
     metadata,
@@ -46,10 +55,12 @@ entries = sa.Table(
     sa.Column("train", sa.Text, primary_key=True),
     sa.Column("position", sa.Integer, nullable=False),
     sa.Column("body", sa.Text),
+    sa.Column("messages", sa.JSON(none_as_null=True)),
 )
 
 # Every request that the joiner has heard of, so that a repeated or a late event changes nothing.
-claims = sa.Table(
+# `gathered` is the threading task of an annual request, for as long as it waits for its round.
+seen_requests = sa.Table(
     "claims",
     metadata,
     sa.Column("request", sa.Text, primary_key=True),
@@ -59,7 +70,8 @@ claims = sa.Table(
     sa.Index("claims_by_timetable", "timetable"),
 )
 
-# Work for the schedulers, until its result is in.
+# Work for the schedulers, kept until its result is in. `job` is null while a task waits to be issued.
+# `issues` counts how often it was issued, and `faults` how often it failed.
 tasks = sa.Table(
     "tasks",
     metadata,
@@ -81,6 +93,8 @@ tasks = sa.Table(
     sa.Index("tasks_by_timetable", "timetable", "id"),
 )
 
+# `newcomers` are the annual round's trains, and `outcome` is the proposal of a draft.
+# `messages` is for the outcome alone, since the body carries its own.
 builds = sa.Table(
     "builds",
     metadata,
@@ -90,11 +104,12 @@ builds = sa.Table(
     sa.Column("body", sa.Text, nullable=False),
     sa.Column("newcomers", sa.Text),
     sa.Column("outcome", sa.Text),
+    sa.Column("messages", sa.JSON(none_as_null=True)),
     sa.Index("builds_by_timetable", "timetable", "id"),
 )
 
-# The sections that a running build has planned.
-pieces = sa.Table(
+# The paths in each section that a running build has planned.
+build_pieces = sa.Table(
     "build_pieces",
     metadata,
     sa.Column("build", sa.Text, primary_key=True),

@@ -1,165 +1,224 @@
-"""One timetable, locked, within one transaction."""
+"""The unit of work on one timetable: it is locked, and its revisions and events are written in one transaction."""
 
 import asyncio
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import replace
 from typing import Any, Literal, NamedTuple
 
-import sqlalchemy as sa
-
-from nytka.revisions import Changes, Entry
+from nytka.messages import Message, message
+from nytka.messages.fields import find_messages
+from nytka.revisions import Changes
 from nytka.revisions.allocation import PathAllocation, allocation_of
-from nytka.revisions.guard import ValidatedState, on_new_network
-from nytka_joiner.repository import parse_changes, stored_changes
-from nytka_joiner.tables import entries, revisions, timetables
+from nytka.revisions.guard import ConflictError, ValidatedState, on_new_network
+from nytka.revisions.proposal import Proposal
+from nytka_joiner import repository
+from nytka_joiner.repository import TimetableRow
 from nytka_platform.clients.networks import NetworkClient
-from nytka_platform.db.base import Row
+from nytka_platform.clients.revisions import NO_REVISION
 from nytka_platform.messaging.envelope import now
 from nytka_platform.messaging.events import PathEvent, PathMoved, PathOffered, TimetableRevised
 from nytka_platform.messaging.outbox import Transaction
 
 CauseKind = Literal["upload", "build", "request", "alteration", "withdrawal", "expiry", "network", "planner", "restore"]
 
-_WHY_MOVED: dict[CauseKind, str] = {
-    "request": "Its path was moved, within its request, to make room for another train.",
-    "network": "Its path was moved, within its request, because of a closure or another change to the network.",
-    "build": "Its path was moved, within its request, when the timetable was planned again.",
-    "planner": "A planner moved its path, within its request.",
-    "restore": "Its path was moved, within its request, when a planner went back to an earlier revision.",
+_MOVE_REASONS: dict[CauseKind, Message] = {
+    "request": message(
+        "path.moved_for_train", "Its path was moved, within its request, to make room for another train."
+    ),
+    "network": message(
+        "path.moved_for_network",
+        "Its path was moved, within its request, because of a closure or another change to the network.",
+    ),
+    "build": message(
+        "path.moved_by_build", "Its path was moved, within its request, when the timetable was planned again."
+    ),
+    "planner": message("path.moved_by_planner", "A planner moved its path, within its request."),
+    "restore": message(
+        "path.moved_by_restore",
+        "Its path was moved, within its request, when a planner went back to an earlier revision.",
+    ),
 }
-_UPDATE = timetables.update().where(timetables.c.id == sa.bindparam("timetable"))
 
 
 class Cause(NamedTuple):
+    """Why a revision is made, as the timetable's history shows it.
+
+    Attributes:
+        kind: The kind of event or action.
+        summary: One sentence on what happened.
+        by: The planner who acted, if one did.
+        request: The carrier's request that it concerns, if there is one.
+    """
+
     kind: CauseKind
-    summary: str
+    summary: Message
     by: str | None = None
     request: str | None = None
 
 
-@dataclass
-class CachedRevision:
-    """A replica's copy of a timetable's newest revision, or of one that was."""
+class CachedRevision(NamedTuple):
+    """This replica's copy of a timetable's newest revision. Another replica may have made newer ones since."""
 
     revision: int
-    network: int
-    register: ValidatedState
+    network_version: int
+    state: ValidatedState
 
 
 class TimetableUnitOfWork:
+    """One locked timetable in one transaction. `JoinerContext.unit_of_work` opens and closes it.
+
+    Attributes:
+        transaction: The transaction that holds the lock.
+        timetable: The timetable's row. Changes to it are written back at the end.
+        cached: The newest revision that this replica has in memory.
+        queue_changed: Whether tasks were added, finished or requeued, so that others may be ready to issue.
+    """
+
     def __init__(
-        self, transaction: Transaction, row: Row, held: CachedRevision | None, networks: NetworkClient
+        self, transaction: Transaction, timetable: TimetableRow, cached: CachedRevision | None, networks: NetworkClient
     ) -> None:
-        self.transaction, self.id, self.held, self._networks = transaction, str(row.id), held, networks
-        self._stored: dict[str, Any] = dict(row._mapping)
-        self.state = dict(self._stored)
-        """The timetable's row, which is written back at the end."""
+        self.transaction = transaction
+        self.timetable = timetable
+        self.cached = cached
         self.queue_changed = False
-        self._revisions: list[dict[str, Any]] = []
-        self._entries: list[dict[str, Any]] = []
+        self._networks = networks
+        self._stored_timetable = replace(timetable)
+        self._new_revisions: list[dict[str, Any]] = []
+        self._new_entries: list[dict[str, Any]] = []
+
+    @property
+    def id(self) -> str:
+        """The timetable's id."""
+        return self.timetable.id
 
     @property
     def revision(self) -> int:
-        return int(self.state["revision"])
+        """The newest revision, including those committed in this unit of work."""
+        return self.timetable.revision
 
-    async def register(self) -> ValidatedState:
-        held, version = self.held, self.state["network"]
-        if held is None or held.revision != self.revision:
-            since = held.revision if held and held.revision < self.revision else -1
-            network = await self._networks.get(self.id, version)
-            stored = await stored_changes(self.transaction, self.id, since, self.revision)
+    async def state(self) -> ValidatedState:
+        """Return the state of the newest revision. Change it only through `commit`."""
+        if self.cached is None or self.cached.revision != self.revision:
+            self.cached = CachedRevision(self.revision, self.timetable.network, await self._catch_up())
+        return self.cached.state
 
-            def catch_up() -> ValidatedState:
-                if held and since >= 0 and held.network == version:
-                    held.register.apply_unchecked(parse_changes(stored))
-                    return held.register
-                earlier = held.register.entries if held and since >= 0 else {}
-                return ValidatedState(network, filter(None, (earlier | parse_changes(stored)).values()))
+    async def _catch_up(self) -> ValidatedState:
+        """Return the newest state, reading only the changes since the cached revision if that is an earlier one."""
+        earlier = self.cached if self.cached and self.cached.revision < self.revision else None
+        since = earlier.revision if earlier else NO_REVISION
+        network = await self._networks.get(self.id, self.timetable.network)
+        stored = await repository.stored_changes(self.transaction, self.id, since, self.revision)
 
-            held = self.held = CachedRevision(self.revision, version, await asyncio.to_thread(catch_up))
-        return held.register
+        def apply_stored_changes() -> ValidatedState:
+            changes = repository.parse_changes(stored)
+            if earlier and earlier.network_version == self.timetable.network:
+                earlier.state.apply_unchecked(changes)
+                return earlier.state
+            return ValidatedState.from_changes(network, changes, earlier.state if earlier else None)
+
+        return await asyncio.to_thread(apply_stored_changes)
 
     async def commit(
-        self, changes: Changes, cause: Cause, *, offers: Collection[str] = (), network: int | None = None
+        self, changes: Changes, cause: Cause, *, offers: Collection[str] = (), network_version: int | None = None
     ) -> None:
-        """Make the next revision and tell each carrier whose path it changes, or raise `ConflictError`.
+        """Make the next revision, and emit an event for each request whose path it changes.
 
-        `offers` are the requests that it gives their first paths.
+        Args:
+            changes: The entries that change.
+            cause: Why they do.
+            offers: The requests that get their first paths.
+            network_version: The version of the network to move to. By default it stays the same.
+
+        Raises:
+            ConflictError: The checker faults the changes. Nothing is changed.
         """
-        register = await self.register()
-        before = {name: register.entries.get(name) for name in changes}
-        requests = {entry.request for entry in (*before.values(), *changes.values()) if entry and entry.request}
-        standings = {request: allocation_of(register.held_by(request)) for request in requests}
-        if network is None and register.is_quick(changes):
-            register.apply_checked(changes)
-        elif network is None:
-            await asyncio.to_thread(register.apply_checked, changes)
+        state = await self.state()
+        replaced = {train_id: state.entries.get(train_id) for train_id in changes}
+        requests = {entry.request for entry in (*replaced.values(), *changes.values()) if entry and entry.request}
+        old_allocations = {request: allocation_of(state.held_by(request)) for request in requests}
+        if network_version is not None:
+            network = await self._networks.get(self.id, network_version)
+            state = await asyncio.to_thread(on_new_network, state, network, changes)
+            self.timetable.network = network_version
+        elif state.is_quick(changes):
+            state.apply_checked(changes)
         else:
-            register = await asyncio.to_thread(
-                on_new_network, register, await self._networks.get(self.id, network), changes
-            )
-        self.state.update(revision=self.revision + 1, network=network or self.state["network"])
-        self.held = CachedRevision(self.revision, self.state["network"], register)
-        self._record(register, before, changes, cause, everywhere=network is not None)
+            await asyncio.to_thread(state.apply_checked, changes)
+        self.timetable.revision += 1
+        self.cached = CachedRevision(self.revision, self.timetable.network, state)
+        self._record_revision(state, replaced, changes, cause, is_new_network=network_version is not None)
         for request in sorted(requests):
-            own = register.held_by(request)
+            entries = state.held_by(request)
             if request in offers:
-                self.tell(PathOffered, request, allocation_of(own))
-            elif own and allocation_of(own) != standings[request]:
-                self.tell(PathMoved, request, allocation_of(own, _WHY_MOVED.get(cause.kind)))
+                self.emit_path_event(PathOffered, request, allocation_of(entries))
+            elif entries and allocation_of(entries) != old_allocations[request]:
+                self.emit_path_event(PathMoved, request, allocation_of(entries, _MOVE_REASONS.get(cause.kind)))
 
-    def _record(
-        self, register: ValidatedState, before: Changes, changes: Changes, cause: Cause, everywhere: bool
+    async def commit_proposal(
+        self, proposal: Proposal, cause: Cause, *, offers: Collection[str] = (), network_version: int | None = None
     ) -> None:
-        routes = {entry.train.route for entry in (*before.values(), *changes.values()) if entry}
-        touched = {section for route in routes for section in register.section_index.touched_by(route)}
-        sections = [section for section in register.section_index.stations if everywhere or section in touched]
-        place = {"timetable": self.id, "revision": self.revision}
-        self._revisions.append(
-            place
-            | {"at": now(), "network": self.state["network"], "changed": len(changes), "sections": sections}
-            | {"cause": cause.kind, "summary": cause.summary, "by": cause.by, "request": cause.request}
-            | {"frees": everywhere or any(entry and entry.path for entry in before.values())}
-        )
-        self._entries += (
-            place | {"train": name, "position": position, "body": entry and _text(entry)}
-            for position, (name, entry) in enumerate(changes.items())
-        )
-        were_lost = {name for name, entry in before.items() if entry and entry.lost}
-        lost = sum(1 for name, entry in changes.items() if entry and entry.lost and name not in were_lost)
+        """Commit a scheduler's proposal as `commit` does, but raise `ConflictError` also if it is stale."""
+        if proposal.is_stale(await self.state()):
+            raise ConflictError([message("change.stale", "one of its entries has changed")])
+        await self.commit(proposal.changes, cause, offers=offers, network_version=network_version)
+
+    def _record_revision(
+        self, state: ValidatedState, replaced: Changes, changes: Changes, cause: Cause, *, is_new_network: bool
+    ) -> None:
+        """Prepare the new revision's rows for `flush`, and add its event."""
+        routes = {entry.train.route for entry in (*replaced.values(), *changes.values()) if entry}
+        touched = {section for route in routes for section in state.section_index.touched_by(route)}
+        sections = [section for section in state.section_index.stations if is_new_network or section in touched]
+        row = {
+            "timetable": self.id,
+            "revision": self.revision,
+            "at": now(),
+            "network": self.timetable.network,
+            "cause": cause.kind,
+            "summary": cause.summary,
+            "by": cause.by,
+            "request": cause.request,
+            "changed": len(changes),
+            "sections": sections,
+            "frees": is_new_network or any(entry and entry.path for entry in replaced.values()),
+            "messages": find_messages({"summary": cause.summary, "by": cause.by}),
+        }
+        self._new_revisions.append(row)
+        self._new_entries += repository.entry_rows(self.id, self.revision, changes)
         self.transaction.add_event(
             TimetableRevised(
                 timetable=self.id,
                 revision=self.revision,
-                network=self.state["network"],
+                network=self.timetable.network,
                 cause=cause.kind,
                 summary=cause.summary,
                 sections=sections,
-                lost=lost,
+                lost=len(lost_train_ids(changes) - lost_train_ids(replaced)),
             )
         )
 
-    def tell(self, kind: type[PathEvent], request: str, standing: PathAllocation) -> None:
-        self.state["sequence"] += 1
+    def emit_path_event(self, event_type: type[PathEvent], request: str, allocation: PathAllocation) -> None:
+        """Add the event that tells a request's carrier what it now holds, with the next sequence number."""
+        self.timetable.sequence += 1
         self.transaction.add_event(
-            kind(
+            event_type(
                 timetable=self.id,
                 request=request,
-                sequence=self.state["sequence"],
+                sequence=self.timetable.sequence,
                 revision=self.revision,
-                standing=standing,
+                standing=allocation,
             )
         )
 
     async def flush(self) -> None:
-        """Write what has been gathered, in a few statements for a whole batch of events."""
-        await self.transaction.insert(revisions, self._revisions)
-        await self.transaction.insert(entries, self._entries)
-        self._revisions, self._entries = [], []
-        if self.state != self._stored:
-            await self.transaction.execute(_UPDATE, self.state | {"timetable": self.id})
-            self._stored = dict(self.state)
+        """Write the new revisions and the timetable's row. A whole batch of events takes only a few statements."""
+        await repository.add_revisions(self.transaction, self._new_revisions, self._new_entries)
+        self._new_revisions, self._new_entries = [], []
+        if self.timetable != self._stored_timetable:
+            await repository.save_timetable(self.transaction, self.timetable)
+            self._stored_timetable = replace(self.timetable)
 
 
-def _text(entry: Entry) -> str:
-    return entry.model_dump_json(by_alias=True, exclude_defaults=True)
+def lost_train_ids(changes: Changes) -> set[str]:
+    """Return the ids of the trains that are marked as having lost their paths."""
+    return {train_id for train_id, entry in changes.items() if entry and entry.lost}

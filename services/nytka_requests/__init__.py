@@ -1,1 +1,1 @@
-"""The requests service: each carrier's requests and their life cycle."""
+"""The requests service, which stores each carrier's requests for paths and runs their life cycle."""

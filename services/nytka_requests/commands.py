@@ -1,4 +1,4 @@
-"""What a carrier can do to its requests, whichever format it asks in."""
+"""What a carrier can do with its requests. The JSON routes and the TAF TSI routes both call these."""
 
 import json
 from datetime import datetime
@@ -6,9 +6,10 @@ from typing import Any, Literal
 from urllib.parse import quote
 
 from nytka.formats.taf.values import Header
+from nytka.messages import Message, message
 from nytka.model.requests import PathRequest
 from nytka.revisions import Entry
-from nytka.revisions.allocation import WhatIfResult
+from nytka.revisions.allocation import REQUEST_STATE_NAMES, WhatIfResult
 from nytka.revisions.catalogue import Booking
 from nytka.revisions.proposal import ThreadingTask
 from nytka_platform.http.auth import Principal, new_id
@@ -18,125 +19,160 @@ from nytka_platform.messaging.events import Mode
 from nytka_platform.messaging.outbox import Transaction
 from nytka_requests import repository
 from nytka_requests.context import RequestsContext
+from nytka_requests.idempotency import Filing, file_once
 from nytka_requests.lifecycle import StoredRequest
-from nytka_requests.tables import requests
-
-
-def _new(carrier: Principal, timetable: str, mode: Mode, network: int, **terms: Any) -> StoredRequest:
-    assert carrier.carrier is not None
-    return StoredRequest(
-        id=new_id(), timetable=timetable, carrier=carrier.carrier, mode=mode, network=network, filed_at=now(), **terms
-    )
-
-
-async def _from_joiner(here: RequestsContext, timetable: str, what: str) -> Any:
-    return json.loads(await here.call("joiner", "GET", f"/internal/timetables/{quote(timetable, safe='')}/{what}"))
+from nytka_requests.validation import check_allowed, validate
 
 
 async def file(
-    here: RequestsContext,
+    context: RequestsContext,
     carrier: Principal,
     timetable: str,
-    asked: PathRequest,
-    key: str | None,
+    path_request: PathRequest,
+    idempotency_key: str | None,
     mode: Literal["individual", "annual"] = "individual",
     taf: Header | None = None,
 ) -> StoredRequest:
-    async def draft() -> StoredRequest:
-        version, train, notices = await here.terms(carrier, timetable, asked)
-        if mode == "annual":
-            deadline = await _from_joiner(here, timetable, "annual-deadline")
-            if deadline is None or datetime.fromisoformat(deadline) <= now():
-                raise ProblemError(409, "No annual round is open for this timetable. Ask for an individual path.")
-        return _new(carrier, timetable, mode, version, train=train, notices=notices, taf=taf)
+    """File a request for a path. `taf` is the header of the TAF TSI message that it came in, if it did."""
 
-    return await here.file(carrier, key, (f"{timetable} {mode}", asked), draft)
+    async def make_request() -> StoredRequest:
+        version, train, notices = await validate(context, carrier, timetable, path_request)
+        if mode == "annual":
+            await _require_open_annual_round(context, timetable)
+        return _new_request(carrier, timetable, mode, version, train=train, notices=notices, taf=taf)
+
+    return await file_once(context, Filing(carrier, idempotency_key, f"{timetable} {mode}", path_request), make_request)
 
 
 async def book(
-    here: RequestsContext, carrier: Principal, timetable: str, booking: Booking, key: str | None
+    context: RequestsContext, carrier: Principal, timetable: str, booking: Booking, idempotency_key: str | None
 ) -> StoredRequest:
-    async def draft() -> StoredRequest:
-        version, network = await here.network(timetable)
-        entry = Entry.model_validate(
-            await _from_joiner(here, timetable, f"catalogue?path={quote(booking.path, safe='')}")
-        )
+    """File a request for one date of a catalogue path. The joiner decides whether that date is still free."""
+
+    async def make_request() -> StoredRequest:
+        version, network = await context.newest_network(timetable)
+        resource = f"catalogue?path={quote(booking.path, safe='')}"
+        entry = Entry.model_validate(await _get_from_joiner(context, timetable, resource))
         booking.require_within(entry.catalogue)
-        here.vet(
-            carrier, entry.train.model_copy(update={"dates": (booking.date,), "except_dates": ()}), network, ("date",)
-        )
-        return _new(carrier, timetable, "catalogue", version, booking=booking)
+        train = entry.train.model_copy(update={"dates": (booking.date,), "except_dates": ()})
+        check_allowed(context, carrier, train, network, dates_location=("date",))
+        return _new_request(carrier, timetable, "catalogue", version, booking=booking)
 
-    return await here.file(carrier, key, (f"{timetable} catalogue", booking), draft)
-
-
-async def what_if(here: RequestsContext, carrier: Principal, timetable: str, asked: PathRequest) -> WhatIfResult:
-    _, train, _ = await here.terms(carrier, timetable, asked)
-    wish, target = (
-        ThreadingTask(key="what-if", entry=Entry(train=train, request="what-if")),
-        f"/internal/timetables/{quote(timetable, safe='')}/what-if",
-    )
-    return WhatIfResult.model_validate_json(await here.call("scheduler", "POST", target, wish))
+    return await file_once(context, Filing(carrier, idempotency_key, f"{timetable} catalogue", booking), make_request)
 
 
-async def _with_relatives(transaction: Transaction, record: StoredRequest) -> dict[str, StoredRequest]:
-    """Lock the request, the one that it alters, and those that alter it."""
-    related = requests.c.id.in_([record.id, record.alters or record.id]) | (requests.c.alters == record.id)
-    return {own.id: own for own in await repository.locked(transaction, related)}
+async def what_if(
+    context: RequestsContext, carrier: Principal, timetable: str, path_request: PathRequest
+) -> WhatIfResult:
+    """Ask a scheduler how a request would be answered now, without filing it."""
+    valid = await validate(context, carrier, timetable, path_request)
+    task = ThreadingTask(key="what-if", entry=Entry(train=valid.train, request="what-if"))
+    target = f"/internal/timetables/{quote(timetable, safe='')}/what-if"
+    return WhatIfResult.model_validate_json(await context.call("scheduler", "POST", target, task))
 
 
-async def _drop_open_alterations(transaction: Transaction, original: str, reason: str) -> None:
-    for other in await repository.locked(transaction, requests.c.alters == original):
-        if other.alive and not other.took_over:
-            await repository.save_transition(transaction, other.ended("withdrawn", reason))
-
-
-async def accept(here: RequestsContext, carrier: Principal, request: str) -> StoredRequest:
-    seen = await repository.get(here.database, carrier, request)
-    async with here.transaction() as transaction:
-        records = await _with_relatives(transaction, seen)
-        if records[request].state == "booked":
-            return records[request]
-        booked = await repository.save_transition(transaction, records[request].accepted(now()))
-        if booked.alters and records[booked.alters].alive:
-            await repository.save_transition(
-                transaction, records[booked.alters].ended("withdrawn", f"Request {request} has replaced it.")
-            )
+async def accept(context: RequestsContext, carrier: Principal, request_id: str) -> StoredRequest:
+    """Book an offer, unless it is booked already. An alteration ends the request that it replaces."""
+    request = await repository.get(context.database, carrier, request_id)
+    async with context.transaction() as transaction:
+        locked = await repository.lock_with_relatives(transaction, request)
+        request = locked[request_id]
+        if request.state == "booked":
+            return request
+        booked = await repository.save_transition(transaction, request.accepted(now()))
+        if booked.alters and locked[booked.alters].alive:
+            reason = message("request.replaced", "Request {request} has replaced it.", request=request_id)
+            await repository.save_transition(transaction, locked[booked.alters].ended("withdrawn", reason))
         return booked
 
 
-async def withdraw(here: RequestsContext, carrier: Principal, request: str) -> StoredRequest:
-    seen = await repository.get(here.database, carrier, request)
-    async with here.transaction() as transaction:
-        record = (await _with_relatives(transaction, seen))[request]
-        if not record.alive:
-            return record
-        await _drop_open_alterations(transaction, request, "The request that it would have altered was withdrawn.")
-        return await repository.save_transition(transaction, record.ended("withdrawn", "Its carrier gave it back."))
+async def withdraw(context: RequestsContext, carrier: Principal, request_id: str) -> StoredRequest:
+    """End a request and its open alterations, unless it has ended already."""
+    request = await repository.get(context.database, carrier, request_id)
+    async with context.transaction() as transaction:
+        request = (await repository.lock_with_relatives(transaction, request))[request_id]
+        if not request.alive:
+            return request
+        reason = message("request.original_withdrawn", "The request that it would have altered was withdrawn.")
+        await _end_open_alterations(transaction, request_id, reason)
+        reason = message("request.given_back", "Its carrier gave it back.")
+        return await repository.save_transition(transaction, request.ended("withdrawn", reason))
 
 
 async def alter(
-    here: RequestsContext,
+    context: RequestsContext,
     carrier: Principal,
-    request: str,
-    asked: PathRequest,
-    key: str | None,
+    original_id: str,
+    path_request: PathRequest,
+    idempotency_key: str | None,
     taf: Header | None = None,
 ) -> StoredRequest:
-    async def draft() -> StoredRequest:
-        timetable = (await repository.get(here.database, carrier, request)).timetable
-        version, train, notices = await here.terms(carrier, timetable, asked)
-        return _new(carrier, timetable, "individual", version, train=train, notices=notices, alters=request, taf=taf)
+    """File a request for a path in place of the original's. It supersedes any alteration that is still open."""
 
-    async def make_way(transaction: Transaction) -> None:
-        original = await repository.lock(transaction, request)
+    async def make_request() -> StoredRequest:
+        timetable = (await repository.get(context.database, carrier, original_id)).timetable
+        version, train, notices = await validate(context, carrier, timetable, path_request)
+        return _new_request(
+            carrier, timetable, "individual", version, train=train, notices=notices, alters=original_id, taf=taf
+        )
+
+    async def supersede_open_alterations(transaction: Transaction) -> None:
+        original = await repository.lock(transaction, original_id)
         assert original is not None
-        if not (original.holds_path or original.lost):
-            raise ProblemError(409, f"Only a request with a path can be altered, and this one is {original.state}.")
-        if original.alters and not original.took_over:
-            raise ProblemError(
-                409, f"This is itself an alteration. Accept it first, or alter request {original.alters}."
-            )
-        await _drop_open_alterations(transaction, request, "A newer alteration has taken its place.")
+        _require_alterable(original)
+        reason = message("request.superseded", "A newer alteration has taken its place.")
+        await _end_open_alterations(transaction, original_id, reason)
 
-    return await here.file(carrier, key, (f"{request} alteration", asked), draft, make_way)
+    filing = Filing(carrier, idempotency_key, f"{original_id} alteration", path_request)
+    return await file_once(context, filing, make_request, supersede_open_alterations)
+
+
+def _new_request(carrier: Principal, timetable: str, mode: Mode, network_version: int, **fields: Any) -> StoredRequest:
+    assert carrier.carrier is not None
+    return StoredRequest(
+        id=new_id(),
+        timetable=timetable,
+        carrier=carrier.carrier,
+        mode=mode,
+        network=network_version,
+        filed_at=now(),
+        **fields,
+    )
+
+
+async def _get_from_joiner(context: RequestsContext, timetable: str, resource: str) -> Any:
+    target = f"/internal/timetables/{quote(timetable, safe='')}/{resource}"
+    return json.loads(await context.call("joiner", "GET", target))
+
+
+async def _require_open_annual_round(context: RequestsContext, timetable: str) -> None:
+    deadline = await _get_from_joiner(context, timetable, "annual-deadline")
+    if deadline is None or datetime.fromisoformat(deadline) <= now():
+        detail = message(
+            "request.no_annual_round", "No annual round is open for this timetable. Ask for an individual path."
+        )
+        raise ProblemError(409, detail)
+
+
+def _require_alterable(request: StoredRequest) -> None:
+    """Raise a 409 unless the request has a path, or has lost one, and is not itself an open alteration."""
+    if not (request.holds_path or request.lost):
+        detail = message(
+            "request.no_path_to_alter",
+            "Only a request with a path can be altered, and this one is {state}.",
+            state=REQUEST_STATE_NAMES[request.state],
+        )
+        raise ProblemError(409, detail)
+    if request.alters and not request.took_over:
+        detail = message(
+            "request.is_an_alteration",
+            "This is itself an alteration. Accept it first, or alter request {request}.",
+            request=request.alters,
+        )
+        raise ProblemError(409, detail)
+
+
+async def _end_open_alterations(transaction: Transaction, original_id: str, reason: Message) -> None:
+    for alteration in await repository.lock_alterations(transaction, original_id):
+        if alteration.alive and not alteration.took_over:
+            await repository.save_transition(transaction, alteration.ended("withdrawn", reason))

@@ -1,80 +1,80 @@
-"""What the joiner's answers, and the passing of time, do to a request."""
+"""The handlers of the requests service, for the joiner's answers and for newly issued flow plans."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from datetime import timedelta
-from typing import get_args
+from typing import NamedTuple
+from urllib.parse import quote
 
-import sqlalchemy as sa
-from prometheus_client import Counter, Gauge, Histogram
-
-from nytka_platform.http.auth import first_id_at
+from nytka.messages import message
+from nytka_platform.clients.contracts import FlowIssue
 from nytka_platform.messaging.envelope import now
-from nytka_platform.messaging.events import PathEvent, RequestAnswered, RequestState
+from nytka_platform.messaging.events import FlowPlanIssued, PathEvent
 from nytka_platform.messaging.outbox import Transaction
-from nytka_platform.service import StoringService
 from nytka_platform.settings import Settings
-from nytka_platform.telemetry.metrics import LATENCIES
 from nytka_requests import repository
-from nytka_requests.tables import requests
+from nytka_requests.context import RequestsContext
+from nytka_requests.lifecycle import StoredRequest
+from nytka_requests.metrics import ANSWERS, TIME_TO_ANSWER
 
-ANSWERS = Counter(
-    "nytka_request_answers", "News given to carriers: offered, refused, moved, lost or expired.", ("news",)
-)
-TIME_TO_ANSWER = Histogram(
-    "nytka_time_to_answer_seconds", "From filing an individual request to its offer or refusal.", buckets=LATENCIES
-)
-OF_A_DAY = Gauge("nytka_requests_of_a_day", "Individual requests filed in the last 24 hours.", ("state",))
-LONGEST_WAIT = Gauge("nytka_longest_wait_seconds", "How long the oldest of those without an answer has waited.")
-for _news in ("offered", "refused", "moved", "lost", "expired"):
-    ANSWERS.labels(_news)
+
+class AnswerBatch(NamedTuple):
+    """What the handling of a batch of the joiner's answers shares."""
+
+    settings: Settings
+    transaction: Transaction
 
 
 @asynccontextmanager
-async def answer_transaction(service: StoringService, _timetable: str) -> AsyncIterator[tuple[Settings, Transaction]]:
-    async with service.transaction() as transaction:
-        yield service.settings, transaction
+async def answer_transaction(context: RequestsContext, _timetable: str) -> AsyncIterator[AnswerBatch]:
+    """Open the transaction in which a batch of the joiner's answers is recorded."""
+    async with context.transaction() as transaction:
+        yield AnswerBatch(context.settings, transaction)
 
 
-async def record_answer(unit: tuple[Settings, Transaction], event: PathEvent) -> None:
-    settings, transaction = unit
-    record = await repository.lock(transaction, event.request)
-    if record is None:
+async def record_answer(batch: AnswerBatch, event: PathEvent) -> None:
+    """Record an offer, a refusal or a moved path in its request."""
+    settings, transaction = batch
+    request = await repository.lock(transaction, event.request)
+    if request is None:
         raise LookupError(f"there is no request {event.request}")
-    hold = timedelta(seconds=settings.annual_offer_hold if record.mode == "annual" else settings.offer_hold)
-    if (step := record.answered(event, hold, now())) is None:
+    hold_s = settings.annual_offer_hold if request.mode == "annual" else settings.offer_hold
+    transition = request.answered(event, timedelta(seconds=hold_s), now())
+    if transition is None:
         return
-    answered = await repository.save_transition(transaction, step)
-    at_once = record.mode == "flow-plan" or (record.state == "received" and record.mode == "catalogue")
-    if at_once and answered.state == "offered":
+    answered = await repository.save_transition(transaction, transition)
+    if answered.state == "offered" and _is_booked_at_once(request):
         await repository.save_transition(transaction, answered.model_copy(update={"expires_at": None}).accepted(now()))
-    assert isinstance(step[1], RequestAnswered)
-    ANSWERS.labels(step[1].news).inc()
-    if record.state == "received" and record.mode == "individual":
-        TIME_TO_ANSWER.observe((now() - record.filed_at).total_seconds())
+    ANSWERS.labels(request.news_in(event.standing)).inc()
+    if request.state == "received" and request.mode == "individual":
+        TIME_TO_ANSWER.observe((now() - request.filed_at).total_seconds())
 
 
-async def update_gauges(service: StoringService) -> None:
-    """Ids sort by time, so a day's requests are found without reading the others."""
-    recent = (
-        requests.c.id >= first_id_at(int((now() - timedelta(1)).timestamp() * 1e6)),
-        requests.c.mode == "individual",
-    )
-    by_state = sa.select(requests.c.state, sa.func.count()).where(*recent).group_by(requests.c.state)
-    counts = {row[0]: row[1] for row in await service.database.rows(by_state)}
-    for state in get_args(RequestState):
-        OF_A_DAY.labels(state).set(counts.get(state, 0))
-    waiting = repository.ALL.where(*recent, requests.c.state == "received").order_by(requests.c.id).limit(1)
-    oldest = await service.database.row(waiting) if "received" in counts else None
-    LONGEST_WAIT.set((now() - repository.record_of(oldest).filed_at).total_seconds() if oldest else 0)
+def _is_booked_at_once(request: StoredRequest) -> bool:
+    """Return whether an offer needs no acceptance: any to a flow plan, and the first to a catalogue booking."""
+    return request.mode == "flow-plan" or (request.mode == "catalogue" and request.state == "received")
 
 
-async def expire_offers(service: StoringService) -> None:
-    due = requests.c.expires_at <= now()
-    while found := await service.database.rows(repository.ALL.with_only_columns(requests.c.id).where(due).limit(200)):
-        async with service.transaction() as transaction:
-            for record in await repository.locked(transaction, due, requests.c.id.in_([row.id for row in found])):
-                await repository.save_transition(
-                    transaction, record.ended("expired", "The offer was not accepted in time.")
+async def follow_flow_plan(context: RequestsContext, event: FlowPlanIssued) -> None:
+    """File and withdraw requests so that they match the newest issue of the flow plan, whichever the event is for."""
+    target = f"/internal/flow-issues/{quote(event.timetable, safe='')}"
+    issue = FlowIssue.model_validate_json(await context.call("flowplan", "GET", target))
+    async with context.transaction() as transaction:
+        filed = await repository.lock_flow_plan(transaction, event.timetable)
+        for request in filed:
+            if request.alive and request.id not in issue.orders:
+                reason = message("request.left_out_of_flow_plan", "A newer flow plan does without it.")
+                await repository.save_transition(transaction, request.ended("withdrawn", reason))
+        filed_ids = {request.id for request in filed}
+        for request_id, order in issue.orders.items():
+            if request_id not in filed_ids:
+                request = StoredRequest(
+                    id=request_id,
+                    timetable=event.timetable,
+                    carrier=repository.FLOW_PLAN_CARRIER,
+                    mode="flow-plan",
+                    network=issue.network,
+                    train=order.train,
+                    filed_at=now(),
                 )
-                ANSWERS.labels("expired").inc()
+                await repository.add(transaction, request)

@@ -1,3 +1,5 @@
+"""The wiring of the requests service: its routes, tables, subscriptions and periodic tasks."""
+
 from contextlib import nullcontext
 from datetime import datetime
 from functools import partial
@@ -5,14 +7,15 @@ from functools import partial
 from nytka_platform.messaging.consumer import Subscription
 from nytka_platform.messaging.events import FlowPlanIssued, PathMoved, PathOffered, PathRefused
 from nytka_platform.service import PeriodicTask
-from nytka_requests import flow_plans, handlers, tables
-from nytka_requests.api import requests, taf
+from nytka_requests import api, handlers, idempotency, tables, tasks
 from nytka_requests.context import RequestsContext
 
 
 class RequestsService(RequestsContext):
+    """The service that takes carriers' requests, and records the joiner's answers to them."""
+
     name = "requests"
-    routers = (requests.router, taf.router, flow_plans.internal)
+    routers = api.ROUTERS
     metadata = tables.metadata
     subscriptions = (
         Subscription(
@@ -21,17 +24,16 @@ class RequestsService(RequestsContext):
             dict.fromkeys((PathOffered, PathRefused, PathMoved), handlers.record_answer),
         ),
         Subscription(
-            f"{name}-flow-plans", lambda here, _: nullcontext(here), {FlowPlanIssued: flow_plans.follow_issue}
+            f"{name}-flow-plans", lambda context, _: nullcontext(context), {FlowPlanIssued: handlers.follow_flow_plan}
         ),
     )
 
     def periodic_tasks(self) -> list[PeriodicTask]:
         return [
-            PeriodicTask(partial(handlers.expire_offers, self), 0.5),
-            PeriodicTask(partial(handlers.update_gauges, self), 10),
+            PeriodicTask(partial(tasks.expire_offers, self), pause_s=0.5),
+            PeriodicTask(partial(tasks.update_gauges, self), pause_s=10),
         ]
 
     async def prune(self, before: datetime) -> None:
         await super().prune(before)
-        async with self.transaction() as transaction:
-            await transaction.execute(tables.idempotency_keys.delete().where(tables.idempotency_keys.c.at < before))
+        await idempotency.prune_keys(self, before)

@@ -1,3 +1,5 @@
+"""The tables of the requests service."""
+
 import sqlalchemy as sa
 
 from nytka_platform.db.base import UtcDateTime
@@ -6,7 +8,8 @@ from nytka_platform.messaging.outbox import outbox_table
 metadata = sa.MetaData()
 outbox_table("requests", metadata)
 
-# The body is the whole record. The other columns repeat what is searched by.
+# `body` is the whole request, and `messages` has the codes of its messages with the version that they belong to.
+# The other columns repeat the fields that are searched by.
 requests = sa.Table(
     "requests",
     metadata,
@@ -19,6 +22,7 @@ requests = sa.Table(
     sa.Column("reference", sa.Text),
     sa.Column("expires_at", UtcDateTime),
     sa.Column("body", sa.Text, nullable=False),
+    sa.Column("messages", sa.JSON(none_as_null=True)),
     sa.Index("requests_by_carrier", "carrier", "id"),
     sa.Index("requests_by_timetable", "timetable", "id"),
     sa.Index("requests_by_original", "alters"),
@@ -26,6 +30,7 @@ requests = sa.Table(
     sa.Index("requests_by_expiry", "expires_at"),
 )
 
+# `key` and `call` are hashes: of the Idempotency-Key header, and of what was sent with it.
 idempotency_keys = sa.Table(
     "idempotency_keys",
     metadata,

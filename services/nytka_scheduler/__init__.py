@@ -1,1 +1,1 @@
-"""The scheduler: a worker that threads trains. It owns nothing, so any number can run."""
+"""The scheduler service, a worker that threads trains. It stores nothing, so any number of replicas can run."""

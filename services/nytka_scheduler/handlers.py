@@ -1,4 +1,4 @@
-"""Threading the trains of a section job."""
+"""The scheduler's handler for section jobs. Build jobs are handled in `long_jobs.py`."""
 
 from nytka_platform.http.problems import UnavailableError
 from nytka_platform.messaging.consumer import retry_while_unavailable, signed_message
@@ -7,15 +7,16 @@ from nytka_platform.telemetry.logs import cause_of, log
 from nytka_scheduler.context import SchedulerContext
 
 
-async def thread_section(here: SchedulerContext, job: SectionJob) -> None:
-    await here.engine.threads_trains.wait()
+async def thread_section(context: SchedulerContext, job: SectionJob) -> None:
+    """Thread the trains of a section job, and publish a proposal for each."""
+    await context.engine.threading_ready.wait()
     from nytka.rethreading.requests import answer_all
 
     try:
-        revision, outcomes = await here.copies.with_graph(
-            job.timetable, job.revision, lambda graph: answer_all(graph, job.wishes)
+        revision, proposals = await context.timetables.run(
+            job.timetable, job.revision, lambda live_timetable: answer_all(live_timetable, job.wishes)
         )
-        result = SectionThreaded(timetable=job.timetable, job=job.job, revision=revision, outcomes=outcomes)
+        result = SectionThreaded(timetable=job.timetable, job=job.job, revision=revision, outcomes=proposals)
     except UnavailableError:
         raise
     except Exception as error:
@@ -24,6 +25,5 @@ async def thread_section(here: SchedulerContext, job: SectionJob) -> None:
         result = SectionThreaded(
             timetable=job.timetable, job=job.job, revision=job.revision, outcomes=[], failure=cause_of(error)
         )
-    await retry_while_unavailable(
-        lambda: here.platform.bus.publish([signed_message(result, here.name, here.platform.signer)])
-    )
+    platform = context.platform
+    await retry_while_unavailable(lambda: platform.bus.publish([signed_message(result, context.name, platform.signer)]))

@@ -1,1 +1,1 @@
-"""The simulation service: studies of delay and of capacity, on a revision."""
+"""The simulation service, which runs studies of delay and of capacity on a timetable's revisions."""

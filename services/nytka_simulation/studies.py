@@ -1,7 +1,7 @@
-"""What a study asks, and the work of answering it."""
+"""The parameters of each kind of study, and the calls to the library that check and run one."""
 
 from collections.abc import Callable
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 from pydantic import Field
 
@@ -10,12 +10,15 @@ from nytka.delays.distributions import DelayModel
 from nytka.delays.results import MOST_RUNS, Delay, Policy, Punctuality
 from nytka.model.values import Date, Value
 from nytka.revisions import TimetableState
+from nytka.revisions.running_trains import without_pending_alterations
 from nytka_platform.http.schemas import MOST_REVISIONS, ResponseModel
 
-Kind = Literal["delays", "capacity", "score"]
+StudyKind = Literal["delays", "capacity", "score"]
 
 
 class StudyParams(Value):
+    """The parameters that every study has."""
+
     revision: int | None = Field(default=None, ge=0, le=MOST_REVISIONS)
     """By default, the newest."""
     laws: DelayModel = DelayModel()
@@ -23,7 +26,7 @@ class StudyParams(Value):
 
 
 class DelayStudyParams(StudyParams):
-    """One day with these delays; or so many runs, with random delays as well."""
+    """A study of one day with the given delays or, with `runs`, of so many days with random delays as well."""
 
     delays: tuple[Delay, ...] = Field(default=(), max_length=200)
     runs: int | None = Field(default=None, ge=1, le=max(MOST_RUNS.values()))
@@ -32,11 +35,11 @@ class DelayStudyParams(StudyParams):
 
 
 class CapacityStudyParams(StudyParams, CapacityOptions):
-    """Consumption and spare paths, and a load sweep if that is asked for."""
+    """A study of capacity consumption and spare paths, with a load sweep if that is asked for."""
 
 
 class Score(ResponseModel):
-    """The headline of a study of delay."""
+    """The main figures of a study of delay."""
 
     punctuality: Punctuality | None
     primary_s: float
@@ -44,48 +47,63 @@ class Score(ResponseModel):
     delay_cost: float
 
 
-def run_study(
-    kind: Kind, terms: str, register: TimetableState, report: Callable[[float], None]
-) -> tuple[str, str | None]:
-    """The result and its summary, as JSON."""
-    from nytka.capacity.study import capacity
-    from nytka.delays.simulation import simulate
+class StudyOutput(NamedTuple):
+    """A finished study's whole result and, for a study of delay, its score. Both are JSON."""
 
-    if kind == "capacity":
-        asked = CapacityStudyParams.model_validate_json(terms)
-        found = capacity(
-            register.scenario(), register.timetable(), asked, laws=asked.laws, seed=asked.seed, on_progress=report
-        )
-        return found.model_dump_json(), None
-    own, running = DelayStudyParams.model_validate_json(terms), without_pending_alterations(register)
-    options = {name: getattr(own, name) for name in ("runs", "policy", "laws", "seed", "day")}
-    simulated = simulate(running.scenario(), running.timetable(), own.delays, on_progress=report, **options)
-    return simulated.model_dump_json(), Score.model_validate(simulated, from_attributes=True).model_dump_json()
+    result: str
+    score: str | None
 
 
-def validate_params(terms: StudyParams, register: TimetableState) -> None:
-    """Raises InputError for a train, a station, a class or a section that the revision lacks."""
+def validate_params(params: StudyParams, state: TimetableState) -> None:
+    """Raise `InputError` if the parameters name a train, a station, a class or a section that the revision lacks."""
     from nytka.capacity.study import class_and_routes
     from nytka.delays.propagation.event_graph import Events
     from nytka.delays.simulation import check_options, held_events, study_day
 
-    running = without_pending_alterations(register)
+    running = without_pending_alterations(state)
     scenario = running.scenario()
-    if isinstance(terms, CapacityStudyParams):
-        class_and_routes(scenario, terms)
-    elif isinstance(terms, DelayStudyParams):
-        check_options(terms.runs, terms.policy)
-        held_events(Events(scenario, running.timetable()), terms.delays)
-        study_day(scenario, () if terms.runs else terms.delays, terms.day)
+    if isinstance(params, CapacityStudyParams):
+        class_and_routes(scenario, params)
+    elif isinstance(params, DelayStudyParams):
+        check_options(params.runs, params.policy)
+        held_events(Events(scenario, running.timetable()), params.delays)
+        study_day(scenario, () if params.runs else params.delays, params.day)
 
 
-def without_pending_alterations(register: TimetableState, accepted: str | None = None) -> TimetableState:
-    """Without alterations that are only offered. That of the request `accepted` takes the old path's place."""
-    altering = {
-        entry.request: entry.train.replaces
-        for entry in register.entries.values()
-        if entry.request and entry.train.replaces
-    }
-    old = register.entries[altering.pop(accepted)].request if accepted in altering else None
-    gone = {*altering, old} - {None}
-    return TimetableState(register.network, (entry for entry in register.entries.values() if entry.request not in gone))
+def run_study(
+    kind: StudyKind, params_json: str, state: TimetableState, on_progress: Callable[[float], None]
+) -> StudyOutput:
+    """Run a study on a revision's state. `on_progress` is called with the share that is done."""
+    if kind == "capacity":
+        return _study_capacity(CapacityStudyParams.model_validate_json(params_json), state, on_progress)
+    return _study_delays(DelayStudyParams.model_validate_json(params_json), state, on_progress)
+
+
+def _study_capacity(
+    params: CapacityStudyParams, state: TimetableState, on_progress: Callable[[float], None]
+) -> StudyOutput:
+    from nytka.capacity.study import capacity
+
+    # Offered alterations count here, since they hold capacity.
+    result = capacity(
+        state.scenario(), state.timetable(), params, laws=params.laws, seed=params.seed, on_progress=on_progress
+    )
+    return StudyOutput(result.model_dump_json(), None)
+
+
+def _study_delays(params: DelayStudyParams, state: TimetableState, on_progress: Callable[[float], None]) -> StudyOutput:
+    from nytka.delays.simulation import simulate
+
+    running = without_pending_alterations(state)
+    result = simulate(
+        running.scenario(),
+        running.timetable(),
+        params.delays,
+        runs=params.runs,
+        policy=params.policy,
+        laws=params.laws,
+        seed=params.seed,
+        day=params.day,
+        on_progress=on_progress,
+    )
+    return StudyOutput(result.model_dump_json(), Score.model_validate(result, from_attributes=True).model_dump_json())

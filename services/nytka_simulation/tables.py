@@ -1,3 +1,5 @@
+"""The tables of the simulation service."""
+
 import sqlalchemy as sa
 
 from nytka_platform.db.base import UtcDateTime
@@ -6,7 +8,9 @@ from nytka_platform.messaging.outbox import outbox_table
 metadata = sa.MetaData()
 outbox_table("simulation", metadata)
 
-# A study that is not finished by `due` is announced again. Its worker keeps putting that off.
+# A study that is not finished by `due` is queued again, so its worker keeps moving that time on.
+# `once` keeps a revision from being scored twice. `terms` are the parameters, and `summary` is the score, as JSON.
+# `messages` has the code of `detail`, by its JSON pointer.
 studies = sa.Table(
     "studies",
     metadata,
@@ -26,6 +30,7 @@ studies = sa.Table(
     sa.Column("detail", sa.Text),
     sa.Column("summary", sa.Text),
     sa.Column("result", sa.Text),
+    sa.Column("messages", sa.JSON(none_as_null=True)),
     sa.Index("studies_by_timetable", "timetable", "id"),
     sa.Index("studies_by_due", "due"),
 )

@@ -1,18 +1,20 @@
-"""Revisions: what caused each, how two differ, and going back to one."""
+"""Routes for a timetable's history: what caused each revision, how two differ, and going back to one."""
 
 import asyncio
 from datetime import datetime
-from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Query
 
 from nytka.errors import InputError
+from nytka.messages import message
+from nytka.messages.fields import Text
 from nytka.revisions.history import Comparison, compare, restore_changes
-from nytka_joiner.api.common import PREFIX, AtRevision, Context, RevisionRef, commit_or_refuse
-from nytka_joiner.repository import timetable_row
-from nytka_joiner.tables import revisions
+from nytka_joiner import repository, tables
+from nytka_joiner.api.common import PREFIX, AtRevision, RevisionRef, commit_or_refuse
+from nytka_joiner.context import Context
 from nytka_joiner.unit_of_work import Cause, CauseKind
+from nytka_platform.db.base import Row
 from nytka_platform.http.auth import Planner
 from nytka_platform.http.pagination import Page, Pagination
 from nytka_platform.http.problems import ProblemError
@@ -22,46 +24,50 @@ router = APIRouter(prefix=PREFIX, tags=["Revisions"])
 
 
 class Revision(ResponseModel):
+    """One step in a timetable's history."""
+
     revision: int
     at: datetime
     network: int
     cause: CauseKind
-    summary: str
-    by: str | None
+    summary: Text
+    by: Text | None
     request: str | None
     changed: int
     """How many trains' entries it changed."""
     sections: list[str]
 
 
+def _revision_view(row: Row) -> Revision:
+    return Revision.model_validate(dict(row._mapping))
+
+
 @router.get("/revisions")
-async def list_revisions(_: Planner, here: Context, timetable: TimetableId, paging: Pagination) -> Page[Revision]:
-    """Each with its cause, the newest first."""
-    await timetable_row(here.database, timetable)
-    query, view = (
-        revisions.select().where(revisions.c.timetable == timetable),
-        partial(Revision.model_validate, from_attributes=True),
-    )
-    return await paging.of_rows(here.database, query, revisions.c.revision, view, newest_first=True)
+async def list_revisions(_: Planner, context: Context, timetable: TimetableId, paging: Pagination) -> Page[Revision]:
+    """List a timetable's revisions with their causes, the newest first."""
+    await repository.get_timetable(context.database, timetable)
+    query = repository.revisions_of(timetable)
+    return await paging.of_rows(context.database, query, tables.revisions.c.revision, _revision_view, newest_first=True)
 
 
 @router.get("/comparison")
 async def compare_revisions(
     _: Planner,
-    here: Context,
+    context: Context,
     timetable: TimetableId,
     since: Annotated[int, Query(alias="from", ge=0, le=MOST_REVISIONS, examples=[1])],
     to: AtRevision = None,
 ) -> Comparison:
-    """What was added, dropped and moved from one revision to another."""
-    before, after = [(await here.archive.register(timetable, revision))[1] for revision in (since, to)]
-    return await here.archive.compute(lambda: compare(before, after))
+    """Get the paths that were added, dropped and moved from one revision to another."""
+    before = await context.revisions.state(timetable, since)
+    after = await context.revisions.state(timetable, to)
+    return await context.revisions.compute(lambda: compare(before, after))
 
 
 @router.post("/revisions/{revision}/restore")
 async def restore_revision(
     planner: Planner,
-    here: Context,
+    context: Context,
     timetable: TimetableId,
     revision: Number,
     base: Annotated[
@@ -72,14 +78,18 @@ async def restore_revision(
 
     It is refused if a carrier would lose a booking or an offer. What carriers have given back does not return.
     """
-    then = (await here.archive.register(timetable, revision))[1]
-    async with here.desk(timetable) as desk:
-        if base not in (None, desk.revision):
-            raise ProblemError(409, f"The timetable is now at revision {desk.revision}. Look at it again first.")
+    earlier = await context.revisions.state(timetable, revision)
+    async with context.unit_of_work(timetable) as unit_of_work:
+        if base is not None and base != unit_of_work.revision:
+            detail = message(
+                "restore.timetable_changed",
+                "The timetable is now at revision {revision}. Look at it again first.",
+                revision=unit_of_work.revision,
+            )
+            raise ProblemError(409, detail)
         try:
-            changes = await asyncio.to_thread(restore_changes, await desk.register(), then)
+            changes = await asyncio.to_thread(restore_changes, await unit_of_work.state(), earlier)
         except InputError as error:
             raise ProblemError.of_input(error, 409) from None
-        return await commit_or_refuse(
-            desk, changes, Cause("restore", f"Revision {revision} was restored.", planner.name)
-        )
+        summary = message("revision.restored", "Revision {revision} was restored.", revision=revision)
+        return await commit_or_refuse(unit_of_work, changes, Cause("restore", summary, planner.name))

@@ -1,40 +1,46 @@
-"""Making a timetable from a scenario, and reading it."""
+"""Routes that create a timetable from a scenario, and that read and export it."""
 
 import asyncio
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 from urllib.parse import quote
 
-import sqlalchemy as sa
 from fastapi import APIRouter, Query, Request
 from starlette.responses import Response
 
+from nytka import examples
 from nytka.errors import collecting_notices
-from nytka.examples import example as bundled
 from nytka.formats.exports import MEDIA_TYPES, Form, exported
 from nytka.formats.files import as_plain, read_scenario
 from nytka.joining.stages import stages
+from nytka.messages import plural_message
+from nytka.messages.fields import Text
 from nytka.model import Scenario, Timetable
 from nytka.model.values import Date, Id
-from nytka.revisions import Changes
+from nytka.revisions import Changes, TimetableState
 from nytka.revisions.initial import initial_entries
-from nytka_joiner import builds
-from nytka_joiner.api.common import AtRevision, Context, as_json, commit_or_refuse, of_revision
-from nytka_joiner.tables import tasks, timetables
+from nytka_joiner import builds, repository, tables
+from nytka_joiner.api.common import AtRevision, commit_or_refuse, file_json, revision_response
+from nytka_joiner.context import Context
 from nytka_joiner.unit_of_work import Cause
 from nytka_platform.db.base import Row
 from nytka_platform.http.auth import Anyone, Planner, new_id
 from nytka_platform.http.pagination import Page, Pagination
-from nytka_platform.http.problems import not_found
 from nytka_platform.http.schemas import ResponseModel, TimetableId
 
 router = APIRouter(prefix="/v1/timetables", tags=["Timetables"])
 
-_BUSY = sa.exists().where(tasks.c.timetable == timetables.c.id, tasks.c.work != "wish").label("busy")
-_SCENARIO = {"schema": {"$ref": "#/components/schemas/Scenario"}, "example": as_plain(bundled("starter"))}
+_SCENARIO_CONTENT = {
+    "application/json": {
+        "schema": {"$ref": "#/components/schemas/Scenario"},
+        "example": as_plain(examples.example("starter")),
+    }
+}
 
 
 class TimetableView(ResponseModel):
+    """A stored timetable."""
+
     id: str
     name: str | None
     state: Literal["planning", "ready"]
@@ -43,32 +49,42 @@ class TimetableView(ResponseModel):
     network: int
     """The version of the network that this revision stands on."""
     annual_deadline: datetime | None
-    """Until when annual requests are taken."""
+    """The time until which annual requests are taken."""
 
 
 class TimetableCreated(ResponseModel):
+    """A new timetable, and its first build."""
+
     id: str
     build: str
+    notices: list[Text]
+    """What was adjusted or assumed when the scenario was read."""
+
+
+class _Upload(NamedTuple):
+    """An uploaded scenario, divided into what the infrastructure service stores and what the joiner does."""
+
+    network: Scenario
+    entries: Changes
     notices: list[str]
 
 
-def _view(row: Row) -> TimetableView:
+def _timetable_view(row: Row) -> TimetableView:
     return TimetableView.model_validate({**row._mapping, "state": "planning" if row.busy else "ready"})
 
 
-def _read(body: bytes, options: builds.BuildOptions) -> tuple[Scenario, Changes, list[str]]:
+def _read_upload(body: bytes, options: builds.BuildOptions) -> _Upload:
     with collecting_notices() as notices:
         scenario = read_scenario(body)
+    # An unknown first section is reported before anything is stored.
     stages(scenario, options.first_section)
-    return scenario.with_trains(()), initial_entries(scenario), notices
+    return _Upload(scenario.with_trains(()), initial_entries(scenario), [*notices])
 
 
-@router.post(
-    "", status_code=202, openapi_extra={"requestBody": {"required": True, "content": {"application/json": _SCENARIO}}}
-)
+@router.post("", status_code=202, openapi_extra={"requestBody": {"required": True, "content": _SCENARIO_CONTENT}})
 async def create_timetable(
     planner: Planner,
-    here: Context,
+    context: Context,
     request: Request,
     time_limit: Annotated[builds.TimeLimit, Query(description="Seconds to plan for.")] = 10,
     seed: Annotated[builds.Seed, Query()] = 0,
@@ -79,72 +95,87 @@ async def create_timetable(
     options = builds.BuildOptions(
         time_limit=time_limit, seed=seed, by_sections=by_sections, first_section=first_section, publish=True
     )
-    network, entries, notices = await asyncio.to_thread(_read, await request.body(), options)
+    upload = await asyncio.to_thread(_read_upload, await request.body(), options)
     timetable = new_id()
-    await here.call(
-        "infrastructure", "PUT", f"/internal/networks/{timetable}?by={quote(planner.name)}", as_json(network)
+    target = f"/internal/networks/{timetable}?by={quote(planner.name)}"
+    await context.call("infrastructure", "PUT", target, file_json(upload.network))
+    summary = plural_message(
+        "revision.uploaded",
+        "A scenario with {count} trains was uploaded.",
+        "A scenario with {count} trains was uploaded.",
+        count=len(upload.entries),
     )
-    async with here.desk(timetable, network.name, new=True) as desk:
-        cause = Cause("upload", f"A scenario with {len(entries)} trains was uploaded.", planner.name)
-        await (commit_or_refuse(desk, entries, cause) if entries else desk.commit({}, cause))
-        build = await builds.start(desk, options, planner.name, first=True)
-    return TimetableCreated(id=timetable, build=build.id, notices=notices)
+    cause = Cause("upload", summary, planner.name)
+    async with context.unit_of_work(timetable, upload.network.name, create=True) as unit_of_work:
+        if upload.entries:
+            await commit_or_refuse(unit_of_work, upload.entries, cause)
+        else:
+            # Even a scenario without trains gets a first revision.
+            await unit_of_work.commit({}, cause)
+        build = await builds.start(unit_of_work, options, planner.name, first=True)
+    return TimetableCreated(id=timetable, build=build.id, notices=upload.notices)
 
 
 @router.get("")
-async def list_timetables(_: Anyone, here: Context, paging: Pagination) -> Page[TimetableView]:
-    """The newest first."""
-    return await paging.of_rows(here.database, sa.select(timetables, _BUSY), timetables.c.id, _view, newest_first=True)
+async def list_timetables(_: Anyone, context: Context, paging: Pagination) -> Page[TimetableView]:
+    """List the timetables, the newest first."""
+    query = repository.TIMETABLES_WITH_ACTIVITY
+    return await paging.of_rows(context.database, query, tables.timetables.c.id, _timetable_view, newest_first=True)
 
 
 @router.get("/{timetable}")
-async def get_timetable(_: Anyone, here: Context, timetable: TimetableId) -> TimetableView:
-    """Its state and its newest revision."""
-    if (row := await here.database.row(sa.select(timetables, _BUSY).where(timetables.c.id == timetable))) is None:
-        raise not_found("timetable")
-    return _view(row)
+async def get_timetable(_: Anyone, context: Context, timetable: TimetableId) -> TimetableView:
+    """Get a timetable's state and the number of its newest revision."""
+    return _timetable_view(await repository.get_timetable_with_activity(context.database, timetable))
 
 
 @router.get("/{timetable}/scenario", response_model=Scenario)
-async def get_scenario(_: Planner, here: Context, timetable: TimetableId, revision: AtRevision = None) -> Response:
-    """The network and the trains of a revision. The header `Nytka-Revision` says which it is."""
-    return of_revision(
-        *await here.archive.rendered(timetable, revision, "scenario", lambda _, own: as_json(own.scenario()))
-    )
+async def get_scenario(_: Planner, context: Context, timetable: TimetableId, revision: AtRevision = None) -> Response:
+    """Get the network and the trains of a revision. The header `Nytka-Revision` says which it is."""
+
+    def render(state: TimetableState) -> bytes:
+        return file_json(state.scenario())
+
+    return revision_response(*await context.revisions.rendered(timetable, revision, "scenario", render))
 
 
 @router.get("/{timetable}/paths", response_model=Timetable)
-async def get_paths(_: Planner, here: Context, timetable: TimetableId, revision: AtRevision = None) -> Response:
-    """The paths of a revision, offers included. The header `Nytka-Revision` says which it is."""
-    return of_revision(
-        *await here.archive.rendered(timetable, revision, "paths", lambda _, own: as_json(own.timetable()))
-    )
+async def get_paths(_: Planner, context: Context, timetable: TimetableId, revision: AtRevision = None) -> Response:
+    """Get the paths of a revision, offers included. The header `Nytka-Revision` says which it is."""
+
+    def render(state: TimetableState) -> bytes:
+        return file_json(state.timetable())
+
+    return revision_response(*await context.revisions.rendered(timetable, revision, "paths", render))
 
 
 @router.get(
     "/{timetable}/exports/{form}",
     tags=["Formats"],
     response_class=Response,
-    responses={200: {"content": {own: {} for own in MEDIA_TYPES.values()}}},
+    responses={200: {"content": {media_type: {} for media_type in MEDIA_TYPES.values()}}},
 )
 async def export_timetable(
     _: Planner,
-    here: Context,
+    context: Context,
     timetable: TimetableId,
     form: Form,
     revision: AtRevision = None,
     language: Literal["en", "uk"] = "en",
-    first: Annotated[Date | None, Query(description="Of a GTFS feed, as are the rest.")] = None,
+    first: Annotated[
+        Date | None, Query(description="The first date of a GTFS feed. The parameters after it are for GTFS too.")
+    ] = None,
     last: Date | None = None,
     agency: Id | None = None,
     url: Id | None = None,
 ) -> Response:
-    """A revision's scenario in sheets, its passenger trains as GTFS, its working timetable, or its paths."""
-    number, register = await here.archive.register(timetable, revision)
-    feed = {"first": first, "last": last, "agency": agency, "url": url}
+    """Export a revision: its scenario in sheets, its passenger trains as GTFS, its working timetable, or its paths."""
+    number, state = await context.revisions.numbered_state(timetable, revision)
+    feed_options = {"first": first, "last": last, "agency": agency, "url": url}
     with collecting_notices():
-        body = await here.archive.compute(
-            lambda: exported(form, register.scenario(), register.timetable(), language, **feed)
+        body = await context.revisions.compute(
+            lambda: exported(form, state.scenario(), state.timetable(), language, **feed_options)
         )
+    extension = form.rpartition(".")[-1]
     headers = {"Nytka-Revision": str(number), "Content-Disposition": f'attachment; filename="{form}"'}
-    return Response(body, media_type=MEDIA_TYPES[form.rpartition(".")[2]], headers=headers)
+    return Response(body, media_type=MEDIA_TYPES[extension], headers=headers)

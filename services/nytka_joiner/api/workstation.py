@@ -1,4 +1,4 @@
-"""Drawing a revision, and trying things on it. None of these changes the timetable."""
+"""Routes for the planner's workstation, which draws a revision and tries things on it. None changes the timetable."""
 
 from typing import Annotated
 from urllib.parse import quote
@@ -8,27 +8,29 @@ from fastapi import APIRouter, Query
 from pydantic import Field
 from starlette.responses import Response
 
-from nytka.errors import InputError, collecting_notices, unknown_name_message
+from nytka.errors import InputError, collecting_notices
 from nytka.formats.validation import with_closure
+from nytka.messages import message
 from nytka.model import Call, Closure, Path, Train
+from nytka.model.serialisation import compact_json
 from nytka.model.validation import limits
 from nytka.model.values import Date, Id, Time, Value
 from nytka.revisions import TimetableState
 from nytka.revisions.graph_data import GraphData, graph_data
 from nytka.revisions.impact import ClosureImpact
 from nytka.revisions.path_check import PathCheck, PathChecker, require_route
-from nytka_joiner.api.common import PREFIX, AtRevision, Context, of_revision
-from nytka_joiner.repository import revision_and_network
+from nytka_joiner import repository
+from nytka_joiner.api.common import PREFIX, AtRevision, cannot_thread_error, drawn_path, find_entry, revision_response
+from nytka_joiner.context import Context
 from nytka_platform.http.auth import Planner
-from nytka_platform.http.problems import ProblemError
 from nytka_platform.http.schemas import REPEATABLE, TimetableId, example
 
 router = APIRouter(prefix=PREFIX, tags=["Workstation"])
 
-# A bench is a revision's index of who is where, and a drag asks many times a second.
-_BENCHES: WeakKeyDictionary[TimetableState, PathChecker] = WeakKeyDictionary()
-# A drag is many calls, which would bury the audit log.
-_TRIAL = REPEATABLE | {"x-changes-nothing": True}
+# Dragging a path checks it many times a second, so a checker is kept for as long as its revision is cached.
+_PATH_CHECKERS: WeakKeyDictionary[TimetableState, PathChecker] = WeakKeyDictionary()
+# These calls stay out of the audit log, which a drag would flood.
+_CHANGES_NOTHING = REPEATABLE | {"x-changes-nothing": True}
 _PDF = "application/pdf"
 
 
@@ -37,7 +39,7 @@ class DraftPath(Value):
 
     train: Id
     calls: tuple[Call, ...] | None = Field(default=None, max_length=limits.ROUTE)
-    """By default, those that it has."""
+    """By default, the calls that the path has now."""
 
 
 class PathCheckRequest(DraftPath):
@@ -48,74 +50,74 @@ class PathCheckRequest(DraftPath):
     """Lengthen or shorten the stay here, and move what follows. By default the whole path moves."""
 
 
-def _drawn(register: TimetableState, sketch: DraftPath) -> tuple[Train, Path]:
-    if (entry := register.entries.get(sketch.train)) is None:
-        raise ProblemError(404, f"In this timetable {unknown_name_message('train', sketch.train, register.entries)}")
-    path = entry.path if sketch.calls is None else Path(train=sketch.train, calls=sketch.calls)
-    if path is None or entry.stranded:
-        raise ProblemError(409, f"Train {sketch.train} has no path. {entry.reason}")
+def _train_and_path(state: TimetableState, draft: DraftPath) -> tuple[Train, Path]:
+    entry = find_entry(state, draft.train)
+    path = drawn_path(entry, draft.calls)
     require_route(entry.train, path)
     return entry.train, path
 
 
-def _bench(register: TimetableState) -> PathChecker:
-    if register not in _BENCHES:
-        # It has a register of its own, so that it does not keep its key alive.
-        _BENCHES[register] = PathChecker(TimetableState(register.network, register.entries.values()))
-    return _BENCHES[register]
+def _path_checker(state: TimetableState) -> PathChecker:
+    if state not in _PATH_CHECKERS:
+        # The checker gets a copy of the state, so that it does not keep its own key alive.
+        _PATH_CHECKERS[state] = PathChecker(TimetableState(state.network, state.entries.values()))
+    return _PATH_CHECKERS[state]
 
 
 @router.get("/graph", response_model=GraphData)
-async def get_graph(_: Planner, here: Context, timetable: TimetableId, revision: AtRevision = None) -> Response:
-    """A revision's network, and each train with its path and its standing."""
-    number, version = await revision_and_network(here.database, timetable, revision)
+async def get_graph(_: Planner, context: Context, timetable: TimetableId, revision: AtRevision = None) -> Response:
+    """Get a revision's network, and each train with its path or the reason why it has none."""
+    number, network_version = await repository.revision_and_network(context.database, timetable, revision)
 
-    def render(_: int, register: TimetableState) -> bytes:
-        return graph_data(register, number, version).model_dump_json(by_alias=True, exclude_defaults=True).encode()
+    def render(state: TimetableState) -> bytes:
+        return compact_json(graph_data(state, number, network_version)).encode()
 
-    return of_revision(*await here.archive.rendered(timetable, number, "graph", render))
+    return revision_response(*await context.revisions.rendered(timetable, number, "graph", render))
 
 
-@router.post("/path-checks", openapi_extra=example({"train": "2001", "seconds": "5m"}) | _TRIAL)
+@router.post("/path-checks", openapi_extra=example({"train": "2001", "seconds": "5m"}) | _CHANGES_NOTHING)
 async def check_path(
-    _: Planner, here: Context, timetable: TimetableId, move: PathCheckRequest, revision: AtRevision = None
+    _: Planner, context: Context, timetable: TimetableId, move: PathCheckRequest, revision: AtRevision = None
 ) -> PathCheck:
-    """A path's faults, its cost and whom it waits for. One that is moved changes to free tracks where it must."""
-    register = (await here.archive.register(timetable, revision))[1]
-    train, path = _drawn(register, move)
-    return await here.archive.compute(lambda: _bench(register).check(train, path, move.station, move.seconds))
+    """Get a path's faults, its cost and the trains that it waits for.
+
+    A path that is moved changes to free tracks where it must.
+    """
+    state = await context.revisions.state(timetable, revision)
+    train, path = _train_and_path(state, move)
+    return await context.revisions.compute(lambda: _path_checker(state).check(train, path, move.station, move.seconds))
 
 
-@router.post("/path-proposals", response_model=Path, openapi_extra=example({"train": "2001"}) | _TRIAL)
-async def propose_path(_: Planner, here: Context, timetable: TimetableId, sketch: DraftPath) -> Response:
-    """A free path near the one that is drawn, within its request and with no other train moved."""
-    revision, register = await here.archive.register(timetable, None)
-    train, path = _drawn(register, sketch)
+@router.post("/path-proposals", response_model=Path, openapi_extra=example({"train": "2001"}) | _CHANGES_NOTHING)
+async def propose_path(_: Planner, context: Context, timetable: TimetableId, sketch: DraftPath) -> Response:
+    """Find a free path near the one that is drawn, within its request and with no other train moved."""
+    revision, state = await context.revisions.numbered_state(timetable)
+    train, path = _train_and_path(state, sketch)
     if train.fixed:
-        raise ProblemError(409, f"Train {train.id} cannot be threaded. It is fixed.")
+        raise cannot_thread_error(train.id)
     target = f"/internal/timetables/{quote(timetable, safe='')}/path-proposals?revision={revision}"
-    return of_revision(revision, await here.call("scheduler", "POST", target, path))
+    return revision_response(revision, await context.call("scheduler", "POST", target, path))
 
 
 @router.post(
     "/closure-previews",
     response_model=ClosureImpact,
-    openapi_extra=example({"segment": ["A", "B"], "from": "08:00", "to": "09:00"}) | _TRIAL,
+    openapi_extra=example({"segment": ["A", "B"], "from": "08:00", "to": "09:00"}) | _CHANGES_NOTHING,
 )
-async def preview_closure(_: Planner, here: Context, timetable: TimetableId, closure: Closure) -> Response:
-    """Who would be moved, and who would lose a path, if the segment were shut."""
-    revision, register = await here.archive.register(timetable, None)
+async def preview_closure(_: Planner, context: Context, timetable: TimetableId, closure: Closure) -> Response:
+    """Find out which trains would be moved, and which would lose their paths, if the segment were closed."""
+    revision, state = await context.revisions.numbered_state(timetable)
     with collecting_notices():
-        # Its mistakes are found here, where they keep their places.
-        await here.archive.compute(lambda: with_closure(register.network, closure))
+        # The closure is validated here, since an error that the scheduler reported would lose its list of fields.
+        await context.revisions.compute(lambda: with_closure(state.network, closure))
     target = f"/internal/timetables/{quote(timetable, safe='')}/closure-previews?revision={revision}"
-    return of_revision(revision, await here.call("scheduler", "POST", target, closure))
+    return revision_response(revision, await context.call("scheduler", "POST", target, closure))
 
 
 @router.get("/sheet.pdf", response_class=Response, responses={200: {"content": {_PDF: {}}}})
 async def get_sheet(
     _: Planner,
-    here: Context,
+    context: Context,
     timetable: TimetableId,
     revision: AtRevision = None,
     route: Annotated[
@@ -126,17 +128,21 @@ async def get_sheet(
     since: Annotated[Time | None, Query(alias="from")] = None,
     until: Annotated[Time | None, Query(alias="to")] = None,
 ) -> Response:
-    """The time-distance graph for print, as `nytka diagram` draws it."""
-    if (since is None) != (until is None):
-        raise InputError("a sheet's hours need both from and to. Give both, or neither.")
-    number, register = await here.archive.register(timetable, revision)
+    """Get the time-distance graph for print, as `nytka diagram` draws it."""
+    hours = None
+    if since is not None and until is not None:
+        hours = since, until
+    elif since is not None or until is not None:
+        raise InputError(
+            message("sheet.needs_both_hours", "a sheet's hours need both from and to. Give both, or neither.")
+        )
+    number, state = await context.revisions.numbered_state(timetable, revision)
 
     def render() -> bytes:
         from nytka.diagram.render import View, draw, picture_of
 
-        view = View(route=route or (), hours=None if since is None or until is None else (since, until), day=day)
-        sheets = draw(register.scenario(), register.timetable(), view, paged=True)
-        return picture_of(sheets, "pdf", register.network.name or "Timetable")
+        sheets = draw(state.scenario(), state.timetable(), View(route=route or (), hours=hours, day=day), paged=True)
+        return picture_of(sheets, "pdf", state.network.name or "Timetable")
 
     headers = {"Nytka-Revision": str(number), "Content-Disposition": f'attachment; filename="graph-{number}.pdf"'}
-    return Response(await here.archive.compute(render), media_type=_PDF, headers=headers)
+    return Response(await context.revisions.compute(render), media_type=_PDF, headers=headers)

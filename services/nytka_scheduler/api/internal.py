@@ -1,13 +1,13 @@
-"""What-if questions, which are answered at once and go through no table."""
+"""Routes for what-if queries from the other services. They are answered at once, and nothing is stored."""
 
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from typing import Annotated
 
-from fastapi import APIRouter, Depends
+from fastapi import APIRouter
 
 from nytka.errors import collecting_notices
 from nytka.formats.validation import with_closure
+from nytka.messages import message
 from nytka.model import Closure, Path
 from nytka.revisions.allocation import WhatIfResult, what_if_result
 from nytka.revisions.impact import ClosureImpact, affected_trains
@@ -15,60 +15,66 @@ from nytka.revisions.proposal import ThreadingTask
 from nytka_platform.executor import in_thread
 from nytka_platform.http.auth import Peer
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.service import get_context
-from nytka_scheduler.context import SchedulerContext
+from nytka_scheduler.context import Context, SchedulerContext
 
-internal = APIRouter(prefix="/internal")
+router = APIRouter(prefix="/internal/timetables/{timetable}")
 
-Context = Annotated[SchedulerContext, Depends(get_context)]
-
-_MOST_WAITING = 16
+_MOST_WAITING_QUERIES = 16
 
 
 @asynccontextmanager
-async def _turn(here: SchedulerContext) -> AsyncIterator[None]:
-    """One question at a time, so that a real request never waits behind more than one."""
-    if here.questions_waiting >= _MOST_WAITING:
-        raise ProblemError(429, "Too many what-if questions are waiting. Ask again in a moment.")
-    here.questions_waiting += 1
+async def _query_slot(context: SchedulerContext) -> AsyncIterator[None]:
+    """Let one query run at a time, so that a real request never waits behind more than one."""
+    if context.waiting_queries >= _MOST_WAITING_QUERIES:
+        detail = message("what_if.too_many_waiting", "Too many what-if questions are waiting. Ask again in a moment.")
+        raise ProblemError(429, detail)
+    context.waiting_queries += 1
     try:
-        await here.engine.threads_trains.wait()
-        async with here.questions_turn:
+        await context.engine.threading_ready.wait()
+        async with context.query_lock:
             yield
     finally:
-        here.questions_waiting -= 1
+        context.waiting_queries -= 1
 
 
-@internal.post("/timetables/{timetable}/what-if")
-async def what_if(_: Peer, here: Context, timetable: str, wish: ThreadingTask) -> WhatIfResult:
-    async with _turn(here):
+@router.post("/what-if")
+async def what_if(_: Peer, context: Context, timetable: str, task: ThreadingTask) -> WhatIfResult:
+    """Find out how a request would be answered in the newest revision."""
+    async with _query_slot(context):
         from nytka.rethreading.requests import answer_all
 
-        revision, outcomes = await here.copies.with_graph(timetable, None, lambda graph: answer_all(graph, [wish]))
-    return what_if_result(outcomes[0], wish.entry.request, revision)
+        revision, (proposal,) = await context.timetables.run(timetable, None, lambda live: answer_all(live, [task]))
+    return what_if_result(proposal, task.entry.request, revision)
 
 
-@internal.post("/timetables/{timetable}/path-proposals")
-async def propose_path(_: Peer, here: Context, timetable: str, revision: int, drawn: Path) -> Path:
-    async with _turn(here):
+@router.post("/path-proposals")
+async def propose_path(_: Peer, context: Context, timetable: str, revision: int, drawn: Path) -> Path:
+    """Find a free path near one that a planner has drawn."""
+    async with _query_slot(context):
         from nytka.rethreading.nearest_path import path_near
 
-        path = (await here.copies.with_graph(timetable, revision, lambda graph: path_near(graph, drawn)))[1]
+        _revision, path = await context.timetables.run(timetable, revision, lambda live: path_near(live, drawn))
     if path is None:
-        raise ProblemError(409, f"Train {drawn.train} has no free path within its request, unless others are moved.")
+        detail = message(
+            "train.no_free_path",
+            "Train {train} has no free path within its request, unless others are moved.",
+            train=drawn.train,
+        )
+        raise ProblemError(409, detail)
     return path
 
 
-@internal.post("/timetables/{timetable}/closure-previews")
-async def preview_closure(_: Peer, here: Context, timetable: str, revision: int, closure: Closure) -> ClosureImpact:
-    async with _turn(here):
+@router.post("/closure-previews")
+async def preview_closure(_: Peer, context: Context, timetable: str, revision: int, closure: Closure) -> ClosureImpact:
+    """Find the trains that a closure would move, or leave without a path."""
+    async with _query_slot(context):
         from nytka.rethreading.repair import repair
 
-        register = await here.copies.revisions.state(timetable, revision)
+        state = await context.revisions.state(timetable, revision)
 
-        def foresee() -> ClosureImpact:
+        def find_impact() -> ClosureImpact:
             with collecting_notices():
-                changes = repair(register, with_closure(register.network, closure))
-            return ClosureImpact(revision=revision, effects=affected_trains(register, changes))
+                changes = repair(state, with_closure(state.network, closure))
+            return ClosureImpact(revision=revision, effects=affected_trains(state, changes))
 
-        return await in_thread(foresee)
+        return await in_thread(find_impact)

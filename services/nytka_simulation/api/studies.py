@@ -1,12 +1,10 @@
-"""Asking for studies, following them, and reading their results."""
+"""Routes for starting studies, following them and using their results."""
 
 import json
 from datetime import datetime
-from typing import Annotated, Any
-from urllib.parse import quote
+from typing import Annotated
 
-import sqlalchemy as sa
-from fastapi import APIRouter, Depends, Query, Request
+from fastapi import APIRouter, Query, Request
 from pydantic import Field
 from starlette.responses import Response
 
@@ -16,53 +14,68 @@ from nytka.delays.fitting import Fit, fit_delay_model
 from nytka.delays.results import Simulation
 from nytka.errors import InputError, InputIssue, unknown_name_message
 from nytka.formats.recorded_delays import read_delays
+from nytka.messages import join_messages, message
+from nytka.messages.fields import Text
 from nytka.model.values import Id, Value
-from nytka.revisions import TimetableState, TrainLimits
+from nytka.revisions import TrainLimits
 from nytka_platform.db.base import Row
 from nytka_platform.executor import in_thread
-from nytka_platform.http.auth import Anyone, Planner, Principal
+from nytka_platform.http.auth import Planner, Principal
 from nytka_platform.http.pagination import Page, Pagination
-from nytka_platform.http.problems import ProblemError, not_found
+from nytka_platform.http.problems import ProblemError
 from nytka_platform.http.schemas import MOST_REVISIONS, REPEATABLE, ResponseModel, TimetableId, example
 from nytka_platform.messaging.events import StudyState
-from nytka_platform.service import get_context
-from nytka_simulation.context import SimulationContext, order
-from nytka_simulation.punctuality import PunctualityForecast, forecast_punctuality
-from nytka_simulation.studies import CapacityStudyParams, DelayStudyParams, Kind, Score, StudyParams, validate_params
-from nytka_simulation.tables import studies
+from nytka_simulation import repository, tables
+from nytka_simulation.context import Context, SimulationContext
+from nytka_simulation.studies import (
+    CapacityStudyParams,
+    DelayStudyParams,
+    Score,
+    StudyKind,
+    StudyParams,
+    validate_params,
+)
 
 router = APIRouter(prefix="/v1", tags=["Studies"])
 
-Context = Annotated[SimulationContext, Depends(get_context)]
-
-_OUTLINE = sa.select(*(column for column in studies.c if column.name not in ("result", "terms")))
-_MOST_WAITING = 16
-_DELAYS = {"schema": {"type": "string"}, "example": "kind,minutes\ndeparture,12\ndeparture,0\nrunning,7\n"}
+_DELAYS_CONTENT = {
+    "text/csv": {"schema": {"type": "string"}, "example": "kind,minutes\ndeparture,12\ndeparture,0\nrunning,7\n"}
+}
+_UNFINISHED_STATE_NAMES = {
+    "queued": message("study_state.queued", "queued"),
+    "running": message("study_state.running", "running"),
+    "failed": message("study_state.failed", "failed"),
+    "cancelled": message("study_state.cancelled", "cancelled"),
+}
 
 
 class Study(ResponseModel):
+    """A study of one revision."""
+
     id: str
     timetable: str
     revision: int
-    kind: Kind
+    kind: StudyKind
     """A `score` is the study of delay that each published revision gets by itself."""
     state: StudyState
     by: str | None
     asked_at: datetime
     done: float
-    """From 0 to 1."""
-    detail: str | None
+    """Its progress, from 0 to 1."""
+    detail: Text | None
     score: Score | None
 
 
 class FitResult(ResponseModel):
+    """The distributions of primary delay that fit a record."""
+
     laws: DelayModel
-    """To send with a study."""
+    """The distributions, in the form to send with a study."""
     fits: list[Fit]
 
 
 class Publication(Value):
-    """Which of a study's spare paths to put on sale."""
+    """Which of a study's spare paths to put in the catalogue."""
 
     paths: tuple[Id, ...] | None = Field(default=None, max_length=20_000)
     """By default, all."""
@@ -70,35 +83,43 @@ class Publication(Value):
 
 
 class Published(ResponseModel):
+    """The revision that put spare paths in the catalogue, and their ids there."""
+
     revision: int
     paths: list[str]
 
 
-def _view(row: Row) -> Study:
-    return Study.model_validate({**row._mapping, "score": row.summary and json.loads(row.summary)})
+def _study_view(row: Row) -> Study:
+    return Study.model_validate({**row._mapping, "score": json.loads(row.summary) if row.summary else None})
 
 
-async def _study(here: SimulationContext, study: str) -> Study:
-    if (row := await here.database.row(_OUTLINE.where(studies.c.id == study))) is None:
-        raise not_found("study")
-    return _view(row)
+async def _get_study(context: SimulationContext, study_id: str) -> Study:
+    return _study_view(await repository.get(context.database, study_id))
 
 
-async def _result(here: SimulationContext, study: Study) -> str:
+async def _result_json(context: SimulationContext, study: Study) -> str:
+    """Return a study's result, or raise a 409 if it is not done."""
     if study.state != "done":
-        raise ProblemError(409, f"The study is {study.state}, so it has no result. {study.detail or ''}".strip())
-    return str(await here.database.value(sa.select(studies.c.result).where(studies.c.id == study.id)))
+        detail = message(
+            "study.no_result", "The study is {state}, so it has no result.", state=_UNFINISHED_STATE_NAMES[study.state]
+        )
+        raise ProblemError(409, join_messages(" ", [detail, study.detail]) if study.detail else detail)
+    return await repository.result_json(context.database, study.id)
 
 
-async def _order(here: SimulationContext, planner: Principal, timetable: str, kind: Kind, terms: StudyParams) -> Study:
-    revision = terms.revision
+async def _start_study(
+    context: SimulationContext, planner: Principal, timetable: str, kind: StudyKind, params: StudyParams
+) -> Study:
+    """Check a study's parameters against its revision, and queue it."""
+    revision = params.revision
     if revision is None:
-        revision = (await here.revisions.delta(timetable, MOST_REVISIONS, None)).revision
-    register: TimetableState = await here.revisions.state(timetable, revision)
-    await in_thread(lambda: validate_params(terms, register))
-    async with here.transaction() as transaction:
-        study = await order(transaction, timetable, revision, kind, terms, planner.name)
-    return await _study(here, study)
+        # There are no changes since the largest possible revision, so this fetches only the newest one's number.
+        revision = (await context.revisions.delta(timetable, MOST_REVISIONS, None)).revision
+    state = await context.revisions.state(timetable, revision)
+    await in_thread(lambda: validate_params(params, state))
+    async with context.transaction() as transaction:
+        study_id = await repository.add(transaction, timetable, revision, kind, params, planner.name)
+    return await _get_study(context, study_id)
 
 
 @router.post(
@@ -106,61 +127,53 @@ async def _order(here: SimulationContext, planner: Principal, timetable: str, ki
     status_code=202,
     openapi_extra=example({"delays": [{"train": "101", "station": "A", "seconds": "35m"}], "policy": "redispatch"}),
 )
-async def study_delays(planner: Planner, here: Context, timetable: TimetableId, terms: DelayStudyParams) -> Study:
-    """How delay spreads on a revision."""
-    return await _order(here, planner, timetable, "delays", terms)
+async def study_delays(planner: Planner, context: Context, timetable: TimetableId, terms: DelayStudyParams) -> Study:
+    """Start a study of how delay spreads on a revision."""
+    return await _start_study(context, planner, timetable, "delays", terms)
 
 
 @router.post(
     "/timetables/{timetable}/capacity-studies", status_code=202, openapi_extra=example({"train_class": "freight"})
 )
-async def study_capacity(planner: Planner, here: Context, timetable: TimetableId, terms: CapacityStudyParams) -> Study:
-    """How much of each section a revision uses, and which paths still fit."""
-    return await _order(here, planner, timetable, "capacity", terms)
+async def study_capacity(
+    planner: Planner, context: Context, timetable: TimetableId, terms: CapacityStudyParams
+) -> Study:
+    """Start a study of how much of each section a revision uses, and of which paths still fit."""
+    return await _start_study(context, planner, timetable, "capacity", terms)
 
 
 @router.get("/studies")
 async def list_studies(
     _: Planner,
-    here: Context,
+    context: Context,
     paging: Pagination,
     timetable: str | None = None,
-    kind: Kind | None = None,
+    kind: StudyKind | None = None,
     revision: Annotated[int | None, Query(ge=0, le=MOST_REVISIONS)] = None,
 ) -> Page[Study]:
-    """The newest first."""
-    filters = {"timetable": timetable, "kind": kind, "revision": revision}
-    query = _OUTLINE.where(*(studies.c[name] == value for name, value in filters.items() if value is not None))
-    return await paging.of_rows(here.database, query, studies.c.id, _view, newest_first=True)
+    """List the studies, the newest first."""
+    query = repository.matching(timetable=timetable, kind=kind, revision=revision)
+    return await paging.of_rows(context.database, query, tables.studies.c.id, _study_view, newest_first=True)
 
 
 @router.get("/studies/{study}")
-async def get_study(_: Planner, here: Context, study: str) -> Study:
-    """Its state, and how far it has come."""
-    return await _study(here, study)
+async def get_study(_: Planner, context: Context, study: str) -> Study:
+    """Get a study's state and progress."""
+    return await _get_study(context, study)
 
 
 @router.get("/studies/{study}/result", response_model=Simulation | Capacity)
-async def get_study_result(_: Planner, here: Context, study: str) -> Response:
-    """What `nytka simulate --json` or `nytka capacity --json` would give."""
-    return Response(await _result(here, await _study(here, study)), media_type="application/json")
+async def get_study_result(_: Planner, context: Context, study: str) -> Response:
+    """Get a study's result, as `nytka simulate --json` or `nytka capacity --json` would give it."""
+    return Response(await _result_json(context, await _get_study(context, study)), media_type="application/json")
 
 
 @router.delete("/studies/{study}")
-async def cancel_study(_: Planner, here: Context, study: str) -> Study:
-    """Stop it, if it has not finished."""
-    unfinished = studies.update().where(studies.c.id == study, studies.c.state.in_(("queued", "running")))
-    async with here.transaction() as transaction:
-        await transaction.execute(unfinished.values(state="cancelled", worker=None, due=None))
-    return await _study(here, study)
-
-
-async def _as_caller(
-    here: SimulationContext, caller: Principal, service: str, method: str, target: str, body: bytes = b""
-) -> Any:
-    return json.loads(
-        await here.platform.client.call_as(caller, service, method, target, body, repeatable=method == "GET")
-    )
+async def cancel_study(_: Planner, context: Context, study: str) -> Study:
+    """Stop a study, if it has not finished."""
+    async with context.transaction() as transaction:
+        await repository.cancel(transaction, study)
+    return await _get_study(context, study)
 
 
 @router.post(
@@ -168,55 +181,29 @@ async def _as_caller(
     tags=["Catalogue"],
     openapi_extra=example({"paths": ["spare-1"], "limits": {"max_mass_t": 4000}}),
 )
-async def publish_spare_paths(planner: Planner, here: Context, study: str, publication: Publication) -> Published:
+async def publish_spare_paths(planner: Planner, context: Context, study: str, publication: Publication) -> Published:
     """Put a capacity study's spare paths in the catalogue. It is refused if one of them is no longer free."""
-    found = await _study(here, study)
-    if found.kind != "capacity":
-        raise ProblemError(409, "Only a study of capacity has spare paths.")
-    spare = {
-        own["train"]["id"]: own for part in json.loads(await _result(here, found))["residual"] for own in part["paths"]
-    }
-    names = list(dict.fromkeys(spare if publication.paths is None else publication.paths))
-    if absent := [name for name in names if name not in spare]:
-        raise InputError([InputIssue(("paths",), unknown_name_message("spare path", absent[0], spare))])
-    body = json.dumps(
-        {"paths": [spare[name] for name in names], "limits": publication.limits.model_dump(mode="json")}
-    ).encode()
-    return Published.model_validate(
-        await _as_caller(here, planner, "joiner", "POST", f"/internal/timetables/{found.timetable}/spare-paths", body)
-    )
+    record = await _get_study(context, study)
+    if record.kind != "capacity":
+        raise ProblemError(409, message("study.has_no_spare_paths", "Only a study of capacity has spare paths."))
+    residuals = json.loads(await _result_json(context, record))["residual"]
+    spare_paths = {path["train"]["id"]: path for residual in residuals for path in residual["paths"]}
+    chosen = []
+    for path_id in dict.fromkeys(spare_paths if publication.paths is None else publication.paths):
+        if path_id not in spare_paths:
+            unknown = unknown_name_message(message("noun.spare_path", "spare path"), path_id, spare_paths)
+            raise InputError([InputIssue(("paths",), unknown)])
+        chosen.append(spare_paths[path_id])
+    body = json.dumps({"paths": chosen, "limits": publication.limits.model_dump(mode="json")}).encode()
+    target = f"/internal/timetables/{record.timetable}/spare-paths"
+    answer = await context.platform.client.call_as(planner, "joiner", "POST", target, body, repeatable=False)
+    return Published.model_validate_json(answer)
 
 
-@router.post(
-    "/delay-laws", openapi_extra={"requestBody": {"required": True, "content": {"text/csv": _DELAYS}}} | REPEATABLE
-)
+@router.post("/delay-laws", openapi_extra={"requestBody": {"required": True, "content": _DELAYS_CONTENT}} | REPEATABLE)
 async def fit_delay_laws(_: Planner, request: Request) -> FitResult:
-    """Fit the laws of primary delay to your own record, sent as CSV or as a workbook. Nothing is stored."""
+    """Fit the distributions of primary delay to your own record, sent as CSV or as a workbook. Nothing is stored."""
     body = await request.body()
-    laws, fits = await in_thread(lambda: fit_delay_model(read_delays(body, "The file")))
-    return FitResult(laws=laws, fits=fits)
-
-
-@router.get("/requests/{request}/punctuality", response_model=PunctualityForecast, tags=["Requests"])
-async def get_punctuality(caller: Anyone, here: Context, request: str) -> Response:
-    """The expected punctuality of the request's path, among the trains as they were when it was last answered."""
-    record = await _as_caller(here, caller, "requests", "GET", f"/v1/requests/{quote(request, safe='')}")
-    if record["path"] is None:
-        raise ProblemError(409, f"The request is {record['state']}, and has no path.")
-    key = request, record["revision"]
-    if key not in here.outlooks:
-        if here.outlooks_waiting >= _MOST_WAITING:
-            raise ProblemError(
-                429, "Too many paths are waiting to be simulated. Ask again in a moment.", {"Retry-After": "1"}
-            )
-        here.outlooks_waiting += 1
-        try:
-            async with here.outlooks_turn:
-                if key not in here.outlooks:
-                    register = await here.revisions.state(record["timetable"], record["revision"])
-                    here.outlooks[key] = (
-                        await in_thread(lambda: forecast_punctuality(register, *key), "studies")
-                    ).model_dump_json()
-        finally:
-            here.outlooks_waiting -= 1
-    return Response(here.outlooks[key], media_type="application/json")
+    source = message("input.the_file", "The file")
+    delay_model, fits = await in_thread(lambda: fit_delay_model(read_delays(body, source)))
+    return FitResult(laws=delay_model, fits=fits)

@@ -25,6 +25,6 @@ def short_notice_message(train: Train, network: Scenario, zone: tzinfo, now: dat
     return message(
         "request.short_notice",
         "it could set out at {start}, and a dated train needs {notice} of notice. Ask for a later date or time.",
-        start=f"{start:%Y-%m-%d %H:%M %Z}",
+        start=start.strftime("%Y-%m-%d %H:%M %Z"),
         notice=duration_message(notice_s),
     )

@@ -113,10 +113,12 @@ class PathChecker:
         old_dwell = call.departure - call.arrival
         new_dwell = max(train.stop_at(index).min, old_dwell + seconds)
         stopped, stops = old_dwell > 0, new_dwell > 0
-        if train.must_stand(index) or stops == stopped:
-            sign = 0
-        else:
-            sign = 1 if stops else -1
+        sign = 0
+        if not train.must_stand(index):
+            if stops and not stopped:
+                sign = 1
+            elif stopped and not stops:
+                sign = -1
         _, _, braking = self._network.run_times(train, index - 1)
         _, starting, _ = self._network.run_times(train, index)
         arrival = call.arrival + sign * braking

@@ -11,7 +11,9 @@ def without_pending_alterations(state: TimetableState, accepted: str | None = No
         accepted: A request to treat as accepted. If it is an alteration, it takes the old path's place.
     """
     replaced_trains = {
-        entry.request: entry.train.replaces for entry in state.entries.values() if entry.request and entry.train.replaces
+        entry.request: entry.train.replaces
+        for entry in state.entries.values()
+        if entry.request and entry.train.replaces
     }
     left_out = set(replaced_trains)
     if accepted in replaced_trains:
