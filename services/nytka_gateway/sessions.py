@@ -1,4 +1,4 @@
-"""A signed-in browser. Sessions are in the database, so any replica knows them and one ends everywhere at once."""
+"""Sessions of signed-in browsers. They are in the database, so every replica sees one begin and end at once."""
 
 import hmac
 import secrets
@@ -15,9 +15,9 @@ from nytka_platform.messaging.envelope import now
 
 COOKIE = "nytka_session"
 CSRF_HEADER = "X-CSRF-Token"
-LIFE = timedelta(hours=12)
+LIFETIME = timedelta(hours=12)
 
-_HOLDER = (
+_SELECT_PRINCIPAL = (
     sa.select(users.c.id, users.c.name, users.c.role, users.c.carrier, carriers.c.classes)
     .join_from(sessions, users, sessions.c.holder == users.c.id)
     .outerjoin(carriers, users.c.carrier == carriers.c.id)
@@ -26,29 +26,39 @@ _HOLDER = (
 
 
 async def begin(writer: Writer, user: str) -> str:
+    """Begin a session for the user with the given id, and return the token for its cookie."""
     token = secrets.token_urlsafe(32)
-    await writer.insert(sessions, [{"digest": digest(token), "holder": user, "expires_at": now() + LIFE}])
+    await writer.insert(sessions, [{"digest": digest(token), "holder": user, "expires_at": now() + LIFETIME}])
     return token
 
 
 async def end(writer: Writer, token: str) -> None:
+    """End the session that has the given token, if there is one."""
     await writer.execute(sessions.delete().where(sessions.c.digest == digest(token)))
 
 
 async def end_all(writer: Writer, user: str) -> None:
+    """End every session of the user with the given id."""
     await writer.execute(sessions.delete().where(sessions.c.holder == user))
 
 
 async def find_principal(reader: Reader, token: str) -> Principal | None:
-    row = await reader.row(_HOLDER, {"digest": digest(token), "now": now()})
-    return row and Principal.model_validate(row, from_attributes=True)
+    """Return a session's user, or None if the session has ended or the user is disabled."""
+    row = await reader.row(_SELECT_PRINCIPAL, {"digest": digest(token), "now": now()})
+    return None if row is None else Principal.model_validate(row, from_attributes=True)
 
 
 def csrf_token(token: str) -> str:
-    """What a page sends back to show that it is ours. Another site can make a browser send the cookie, but not this."""
+    """Return the CSRF token that goes with a cookie's token.
+
+    Our pages send it back with each change. Another site can make a browser send the cookie, but cannot know this.
+    """
     return hmac.new(token.encode(), b"proof", "sha256").hexdigest()
 
 
 def verify_csrf(connection: HTTPConnection, token: str, given: str) -> bool:
-    ours = connection.headers.get("sec-fetch-site", "same-origin") in ("same-origin", "none")
-    return ours and bool(token) and hmac.compare_digest(csrf_token(token).encode(), given.encode(errors="replace"))
+    """Return whether a call comes from our own page, and `given` is the CSRF token of the cookie's `token`."""
+    same_origin = connection.headers.get("sec-fetch-site", "same-origin") in ("same-origin", "none")
+    if not same_origin or not token:
+        return False
+    return hmac.compare_digest(csrf_token(token).encode(), given.encode(errors="replace"))

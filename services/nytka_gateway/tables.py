@@ -1,3 +1,5 @@
+"""The gateway's tables."""
+
 import sqlalchemy as sa
 
 from nytka_platform.db.base import UtcDateTime
@@ -90,7 +92,7 @@ sessions = sa.Table(
     sa.Column("expires_at", UtcDateTime, nullable=False),
 )
 
-# By a digest of the login as it was typed, whether or not anyone has it.
+# Failures to sign in are kept by a digest of the login that was typed, whether or not anyone has it.
 attempts = sa.Table(
     "sign_in_attempts",
     metadata,

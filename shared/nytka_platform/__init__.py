@@ -1,1 +1,1 @@
-"""What every service stands on: events, bus, outbox, database, identity and telemetry."""
+"""What every service is built on: events, the bus, the outbox, the database, identity and telemetry."""

@@ -1,4 +1,4 @@
-"""Running long computations away from the event loop."""
+"""Running long computations off the event loop."""
 
 import asyncio
 import os
@@ -16,35 +16,47 @@ from prometheus_client import Counter, Gauge
 T = TypeVar("T")
 Workload = Literal["requests", "builds", "studies"]
 
-SOLVING = Counter("nytka_solver_seconds", "Time spent solving.", ("lane",))
-AT_WORK = Gauge("nytka_solver_jobs", "Jobs being solved.", ("lane",))
-JOBS = Counter("nytka_solver_jobs_done", "Jobs solved.", ("lane",))
-for _lane in get_args(Workload):
-    SOLVING.labels(_lane), AT_WORK.labels(_lane), JOBS.labels(_lane)
+_BACKGROUND_WORKLOADS = ("builds", "studies")
+_LOWEST_PRIORITY = 19
+
+SOLVER_SECONDS = Counter("nytka_solver_seconds", "Time spent solving.", ("lane",))
+JOBS_RUNNING = Gauge("nytka_solver_jobs", "Jobs being solved.", ("lane",))
+JOBS_DONE = Counter("nytka_solver_jobs_done", "Jobs solved.", ("lane",))
+
+# Naming a label creates its series, so that Prometheus sees a zero before the first job.
+for _workload in get_args(Workload):
+    for _metric in (SOLVER_SECONDS, JOBS_RUNNING, JOBS_DONE):
+        _metric.labels(_workload)
 
 
-async def in_thread(work: Callable[[], T], lane: Workload | None = None) -> T:
-    """In a thread of its own, which does not keep the process from ending. Builds and studies yield the cores."""
-    done: Future[T] = Future()
+async def in_thread(work: Callable[[], T], workload: Workload | None = None) -> T:
+    """Run a function in a new daemon thread, which does not keep the process from ending, and return its result.
+
+    Args:
+        work: The function.
+        workload: What the solver metrics count it as. Builds and studies run at the lowest priority, so that they
+            leave the cores to carriers' requests. Without a workload, nothing is counted.
+    """
+    result: Future[T] = Future()
 
     def run() -> None:
-        if not done.set_running_or_notify_cancel():
+        if not result.set_running_or_notify_cancel():
             return
-        if lane in ("builds", "studies") and sys.platform == "linux":
+        if workload in _BACKGROUND_WORKLOADS and sys.platform == "linux":
             with suppress(OSError):
-                os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), 19)
+                os.setpriority(os.PRIO_PROCESS, threading.get_native_id(), _LOWEST_PRIORITY)
         try:
-            done.set_result(work())
+            result.set_result(work())
         except BaseException as error:
-            done.set_exception(error)
+            result.set_exception(error)
 
     threading.Thread(target=copy_context().run, args=(run,), daemon=True).start()
-    if lane is None:
-        return await asyncio.wrap_future(done)
-    began = time.perf_counter()
+    if workload is None:
+        return await asyncio.wrap_future(result)
+    started = time.perf_counter()
     try:
-        with AT_WORK.labels(lane).track_inprogress():
-            return await asyncio.wrap_future(done)
+        with JOBS_RUNNING.labels(workload).track_inprogress():
+            return await asyncio.wrap_future(result)
     finally:
-        SOLVING.labels(lane).inc(time.perf_counter() - began)
-        JOBS.labels(lane).inc()
+        SOLVER_SECONDS.labels(workload).inc(time.perf_counter() - started)
+        JOBS_DONE.labels(workload).inc()

@@ -1,12 +1,11 @@
-"""Running some services in this process: all of them on SQLite, or any of them on PostgreSQL and Kafka."""
+"""Running services in this process: all of them on SQLite, or any of them on PostgreSQL and Kafka."""
 
 import asyncio
 import secrets
-import time
-from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from datetime import timedelta
-from functools import cache, partial
+from functools import partial
 from importlib.metadata import version
 
 from fastapi import APIRouter, FastAPI
@@ -15,67 +14,79 @@ from starlette.responses import Response
 from starlette.types import ASGIApp
 
 from nytka.errors import InputError
+from nytka.messages import message
 from nytka_platform.clients.base import ServiceClient
 from nytka_platform.db.base import Database
 from nytka_platform.db.migrations import migrate
-from nytka_platform.db.sqlite import SqliteDatabase, claim_folder
+from nytka_platform.db.sqlite import SqliteDatabase, lock_folder
 from nytka_platform.http.auth import Peer, Signer
-from nytka_platform.http.middleware import TelemetryMiddleware, answer_with_problems
+from nytka_platform.http.middleware import TelemetryMiddleware, add_problem_handlers
 from nytka_platform.http.problems import ProblemError, UnavailableError
 from nytka_platform.messaging.bus import Bus
 from nytka_platform.messaging.bus import log as bus_log
 from nytka_platform.messaging.consumer import Consumer
 from nytka_platform.messaging.envelope import now
+from nytka_platform.retrying import retry_while_unavailable
 from nytka_platform.service import PeriodicTask, Platform, Service, StoringService
 from nytka_platform.settings import Settings
-from nytka_platform.telemetry.logs import cause_of, log
+from nytka_platform.telemetry.logs import cause_of, log, log_unavailable
 
-_GRACE_S = 10
 _DATABASE_WAIT_S = 60
+_CONSUMER_GRACE_S = 10
+_LAST_SWEEP_S = 3
+_PAUSE_AFTER_FAILURE_S = 1
+_PRUNE_EVERY_S = 600
 
 
 @asynccontextmanager
-async def open_platform(settings: Settings, kinds: Sequence[type[Service]]) -> AsyncIterator[Platform]:
+async def open_platform(settings: Settings, service_classes: Sequence[type[Service]]) -> AsyncIterator[Platform]:
+    """Open the databases, the bus and the client that the settings describe, and close them on leaving."""
     async with AsyncExitStack() as stack:
-        bus, database_for = await (_distributed if settings.distributed else _embedded)(settings, stack)
-        given = [own.get_secret_value() for own in (settings.service_secret, settings.former_service_secret) if own]
-        seal = Signer(given if settings.distributed else [_kept_secret(settings)])
-        peers = ServiceClient(settings, seal)
-        stack.push_async_callback(peers.close)
+        if settings.distributed:
+            bus, database_for = _open_distributed(settings, stack)
+            configured = (settings.service_secret, settings.former_service_secret)
+            signer = Signer([secret.get_secret_value() for secret in configured if secret])
+        else:
+            bus, database_for = await _open_embedded(settings, stack)
+            signer = Signer([_embedded_secret(settings)])
+        client = ServiceClient(settings, signer)
+        stack.push_async_callback(client.close)
         stack.push_async_callback(bus.close)
-        yield Platform(settings, seal, bus, peers, database_for, kinds)
+        yield Platform(settings, signer, bus, client, database_for, service_classes)
 
 
-async def _embedded(settings: Settings, stack: AsyncExitStack) -> tuple[Bus, Callable[[str], Database]]:
+async def _open_embedded(settings: Settings, stack: AsyncExitStack) -> tuple[Bus, Callable[[str], Database]]:
+    """Return the bus and the database lookup of the embedded mode, in which one SQLite file holds everything."""
     database = SqliteDatabase(settings.data)
     stack.push_async_callback(database.close)
-    stack.callback(claim_folder(settings.data).close)
+    stack.callback(lock_folder(settings.data).close)
     await migrate(database, "bus", bus_log.MIGRATIONS)
     return bus_log.LogBus(database), lambda _: database
 
 
-async def _distributed(settings: Settings, stack: AsyncExitStack) -> tuple[Bus, Callable[[str], Database]]:
+def _open_distributed(settings: Settings, stack: AsyncExitStack) -> tuple[Bus, Callable[[str], Database]]:
+    """Return Kafka, and a lookup that opens each service's PostgreSQL schema when it is first asked for."""
     from nytka_platform.db.postgres import PostgresDatabase
     from nytka_platform.messaging.bus.kafka import KafkaBus
 
     settings.require_distributed()
+    databases: dict[str, Database] = {}
 
-    @cache
     def database_for(service: str) -> Database:
-        databases.append(PostgresDatabase(settings, service))
-        return databases[-1]
+        if service not in databases:
+            databases[service] = PostgresDatabase(settings, service)
+        return databases[service]
 
-    async def close() -> None:
-        for database in databases:
+    async def close_databases() -> None:
+        for database in databases.values():
             await database.close()
 
-    databases: list[Database] = []
-    stack.push_async_callback(close)
+    stack.push_async_callback(close_databases)
     return KafkaBus(settings), database_for
 
 
-def _kept_secret(settings: Settings) -> str:
-    """Events in the log must still be accepted after a restart."""
+def _embedded_secret(settings: Settings) -> str:
+    """Return the signing secret of the embedded mode. It is kept in a file, so that events outlive a restart."""
     file = settings.data / "secret"
     if not file.exists() or not file.read_text():
         file.touch(mode=0o600)
@@ -83,48 +94,88 @@ def _kept_secret(settings: Settings) -> str:
     return file.read_text()
 
 
-async def prepare_tables(database: Database, kind: type[StoringService]) -> None:
-    """Migrate them, waiting a while for a database that is itself just starting."""
-    until = time.monotonic() + _DATABASE_WAIT_S
-    while True:
-        try:
-            await migrate(database, kind.name, kind.migrations())
-            return
-        except UnavailableError as error:
-            if time.monotonic() > until:
-                raise InputError(f"it cannot be used: {cause_of(error)}", "NYTKA_DATABASE_URL") from None
-            log.warning(error.detail, cause=cause_of(error))
-            await asyncio.sleep(1)
+async def prepare_tables(database: Database, service: type[StoringService]) -> None:
+    """Migrate a service's tables, waiting a while for a database that is itself just starting."""
+    try:
+        await retry_while_unavailable(lambda: migrate(database, service.name, service.migrations()), _DATABASE_WAIT_S)
+    except UnavailableError as error:
+        raise unusable_setting("NYTKA_DATABASE_URL", error) from None
+
+
+def unusable_setting(setting: str, error: Exception) -> InputError:
+    """Return the error for a setting that names a database or broker which cannot be used."""
+    return InputError(message("settings.unusable", "it cannot be used: {cause}", cause=cause_of(error)), setting)
 
 
 class Host:
-    """The first of its services is the one that answers on the process's port."""
+    """The services of one process, with their HTTP applications, consumers and periodic tasks.
 
-    def __init__(self, platform: Platform, kinds: Sequence[type[Service]]) -> None:
-        self.platform, self.services = platform, [kind(platform) for kind in kinds]
+    Attributes:
+        platform: What the services share.
+        services: An instance of each service.
+        app: The application of the first service, which is the one that answers on the process's port.
+        draining: Whether the process has been told to stop, and takes calls only until its callers have noticed.
+    """
+
+    def __init__(self, platform: Platform, service_classes: Sequence[type[Service]]) -> None:
+        self.platform = platform
+        self.services = [service_class(platform) for service_class in service_classes]
+        self.draining = False
+        self._storing_services = [service for service in self.services if isinstance(service, StoringService)]
         self._consumers = [
-            Consumer(own, service, platform.bus, platform.signer)
+            Consumer(subscription, service, platform.bus, platform.signer)
             for service in self.services
-            for own in service.subscriptions
+            for subscription in service.subscriptions
         ]
-        self._storing = [service for service in self.services if isinstance(service, StoringService)]
-        self._draining = asyncio.Event()
-        self.leaving = False
-        """It has been told to stop, and takes calls only until its callers have noticed."""
-        apps = [self._app(service) for service in self.services]
+        self._stop_tasks = asyncio.Event()
+        apps = [self._build_app(service) for service in self.services]
         for service, app in zip(self.services, apps, strict=True):
-            platform.client.host(service.name, app)
+            platform.client.add_local_service(service.name, app)
         self.app = apps[0]
 
-    def _app(self, service: Service) -> ASGIApp:
+    @asynccontextmanager
+    async def running(self) -> AsyncIterator[None]:
+        """Migrate and start the services and their background work, and stop them all on leaving."""
+        for storing_service in self._storing_services:
+            await prepare_tables(storing_service.database, type(storing_service))
+        for service in self.services:
+            await service.start()
+        consumer_tasks = [
+            asyncio.create_task(self._run_periodically(PeriodicTask(partial(consumer.run, self._stop_tasks), 1)))
+            for consumer in self._consumers
+        ]
+        periodic_tasks = [asyncio.create_task(self._run_periodically(task)) for task in self._periodic_tasks()]
+        try:
+            yield
+        finally:
+            await self._stop(consumer_tasks, periodic_tasks)
+
+    async def readiness_problem(self) -> str | None:
+        """Return why the process should get no calls just now, or None if it is ready.
+
+        A broker that goes down after the start does not count: calls are still taken, and their events wait.
+        """
+        if self.draining or self.platform.stopping.is_set():
+            return message("readiness.stopping", "it is stopping")
+        for service in self.services:
+            if reason := await service.readiness_problem():
+                return reason
+        for consumer in self._consumers:
+            if not consumer.joined:
+                return message("readiness.not_joined", "{group} has not yet joined the bus", group=consumer.group)
+        return None
+
+    def _build_app(self, service: Service) -> ASGIApp:
+        """Return a service's routes and the probes, inside their middleware."""
         app = FastAPI(openapi_url=None, redirect_slashes=False)
         app.state.service = service
-        answer_with_problems(app)
-        for router in (self._probes(), *service.routers, service.forwarded()):
+        add_problem_handlers(app)
+        for router in (self._probe_router(), *service.routers, service.proxy_router()):
             app.router.routes += router.routes
-        return TelemetryMiddleware(service.auth_middleware(app), service.name)
+        return service.outer_middleware(TelemetryMiddleware(service.auth_middleware(app), service.name))
 
-    def _probes(self) -> APIRouter:
+    def _probe_router(self) -> APIRouter:
+        """Return the routes for health, readiness, the release and metrics, which every service has."""
         router = APIRouter()
 
         @router.get("/healthz")
@@ -134,7 +185,8 @@ class Host:
         @router.get("/readyz")
         async def readyz() -> dict[str, str]:
             if reason := await self.readiness_problem():
-                raise ProblemError(503, f"It is not ready: {reason}.", {"Retry-After": "1"})
+                detail = message("readiness.not_ready", "It is not ready: {reason}.", reason=reason)
+                raise ProblemError(503, detail, {"Retry-After": "1"})
             return {"status": "ready"}
 
         @router.get("/internal/release")
@@ -148,69 +200,48 @@ class Host:
             router.add_api_route("/metrics", metrics)
         return router
 
-    async def readiness_problem(self) -> str | None:
-        """A broker that goes away later does not count: calls are still taken, and their events wait."""
-        if self.leaving or self.platform.stopping.is_set():
-            return "it is stopping"
-        for service in self.services:
-            if reason := await service.readiness_problem():
-                return reason
-        return next((f"{own.group} has not yet joined the bus" for own in self._consumers if not own.joined), None)
-
-    @asynccontextmanager
-    async def running(self) -> AsyncIterator[None]:
-        for storing in self._storing:
-            await prepare_tables(storing.database, type(storing))
-        for service in self.services:
-            await service.start()
-        consuming = [
-            self._run_periodically(PeriodicTask(partial(own.run, self._draining), 1)) for own in self._consumers
-        ]
-        chores = [self._run_periodically(chore) for chore in self._chores()]
-        try:
-            yield
-        finally:
-            self.platform.stopping.set()
-            self._draining.set()
-            if consuming:
-                await asyncio.wait(consuming, timeout=_GRACE_S)
-            for service in self.services:
-                await service.stop()
-            for task in (*consuming, *chores):
-                task.cancel()
-            await asyncio.gather(*consuming, *chores, return_exceptions=True)
-            with suppress(UnavailableError, TimeoutError):
-                await asyncio.wait_for(asyncio.gather(*(own.outbox.sweep(timedelta()) for own in self._storing)), 3)
-
-    def _chores(self) -> list[PeriodicTask]:
-        chores = [chore for service in self.services for chore in service.periodic_tasks()]
-        for service in self._storing:
-            chores += [PeriodicTask(service.outbox.relay, 0), PeriodicTask(service.outbox.sweep, 1)]
-            chores += (
-                [PeriodicTask(service.outbox.resend_after_data_loss, 2)] if self.platform.settings.distributed else []
-            )
-        return [*chores, PeriodicTask(self._prune, 600)]
+    def _periodic_tasks(self) -> list[PeriodicTask]:
+        """Return the services' own tasks, those of their outboxes, and the pruning of old records."""
+        tasks = [task for service in self.services for task in service.periodic_tasks()]
+        for service in self._storing_services:
+            tasks += [PeriodicTask(service.outbox.relay, 0), PeriodicTask(service.outbox.sweep, 1)]
+            if self.platform.settings.distributed:
+                tasks.append(PeriodicTask(service.outbox.resend_after_data_loss, 2))
+        return [*tasks, PeriodicTask(self._prune, _PRUNE_EVERY_S)]
 
     async def _prune(self) -> None:
         before = now() - timedelta(seconds=self.platform.settings.retention)
-        pruners: list[Callable[..., Awaitable[None]]] = [service.prune for service in self._storing]
-        pruners += [self.platform.bus.prune] if isinstance(self.platform.bus, bus_log.LogBus) else []
-        for prune in pruners:
-            await prune(before)
+        for service in self._storing_services:
+            await service.prune(before)
+        if isinstance(self.platform.bus, bus_log.LogBus):
+            await self.platform.bus.prune(before)
 
-    def _run_periodically(self, chore: PeriodicTask) -> asyncio.Task[None]:
-        async def repeat() -> None:
-            while not self._draining.is_set():
-                pause = chore.pause_s
-                try:
-                    await chore.work()
-                except UnavailableError as error:
-                    log.warning(error.detail, cause=cause_of(error))
-                    pause = 1
-                except Exception:
-                    log.exception("A background task failed, and will be tried again.")
-                    pause = max(1, pause)
-                if pause and not self._draining.is_set():
-                    await asyncio.sleep(pause)
+    async def _run_periodically(self, task: PeriodicTask) -> None:
+        """Repeat a task until the host stops. A failure is logged, and does not end it."""
+        while not self._stop_tasks.is_set():
+            pause_s = task.pause_s
+            try:
+                await task.work()
+            except UnavailableError as error:
+                log_unavailable(error)
+                pause_s = _PAUSE_AFTER_FAILURE_S
+            except Exception:
+                log.exception("A background task failed, and will be tried again.")
+                pause_s = max(_PAUSE_AFTER_FAILURE_S, pause_s)
+            if pause_s and not self._stop_tasks.is_set():
+                await asyncio.sleep(pause_s)
 
-        return asyncio.create_task(repeat())
+    async def _stop(self, consumer_tasks: list[asyncio.Task[None]], periodic_tasks: list[asyncio.Task[None]]) -> None:
+        """Let the consumers finish their batches, stop the services, and publish what is left in the outboxes."""
+        self.platform.stopping.set()
+        self._stop_tasks.set()
+        if consumer_tasks:
+            await asyncio.wait(consumer_tasks, timeout=_CONSUMER_GRACE_S)
+        for service in self.services:
+            await service.stop()
+        for task in (*consumer_tasks, *periodic_tasks):
+            task.cancel()
+        await asyncio.gather(*consumer_tasks, *periodic_tasks, return_exceptions=True)
+        sweeps = [service.outbox.sweep(older_than=timedelta()) for service in self._storing_services]
+        with suppress(UnavailableError, TimeoutError):
+            await asyncio.wait_for(asyncio.gather(*sweeps), _LAST_SWEEP_S)

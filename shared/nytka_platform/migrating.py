@@ -1,11 +1,11 @@
-"""What released migrations import. They are never edited, so this module keeps its name and its behaviour."""
+"""A helper that released migrations import. They are never edited, so it keeps its name and its behaviour."""
 
 import sqlalchemy as sa
 from alembic import op
 
 
 def create_outbox(service: str) -> None:
-    """For a service's first migration. It must stay as it is: a change to the outbox is a new migration."""
+    """Create a service's outbox in its first migration. A change to the outbox needs a new migration, not an edit."""
     op.create_table(
         f"{service}_outbox",
         sa.Column("id", sa.Text, primary_key=True),

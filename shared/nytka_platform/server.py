@@ -1,4 +1,4 @@
-"""A host on a port, until it is told to stop."""
+"""Serving a `Host` on a port until a signal stops it, and shutting it down gracefully."""
 
 import asyncio
 import gc
@@ -12,9 +12,11 @@ from types import FrameType
 import uvicorn
 from prometheus_client import start_http_server
 from starlette.datastructures import MutableHeaders
-from starlette.types import ASGIApp, Message, Receive, Scope, Send
+from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import Message as AsgiMessage
 
 from nytka.errors import InputError
+from nytka.messages import message
 from nytka_platform.host import Host, open_platform
 from nytka_platform.service import Service
 from nytka_platform.settings import PORTS, Settings
@@ -22,7 +24,7 @@ from nytka_platform.telemetry import tracing
 from nytka_platform.telemetry.logs import configure_logs, log
 
 OnStarted = Callable[[Host, str], Awaitable[None]]
-"""Runs beside the server once that listens, and is given its address."""
+"""A hook that runs beside the server once it listens. It is given the host and the server's address."""
 
 _LAST_CALLS_S = 0.2
 
@@ -30,120 +32,165 @@ _LAST_CALLS_S = 0.2
 class _Server(uvicorn.Server):
     @contextmanager
     def capture_signals(self) -> Generator[None, None, None]:
-        """uvicorn would raise the signal again as it ends, before the services have stopped."""
+        """Leave the signals to us: uvicorn would raise one again as it ends, before the services have stopped."""
         yield
 
 
-async def _silence(_: Host, __: str) -> None:
+async def _no_op(_host: Host, _address: str) -> None:
     pass
 
 
 def serve(
-    settings: Settings, here: Sequence[type[Service]], kinds: Sequence[type[Service]], welcome: OnStarted = _silence
+    settings: Settings,
+    hosted: Sequence[type[Service]],
+    service_classes: Sequence[type[Service]],
+    on_started: OnStarted = _no_op,
+    *,
+    interactive: bool = False,
 ) -> None:
-    configure_logs(settings.log_level)
-    # A solver's thread must hand the interpreter back quickly: a call needs it hundreds of times.
+    """Run services in this process until it gets SIGINT or SIGTERM.
+
+    Logs are JSON, except in the embedded mode when a person reads them: then they are plain lines.
+
+    Args:
+        settings: The process's settings.
+        hosted: The services to run. The first one answers on the port.
+        service_classes: Every service of the product, whose routes the gateway forwards.
+        on_started: Runs once the server listens.
+        interactive: Whether a person reads the output even if it does not go to a terminal.
+    """
+    configure_logs(settings.log_level, plain=not settings.distributed and (interactive or sys.stderr.isatty()))
+    _tune_interpreter()
+    listener = _listen(settings.host, PORTS[hosted[0].name] if settings.port is None else settings.port)
+    if settings.metrics_port:
+        _serve_metrics(settings.host, settings.metrics_port)
+    traces = tracing.exporting(settings.otlp_endpoint, [service.name for service in hosted])
+    loop_factory = uvicorn.Config("", log_config=None).get_loop_factory()
+
+    async def run() -> None:
+        async with open_platform(settings, service_classes) as platform:
+            await _serve_host(Host(platform, hosted), listener, on_started)
+
+    with listener, traces, asyncio.Runner(loop_factory=loop_factory) as runner:
+        runner.run(run())
+
+
+def _tune_interpreter() -> None:
+    """Keep solver threads and the garbage collector from delaying calls."""
+    # A call needs the GIL hundreds of times, so a solver's thread must hand it back quickly.
     sys.setswitchinterval(0.0005)
     # A full collection stops everything for as long as it takes to visit every path, so it is made rare.
     gc.freeze()
     gc.set_threshold(20_000, 10, 1000)
-    port, loop = settings.port, uvicorn.Config("", log_config=None).get_loop_factory()
-    listener = _listen(settings.host, PORTS[here[0].name] if port is None else port)
-    if settings.metrics_port:
-        _serve_metrics(settings.host, settings.metrics_port)
-    traced = tracing.exporting(settings.otlp_endpoint, [kind.name for kind in here])
-    with listener, traced, asyncio.Runner(loop_factory=loop) as runner:
-        runner.run(_serve(settings, here, kinds, welcome, listener))
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    """Return a listening socket, or raise `InputError` if the address cannot be used."""
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        raise _cannot_listen(host, port, "--port", error) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
 
 
 def _serve_metrics(host: str, port: int) -> None:
     try:
         start_http_server(port, host)
     except OSError as error:
-        cure = "Choose another NYTKA_METRICS_PORT."
-        raise InputError(f"cannot listen there: {error.strerror}. {cure}", f"{host}:{port}") from None
+        raise _cannot_listen(host, port, "NYTKA_METRICS_PORT", error) from None
 
 
-def _hanging_up(host: Host) -> ASGIApp:
-    """Once the host is leaving, each answer ends its connection, so that no caller sends more down a dying one."""
+def _cannot_listen(host: str, port: int, setting: str, error: OSError) -> InputError:
+    reason = message(
+        "server.cannot_listen",
+        "cannot listen there: {cause}. Choose another {setting}.",
+        cause=error.strerror,
+        setting=setting,
+    )
+    return InputError(reason, f"{host}:{port}")
+
+
+async def _serve_host(host: Host, listener: socket.socket, on_started: OnStarted) -> None:
+    """Start the host, answer calls until a signal comes and the host has drained, and stop it."""
+    settings = host.platform.settings
+    config = uvicorn.Config(
+        _close_when_draining(host),
+        lifespan="off",
+        ws="none",
+        log_config=None,
+        access_log=False,
+        server_header=False,
+        proxy_headers=False,
+        timeout_keep_alive=30,
+        timeout_graceful_shutdown=10,
+        ssl_certfile=settings.tls_cert_file,
+        ssl_keyfile=settings.tls_key_file,
+    )
+    server = _Server(config)
+    async with host.running():
+        stop_requested = _catch_stop_signals()
+        address = _address_of(listener, tls=settings.tls_cert_file is not None)
+        log.info("Listening.", services=[service.name for service in host.services], address=address)
+        hook = asyncio.ensure_future(on_started(host, address))
+        hook.add_done_callback(_log_hook_failure)
+        drain = asyncio.create_task(_drain(host, server, stop_requested))
+        await server.serve([listener])
+        drain.cancel()
+        hook.cancel()
+    log.info("Stopped.")
+
+
+def _catch_stop_signals() -> asyncio.Event:
+    """Return an event that SIGINT or SIGTERM sets. The same signal a second time ends the process at once."""
+    loop, stop_requested = asyncio.get_running_loop(), asyncio.Event()
+
+    def request_stop(number: int, _frame: FrameType | None) -> None:
+        loop.call_soon_threadsafe(stop_requested.set)
+        signal.signal(number, signal.SIG_DFL)
+
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, request_stop)
+    return stop_requested
+
+
+def _address_of(listener: socket.socket, *, tls: bool) -> str:
+    host, port = listener.getsockname()[:2]
+    scheme = "https" if tls else "http"
+    return f"{scheme}://[{host}]:{port}" if ":" in host else f"{scheme}://{host}:{port}"
+
+
+def _close_when_draining(host: Host) -> ASGIApp:
+    """Wrap the host's application so that, while it drains, each answer closes its connection.
+
+    No caller then sends another call down a connection that is about to be cut.
+    """
 
     async def app(scope: Scope, receive: Receive, send: Send) -> None:
-        async def sending(message: Message) -> None:
-            if host.leaving and message["type"] == "http.response.start":
-                MutableHeaders(scope=message)["Connection"] = "close"
-            await send(message)
+        async def send_closing(event: AsgiMessage) -> None:
+            if host.draining and event["type"] == "http.response.start":
+                MutableHeaders(scope=event)["Connection"] = "close"
+            await send(event)
 
-        await host.app(scope, receive, sending)
+        await host.app(scope, receive, send_closing)
 
     return app
 
 
-async def _leave(host: Host, server: uvicorn.Server, told: asyncio.Event) -> None:
-    await told.wait()
-    host.leaving = True
+async def _drain(host: Host, server: uvicorn.Server, stop_requested: asyncio.Event) -> None:
+    """Once a stop is requested, fail `/readyz` for the configured time, and then stop the server."""
+    await stop_requested.wait()
+    host.draining = True
     await asyncio.sleep(host.platform.settings.drain)
-    for listening in getattr(server, "servers", ()):
-        listening.close()
+    for acceptor in getattr(server, "servers", ()):
+        acceptor.close()
     # uvicorn would drop a connection that it has accepted but not yet read from.
     await asyncio.sleep(_LAST_CALLS_S)
     server.should_exit = True
     host.platform.stopping.set()
 
 
-def _listen(host: str, port: int) -> socket.socket:
-    try:
-        listener = socket.create_server(
-            (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET, backlog=2048
-        )
-    except OSError as error:
-        raise InputError(f"cannot listen there: {error.strerror}. Choose another --port.", f"{host}:{port}") from None
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return listener
-
-
-async def _serve(
-    settings: Settings,
-    here: Sequence[type[Service]],
-    kinds: Sequence[type[Service]],
-    welcome: OnStarted,
-    listener: socket.socket,
-) -> None:
-    async with open_platform(settings, kinds) as platform:
-        host, loop = Host(platform, here), asyncio.get_running_loop()
-        config = uvicorn.Config(
-            _hanging_up(host),
-            lifespan="off",
-            ws="none",
-            log_config=None,
-            access_log=False,
-            server_header=False,
-            proxy_headers=False,
-            timeout_keep_alive=30,
-            timeout_graceful_shutdown=10,
-            ssl_certfile=settings.tls_cert_file,
-            ssl_keyfile=settings.tls_key_file,
-        )
-        server, told = _Server(config), asyncio.Event()
-
-        def stop(number: int, _: FrameType | None) -> None:
-            loop.call_soon_threadsafe(told.set)
-            signal.signal(number, signal.SIG_DFL)
-
-        async with host.running():
-            for number in (signal.SIGINT, signal.SIGTERM):
-                signal.signal(number, stop)
-            name, port = listener.getsockname()[:2]
-            address = f"{'https' if settings.tls_cert_file else 'http'}://{f'[{name}]' if ':' in name else name}:{port}"
-            log.info("Listening.", services=[service.name for service in host.services], address=address)
-            greeting = asyncio.ensure_future(welcome(host, address))
-            greeting.add_done_callback(_report_failure)
-            leaving = asyncio.create_task(_leave(host, server, told))
-            await server.serve([listener])
-            leaving.cancel()
-            greeting.cancel()
-        log.info("Stopped.")
-
-
-def _report_failure(greeting: asyncio.Future[None]) -> None:
-    if not greeting.cancelled() and greeting.exception():
-        log.error("The welcome failed.", exc_info=greeting.exception())
+def _log_hook_failure(hook: asyncio.Future[None]) -> None:
+    if not hook.cancelled() and hook.exception():
+        log.error("The welcome failed.", exc_info=hook.exception())

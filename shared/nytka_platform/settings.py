@@ -7,9 +7,11 @@ from zoneinfo import ZoneInfo
 
 import platformdirs
 from pydantic import BeforeValidator, Field, FilePath, SecretStr, ValidationError
+from pydantic_core import ErrorDetails
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from nytka.errors import InputError, InputIssue
+from nytka.messages import message, message_of
 from nytka.model.clock import DAY, parse_seconds
 
 PORTS = {
@@ -21,44 +23,47 @@ PORTS = {
     "simulation": 8005,
     "flowplan": 8006,
 }
+"""The default port of each service."""
 
 Seconds = Annotated[int, BeforeValidator(parse_seconds), Field(ge=0, le=3660 * DAY)]
 
 
-def _local(service: str) -> str:
+def _local_url(service: str) -> str:
     return f"http://127.0.0.1:{PORTS[service]}"
 
 
 class Settings(BaseSettings):
+    """The settings of one process. The docstring of each field is its entry in the manual."""
+
     model_config = SettingsConfigDict(env_prefix="NYTKA_", env_ignore_empty=True, use_attribute_docstrings=True)
 
     host: str = "127.0.0.1"
     """The address to listen on."""
     port: int | None = Field(default=None, ge=0, le=65535)
-    """By default 8000 for the gateway, and from 8001 up for the other services."""
+    """The port to listen on. By default 8000 for the gateway, and from 8001 up for the other services."""
     data: Path = Field(default_factory=lambda: Path(platformdirs.user_data_dir("nytka")))
     """The folder of the embedded database. By default, in the user's data folder."""
     tls_cert_file: FilePath | None = None
-    """With its key, makes the service speak HTTPS."""
+    """A certificate that, with its key, makes the service speak HTTPS."""
     tls_key_file: FilePath | None = None
     """The key of that certificate."""
     log_level: Literal["debug", "info", "warning", "error"] = "info"
-    """At `info` every call is logged."""
+    """The lowest level that is logged. At `info` every call is logged."""
     metrics_port: int | None = Field(default=None, ge=1, le=65535)
-    """Moves `/metrics` to a port of its own, out of users' reach, and adds the figures by section."""
+    """A separate port for `/metrics`, out of users' reach. It also turns on the figures by section."""
     otlp_endpoint: str | None = Field(default=None, pattern=r"^https?://\S+$")
     """An OpenTelemetry collector's OTLP/HTTP address, such as http://collector:4318. Traces are sent there."""
     drain: Annotated[Seconds, Field(le=600)] = 0
     """How long calls are still taken after SIGTERM, while `/readyz` fails, so that a load balancer can turn away."""
 
     admin_key: SecretStr | None = None
-    """Added as an admin's key at the start. Without it, the first start makes one and shows it once."""
+    """A key that is added as an admin's at the start. Without it, the first start makes one and shows it once."""
     rate_limit: float = Field(default=100, gt=0)
-    """Calls a second for each key, at each replica of the gateway."""
+    """The most calls a second for each key, at each replica of the gateway."""
     body_limit: int = Field(default=2**20, gt=0)
-    """Bytes in a carrier's call."""
+    """The most bytes in a carrier's call."""
     upload_limit: int = Field(default=2**25, gt=0)
-    """Bytes in a planner's or an admin's call."""
+    """The most bytes in a planner's or an admin's call."""
     oidc_issuer: str | None = None
     """The railway's own OpenID provider. Its tokens are then taken as well as keys."""
     oidc_audience: str = "nytka"
@@ -71,98 +76,115 @@ class Settings(BaseSettings):
     offer_hold: Seconds = 1800
     """How long an offer holds its capacity."""
     annual_offer_hold: Seconds = 30 * DAY
-    """The same for an offer of the annual round."""
+    """How long an offer of the annual round holds its capacity."""
     notice: Seconds = DAY
     """How long before it sets out a dated train must be asked for."""
     time_zone: ZoneInfo = ZoneInfo("UTC")
-    """For scenarios that name none. It decides whether notice was given, and how TAF TSI's times are read."""
+    """The zone of scenarios that name none. It decides whether notice was given, and how TAF TSI's times are read."""
     taf_schema: FilePath | None = None
     """Your copy of taf_cat_complete.xsd, against which TAF TSI messages are then validated."""
     retention: Seconds = 7 * DAY
     """How long events and idempotency keys are kept."""
     builds_at_once: int = Field(default=4, ge=1, le=64)
-    """Jobs of builds that one scheduler runs together."""
+    """How many jobs of builds one scheduler runs together."""
     build_threads: int | None = Field(default=None, ge=1, le=256)
-    """Threads for each of them. By default, one for each core."""
+    """How many threads each such job uses. By default, one for each core."""
 
     service_secret: SecretStr | None = Field(default=None, min_length=32)
-    """Shared by all services, to sign their calls and events. At least 32 characters. Needed when distributed."""
+    """A secret of at least 32 characters with which all services sign calls and events. Needed when distributed."""
     former_service_secret: SecretStr | None = Field(default=None, min_length=32)
-    """Also accepted, while the secret is being changed."""
-    infrastructure_url: str = _local("infrastructure")
-    """Where that service is. Commas separate replicas."""
-    requests_url: str = _local("requests")
-    """Likewise."""
-    joiner_url: str = _local("joiner")
-    """Likewise."""
-    scheduler_url: str = _local("scheduler")
-    """Likewise."""
-    simulation_url: str = _local("simulation")
-    """Likewise."""
-    flowplan_url: str = _local("flowplan")
-    """Likewise."""
+    """The previous secret, which is also accepted while the secret is being changed."""
+    infrastructure_url: str = _local_url("infrastructure")
+    """The address of the infrastructure service. Commas separate replicas, here and below."""
+    requests_url: str = _local_url("requests")
+    """The address of the requests service."""
+    joiner_url: str = _local_url("joiner")
+    """The address of the joiner service."""
+    scheduler_url: str = _local_url("scheduler")
+    """The address of the scheduler service."""
+    simulation_url: str = _local_url("simulation")
+    """The address of the simulation service."""
+    flowplan_url: str = _local_url("flowplan")
+    """The address of the flowplan service."""
     service_ca_file: FilePath | None = None
-    """Who vouches for the other services, if they speak HTTPS."""
+    """The certificate authority of the other services, if they speak HTTPS."""
 
     database_url: SecretStr | None = None
     """postgresql://user:password@host/database. Needed when distributed."""
     database_ssl_mode: Literal["disable", "prefer", "require", "verify-ca", "verify-full"] | None = None
-    """As libpq's. By default the URL's `sslmode`, or `prefer`."""
+    """The TLS mode, as in libpq. By default the URL's `sslmode`, or `prefer`."""
     database_ca_file: FilePath | None = None
-    """Who vouches for the database."""
+    """The certificate authority of the database."""
     database_cert_file: FilePath | None = None
     """A client certificate."""
     database_key_file: FilePath | None = None
-    """Its key."""
+    """The key of that certificate."""
 
     kafka_servers: str | None = None
     """host:port of some brokers, with commas between. Needed when distributed."""
     kafka_prefix: str = Field(default="nytka", pattern=r"^[A-Za-z0-9._-]{1,100}$")
-    """Begins the name of every topic and consumer group."""
+    """The prefix of the name of every topic and consumer group."""
     kafka_security_protocol: Literal["PLAINTEXT", "SSL", "SASL_PLAINTEXT", "SASL_SSL"] = "PLAINTEXT"
-    """As Kafka's own clients have it."""
+    """The security protocol, as in Kafka's own clients."""
     kafka_sasl_mechanism: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] = "SCRAM-SHA-512"
-    """With a SASL protocol."""
+    """The mechanism of a SASL protocol."""
     kafka_username: str | None = None
-    """With a SASL protocol."""
+    """The user name for a SASL protocol."""
     kafka_password: SecretStr | None = None
-    """With a SASL protocol."""
+    """The password for a SASL protocol."""
     kafka_ca_file: FilePath | None = None
-    """Who vouches for the brokers."""
+    """The certificate authority of the brokers."""
     kafka_cert_file: FilePath | None = None
     """A client certificate."""
     kafka_key_file: FilePath | None = None
-    """Its key."""
+    """The key of that certificate."""
 
     @property
     def distributed(self) -> bool:
+        """Whether the services run on PostgreSQL and Kafka, and not embedded on SQLite."""
         return self.database_url is not None or self.kafka_servers is not None
 
     def require_distributed(self) -> None:
-        needed = ["database_url", "kafka_servers", "service_secret"]
-        needed += ["kafka_username", "kafka_password"] if "SASL" in self.kafka_security_protocol else []
-        if missing := [name for name in needed if getattr(self, name) is None]:
-            raise InputError(
-                InputIssue((variable(name),), "the distributed services need this. Set it in the environment.")
-                for name in missing
-            )
+        """Raise `InputError` for each setting that the distributed mode needs and lacks."""
+        required = ["database_url", "kafka_servers", "service_secret"]
+        if "SASL" in self.kafka_security_protocol:
+            required += ["kafka_username", "kafka_password"]
+        if missing := [name for name in required if getattr(self, name) is None]:
+            reason = message("settings.required", "the distributed services need this. Set it in the environment.")
+            raise InputError(InputIssue((variable(name),), reason) for name in missing)
+
+    def addresses_of(self, service: str) -> list[str]:
+        """Return the address of each replica of a service."""
+        return [url.strip().rstrip("/") for url in getattr(self, f"{service}_url").split(",")]
 
 
 def variable(field: str) -> str:
+    """Return the name of the environment variable that sets a field of `Settings`."""
     return f"NYTKA_{field.upper()}"
 
 
-def load_settings(given: Mapping[str, Any] | None = None) -> Settings:
-    """From the environment, but for those given. Raises InputError, and never repeats a value: it may be a secret."""
+def load_settings(overrides: Mapping[str, Any] | None = None) -> Settings:
+    """Read the settings from the environment.
+
+    Args:
+        overrides: Values that take the place of the environment's, by field. Those that are None are ignored.
+
+    Raises:
+        InputError: A setting is not valid. The error does not show a secret's value.
+    """
     try:
-        settings = Settings(**{name: value for name, value in (given or {}).items() if value is not None})
+        settings = Settings(**{name: value for name, value in (overrides or {}).items() if value is not None})
     except ValidationError as error:
-        raise InputError(
-            InputIssue(
-                (variable(str(detail["loc"][0])),), detail["msg"].removeprefix("Value error, ").rstrip(".") + "."
-            )
-            for detail in error.errors()
-        ) from None
+        raise InputError(map(_setting_issue, error.errors())) from None
     if settings.tls_key_file and not settings.tls_cert_file:
-        raise InputError("a key is no use without its certificate. Set NYTKA_TLS_CERT_FILE too.", "NYTKA_TLS_KEY_FILE")
+        reason = message(
+            "settings.key_without_certificate", "a key is no use without its certificate. Set NYTKA_TLS_CERT_FILE too."
+        )
+        raise InputError(reason, "NYTKA_TLS_KEY_FILE")
     return settings
+
+
+def _setting_issue(detail: ErrorDetails) -> InputIssue:
+    """Return one of Pydantic's errors, in its own words, as an issue of an environment variable."""
+    sentence = detail["msg"].removeprefix("Value error, ").rstrip(".") + "."
+    return InputIssue((variable(str(detail["loc"][0])),), message_of(sentence))

@@ -1,4 +1,4 @@
-"""Backups, and the doctor."""
+"""Backups, migrations and the doctor, as an operator runs them."""
 
 import asyncio
 import gzip
@@ -28,8 +28,8 @@ BACKUP = STORED / "backup-1.jsonl.gz"
 
 @pytest.fixture
 def operate(monkeypatch):
-    """Runs `nytka` with an installation's settings; in this process, which saves a second each time."""
-    monkeypatch.setattr("nytka_platform.telemetry.logs.configure_logs", lambda _: None)
+    """Return a function that runs `nytka` with an installation's settings, in this process to save a second."""
+    monkeypatch.setattr("nytka_platform.telemetry.logs.configure_logs", lambda *_, **__: None)
 
     def run(settings, *arguments, **options):
         return CliRunner().invoke(app, list(map(str, arguments)), env=settings, catch_exceptions=False, **options)
@@ -37,8 +37,8 @@ def operate(monkeypatch):
     return run
 
 
-def under_load(site, operate, file):
-    """The timetable, and what had been booked before the backup began."""
+def back_up_under_load(site, operate, file):
+    """Take a backup while carriers book paths, and return their traffic and what was booked before it began."""
     with Traffic(site) as traffic:
         traffic.books(8)
         before = list(traffic.booked)
@@ -47,10 +47,12 @@ def under_load(site, operate, file):
     return traffic, before
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("mode", ["embedded", "distributed"])
 def test_a_backup_taken_under_load_restores_into_postgresql(mode, request, infra, operate, tmp_path):
     source, settings = request.getfixturevalue(mode), infra.installation()
-    traffic, booked = under_load(source, operate, file := tmp_path / "backup")
+    file = tmp_path / "backup"
+    traffic, booked = back_up_under_load(source, operate, file)
     # The one goes into a bare database, and the other into an installation that is already running.
     if mode == "embedded":
         operate(settings, "restore", file)
@@ -58,7 +60,8 @@ def test_a_backup_taken_under_load_restores_into_postgresql(mode, request, infra
         if mode == "distributed":
             operate(settings, "restore", "-", input=file.read_bytes())
         installation.settings["NYTKA_ADMIN_KEY"] = source.admin.key
-        assert_whole(site := ApiClient(installation), traffic.timetable, booked)
+        site = ApiClient(installation)
+        assert_whole(site, traffic.timetable, booked)
         carrier = User(site, traffic.carriers[0].key)
         assert carrier.books(traffic.timetable, train("after", "AB", 0, 0, 86_000))["state"] == "booked"
     with pytest.raises(InputError, match="has been used"):
@@ -66,7 +69,7 @@ def test_a_backup_taken_under_load_restores_into_postgresql(mode, request, infra
 
 
 def rows_of(backup):
-    """By table, but for the outboxes, whose events a restore marks as unsent."""
+    """Return a backup's rows by table, except those of the outboxes, whose events a restore marks as unsent."""
     tables = {}
     for line in map(json.loads, gzip.decompress(backup).splitlines()[1:-1]):
         if isinstance(line, dict):
@@ -77,26 +80,30 @@ def rows_of(backup):
 
 
 def test_every_row_comes_through_postgresql_and_back_unchanged(infra, operate, tmp_path):
-    operate(embedded := {"NYTKA_DATA": str(tmp_path)}, "restore", BACKUP)
+    embedded, distributed = {"NYTKA_DATA": str(tmp_path)}, infra.installation()
+    operate(embedded, "restore", BACKUP)
     first = operate(embedded, "backup", "-").stdout_bytes
-    operate(distributed := infra.installation(), "restore", "-", input=first)
+    operate(distributed, "restore", "-", input=first)
     assert rows_of(operate(distributed, "backup", "-").stdout_bytes) == rows_of(first)
-    assert len(rows_of(first)["requests"]) == len(rows_of(BACKUP.read_bytes())["requests"]) > 2
+    request_count = len(rows_of(BACKUP.read_bytes())["requests"])
+    assert request_count > 2
+    assert len(rows_of(first)["requests"]) == request_count
     for settings in (embedded, distributed):
         with pytest.raises(InputError, match="not empty"):
             operate(settings, "restore", BACKUP)
 
 
 def rewritten(change):
-    return lambda whole: gzip.compress(change(gzip.decompress(whole)))
+    """Return a function that changes the text inside a backup, and compresses it again."""
+    return lambda backup: gzip.compress(change(gzip.decompress(backup)))
 
 
 @pytest.mark.parametrize(
     ("spoil", "message"),
     [
-        (lambda whole: b"a letter", "not a backup"),
-        (lambda whole: whole[:-200], "cut short"),
-        (lambda whole: whole[:-8] + bytes(8), "CRC check failed"),
+        (lambda backup: b"a letter", "not a backup"),
+        (lambda backup: backup[:-200], "cut short"),
+        (lambda backup: backup[:-8] + bytes(8), "CRC check failed"),
         (rewritten(lambda text: text.removesuffix(b'"end"\n')), "cut short"),
         (rewritten(lambda text: text.replace(b'"joiner":"0001"', b'"joiner":"9999"')), "from a newer release"),
         (rewritten(lambda text: text.replace(b'"table":"claims"', b'"table":"other"')), "refuses other"),
@@ -111,20 +118,23 @@ def test_a_bad_backup_changes_nothing(operate, tmp_path, spoil, message):
 
 
 def test_nothing_is_written_over(embedded, operate, tmp_path):
-    shutil.copy(BACKUP, file := tmp_path / "earlier")
+    file = tmp_path / "earlier"
+    shutil.copy(BACKUP, file)
     with pytest.raises(InputError, match="exists already"):
         operate(embedded.installation.settings, "backup", file)
     with pytest.raises(InputError, match="there is no database here"):
         operate({}, "backup", tmp_path / "new", "--data", tmp_path / "nowhere")
     with pytest.raises(InputError, match="another `nytka serve` is using it"):
         operate(embedded.installation.settings, "restore", file)
-    assert (list(tmp_path.iterdir()), file.read_bytes()) == ([file], BACKUP.read_bytes())
+    assert list(tmp_path.iterdir()) == [file]
+    assert file.read_bytes() == BACKUP.read_bytes()
 
 
 def test_the_doctor_finds_a_running_installation_well(site, operate, monkeypatch):
     monkeypatch.delenv("NYTKA_REQUIRE_INFRA", raising=False)
-    done = operate(site.installation.settings, "doctor")
-    assert (done.exit_code, {line.split()[0] for line in done.stdout.splitlines()}) == (0, {"ok"}), done.stdout
+    result = operate(site.installation.settings, "doctor")
+    assert {line.split()[0] for line in result.stdout.splitlines()} == {"ok"}, result.stdout
+    assert result.exit_code == 0
 
 
 @pytest.mark.parametrize(
@@ -141,13 +151,15 @@ def test_the_doctor_finds_a_running_installation_well(site, operate, monkeypatch
 )
 def test_the_doctor_names_what_is_wrong(distributed, operate, name, value, verdict, message):
     wrong = {name: value.format(closed=f"127.0.0.1:{free_port()}")}
-    done = operate(distributed.installation.settings | wrong, "doctor")
-    assert {line.split()[0] for line in done.stdout.splitlines() if message in line} == {verdict}, done.stdout
-    assert (done.exit_code, "hush" in done.stdout) == (verdict == "FAILED", False)
+    result = operate(distributed.installation.settings | wrong, "doctor")
+    assert {line.split()[0] for line in result.stdout.splitlines() if message in line} == {verdict}, result.stdout
+    assert result.exit_code == (1 if verdict == "FAILED" else 0)
+    assert "hush" not in result.stdout
 
 
 def test_tables_from_a_newer_release_are_left_alone(operate, tmp_path):
-    operate(settings := {"NYTKA_DATA": str(tmp_path)}, "migrate")
+    settings = {"NYTKA_DATA": str(tmp_path)}
+    operate(settings, "migrate")
     with closing(sqlite3.connect(tmp_path / "nytka.db")) as database, database:
         database.execute("UPDATE joiner_version SET version_num = '9999'")
     assert "Version 9999 is newer" in operate(settings, "doctor").stdout
@@ -164,11 +176,12 @@ def test_old_events_and_idempotency_keys_are_pruned_and_requests_are_not(operate
             database.execute("UPDATE requests_outbox SET sent = 1")
 
         async def start():
-            kinds = [SERVICES["requests"]]
+            services = [SERVICES["requests"]]
             settings = Settings(data=tmp_path, retention=retention)
-            async with open_platform(settings, kinds) as platform, Host(platform, kinds).running():
+            async with open_platform(settings, services) as platform, Host(platform, services).running():
                 await asyncio.sleep(0.1)
 
         asyncio.run(start())
         tables = ("requests", "requests_outbox", "idempotency_keys")
-        assert [bool(database.execute(f"SELECT * FROM {own}").fetchall()) for own in tables] == [True, kept, kept]
+        has_rows = {table: bool(database.execute(f"SELECT * FROM {table}").fetchall()) for table in tables}
+        assert has_rows == {"requests": True, "requests_outbox": kept, "idempotency_keys": kept}

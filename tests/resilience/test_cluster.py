@@ -17,7 +17,7 @@ from tests.support.servers import program
 from tests.support.traffic import Traffic, assert_whole
 
 
-async def unsent(site):
+async def count_unsent_events(site):
     database = await asyncpg.connect(site.installation.settings["NYTKA_DATABASE_URL"])
     try:
         return await database.fetchval("SELECT count(*) FROM nytka_requests.requests_outbox WHERE NOT sent")
@@ -28,7 +28,8 @@ async def unsent(site):
 def test_the_broker_loses_all_its_data_and_no_booking_or_request_is_lost(distributed, infra):
     """The joiners are held still, so that the broker alone has two requests and a withdrawal on their way to them."""
     timetable, carrier = distributed.load(plain_line("AB")), distributed.carrier()
-    kept, given_back = (f"requests/{carrier.books(timetable, train(n, 'AB', f'0{n}:00'))['id']}" for n in "12")
+    kept = "requests/" + carrier.books(timetable, train("1", "AB", "01:00"))["id"]
+    given_back = "requests/" + carrier.books(timetable, train("2", "AB", "02:00"))["id"]
     joiners = [server.process for server in distributed.installation.servers["joiner"]]
     try:
         for joiner in joiners:
@@ -36,7 +37,7 @@ def test_the_broker_loses_all_its_data_and_no_booking_or_request_is_lost(distrib
         time.sleep(0.3)
         filed = [carrier.post(f"{timetable}/requests", train(name, "AB", f"0{name}:00")) for name in "34"]
         carrier.call("DELETE", given_back)
-        eventually(lambda: asyncio.run(unsent(distributed)) == 0)
+        eventually(lambda: asyncio.run(count_unsent_events(distributed)) == 0)
         infra.kafka.stop(signal.SIGKILL)
         infra.wipe_kafka()
         infra.kafka.restart()
@@ -48,16 +49,21 @@ def test_the_broker_loses_all_its_data_and_no_booking_or_request_is_lost(distrib
     assert set(distributed.paths(timetable)) == {"1", "3", "4"}
 
 
-def queries():
+def dashboard_queries():
+    """Yield the query of every panel and variable of the Grafana dashboards."""
     for file in sorted(MONITORING.glob("grafana/dashboards/*.json")):
         dashboard = json.loads(file.read_text())
         yield from (target["expr"] for panel in dashboard["panels"] for target in panel["targets"])
-        for choice in dashboard["templating"]["list"]:
-            yield from [choice["query"].removeprefix("query_result")] if choice["type"] == "query" else ()
+        for variable in dashboard["templating"]["list"]:
+            if variable["type"] == "query":
+                yield variable["query"].removeprefix("query_result")
 
 
 def roll_out(installation, replica, traffic):
-    """As Kubernetes does it: no service waits for another, but each waits for its own other replica."""
+    """Restart one replica of every service, and yield their exit codes.
+
+    As in Kubernetes, no service waits for another, but each waits for its series other replica.
+    """
     servers = [replicas[replica] for replicas in installation.servers.values()]
     for server in servers:
         yield server.stop()
@@ -78,37 +84,45 @@ def restarted(distributed, tmp_path_factory):
         yield traffic, exits, distributed.errors()[errors:], prometheus
 
 
+@pytest.mark.thorough
 def test_restarting_each_service_in_turn_under_load_fails_no_request(distributed, restarted):
     traffic, exits, errors, _ = restarted
-    assert (exits, errors) == ([0] * 2 * len(PORTS), [])
+    assert exits == [0] * 2 * len(PORTS)
+    assert errors == []
     assert_whole(distributed, traffic.timetable, traffic.booked)
 
 
+@pytest.mark.thorough
 def test_every_query_of_the_dashboards_returns_data(distributed, restarted):
     traffic, *_, prometheus = restarted
     timetable = traffic.timetable.split("/")[1]
-    asked = [own.replace("$__rate_interval", "2m").replace("$timetable", timetable) for own in queries()]
-    assert len(asked) > 25
-    for query in asked:
+    queries = [
+        query.replace("$__rate_interval", "2m").replace("$timetable", timetable) for query in dashboard_queries()
+    ]
+    assert len(queries) > 25
+    for query in queries:
         print(query)
-        eventually(lambda query=query: any(own["value"][1] != "NaN" for own in prometheus.query(query)))
+        eventually(lambda query=query: any(series["value"][1] != "NaN" for series in prometheus.query(query)))
 
-    def figure(query):
-        return [float(own["value"][1]) for own in prometheus.query(query)]
+    def values_of(query):
+        return [float(series["value"][1]) for series in prometheus.query(query)]
 
     cost = nytka.check(*distributed.files(traffic.timetable)).cost
     by_section = f'max by (section) (nytka_section_cost{{timetable="{timetable}"}})'
-    eventually(lambda: figure(f"sum({by_section})") == [pytest.approx(cost)])
-    eventually(lambda: figure('sum by (component) (up{job="nytka"})') == [2] * len(PORTS))
-    assert len(figure(f'max by (section) (0 < nytka_section_capacity_used{{timetable="{timetable}"}} < 1)')) == 2
+    eventually(lambda: values_of(f"sum({by_section})") == [pytest.approx(cost)])
+    eventually(lambda: values_of('sum by (component) (up{job="nytka"})') == [2] * len(PORTS))
+    assert len(values_of(f'max by (section) (0 < nytka_section_capacity_used{{timetable="{timetable}"}} < 1)')) == 2
 
 
 def test_the_users_port_has_no_metrics(distributed):
     assert distributed.http.get(f"{distributed.installation.addresses()[0]}/metrics").status_code == 404
 
 
+@pytest.mark.thorough
 def test_the_example_is_loaded_once(distributed):
     first, second = (distributed.installation.run("example", "--time-limit", "0") for _ in range(2))
-    assert (first.split()[-1], "there already" in second) == (second.split()[-1], True)
-    distributed.settled(timetable := f"timetables/{first.split()[-1]}")
+    assert "there already" in second
+    assert second.split()[-1] == first.split()[-1]
+    timetable = f"timetables/{first.split()[-1]}"
+    distributed.settled(timetable)
     assert len(distributed.paths(timetable)) > 50

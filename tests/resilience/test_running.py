@@ -27,23 +27,27 @@ from tests.support.builders import plain_line, train
 from tests.support.collector import Collector
 
 STORING = {
-    name: (kind.metadata, kind.migrations()) for name, kind in SERVICES.items() if issubclass(kind, StoringService)
+    name: (service.metadata, service.migrations())
+    for name, service in SERVICES.items()
+    if issubclass(service, StoringService)
 }
 
 
 async def differences(database, owner, metadata, folder):
+    """Migrate an empty database, and return how its tables differ from those that the code declares."""
     await migrate(database, owner, folder)
     options = {"version_table": version_table(owner)}
-    found = await database.alone(
+    changes = await database.run_exclusive(
         lambda connection: compare_metadata(MigrationContext.configure(connection, opts=options), metadata)
     )
     await database.close()
-    return found
+    return changes
 
 
 @pytest.mark.parametrize("owner", [*STORING, "bus"])
 async def test_the_migrations_make_the_tables_that_the_code_expects_on_sqlite(owner, tmp_path):
-    assert await differences(SqliteDatabase(tmp_path), owner, *STORING.get(owner, (log.metadata, log.MIGRATIONS))) == []
+    metadata, folder = STORING.get(owner, (log.metadata, log.MIGRATIONS))
+    assert await differences(SqliteDatabase(tmp_path), owner, metadata, folder) == []
 
 
 async def test_and_on_postgresql(infra):
@@ -69,10 +73,13 @@ def test_one_correlation_id_follows_a_request_through_every_service(site):
 def test_every_service_has_health_readiness_and_metrics(site):
     site.carrier().asks(site.load(plain_line("AB")), train("1", "AB", "08:00"))
     metrics = ""
-    for address in (address for name in site.installation.ports for address in site.installation.addresses(name)):
-        assert [site.http.get(address + probe).status_code for probe in ("/healthz", "/readyz")] == [200, 200]
-    for port in (port for ports in site.installation.metrics_ports.values() for port in ports):
-        metrics += site.http.get(f"http://127.0.0.1:{port}/metrics").text
+    for service in site.installation.ports:
+        for address in site.installation.addresses(service):
+            assert site.http.get(f"{address}/healthz").status_code == 200
+            assert site.http.get(f"{address}/readyz").status_code == 200
+    for ports in site.installation.metrics_ports.values():
+        for port in ports:
+            metrics += site.http.get(f"http://127.0.0.1:{port}/metrics").text
     for name in (
         "time_to_answer_seconds_count",
         "solver_seconds_total",
@@ -82,13 +89,14 @@ def test_every_service_has_health_readiness_and_metrics(site):
         assert sum(map(float, re.findall(rf"^nytka_{name}\S* (\S+)$", metrics, re.MULTILINE))) > 0
 
 
+@pytest.mark.thorough
 def test_sigterm_stops_a_busy_server_cleanly_and_its_build_goes_on_after(start):
     site = start({"NYTKA_DRAIN": "2"})
     (server,) = site.installation
     timetable = site.load(
         plain_line("AB", train("1", "AB", 0, 0, 900), train("2", "BA", 0, 0, 900)), "time_limit=600", wait=False
     )
-    build = eventually(lambda: next((own for own in site.planner.listed(f"{timetable}/builds") if own["cost"]), None))
+    build, *_ = eventually(lambda: [build for build in site.planner.listed(f"{timetable}/builds") if build["cost"]])
     with site.http.stream(
         "GET",
         f"{site.installation.addresses()[0]}/v1/events/stream",
@@ -97,15 +105,19 @@ def test_sigterm_stops_a_busy_server_cleanly_and_its_build_goes_on_after(start):
         server.process.send_signal(signal.SIGTERM)
         eventually(lambda: site.http.get(f"{site.installation.addresses()[0]}/readyz").status_code == 503)
         draining = site.admin.send("GET", "me")
-        assert (draining.status_code, draining.headers["Connection"], server.process.wait(40)) == (200, "close", 0)
+        assert draining.status_code == 200
+        assert draining.headers["Connection"] == "close"
+        assert server.process.wait(40) == 0
         stream.read()
-    assert (site.log()[-1]["event"], site.errors()) == ("Stopped.", [])
+    assert site.log()[-1]["event"] == "Stopped."
+    assert site.errors() == []
     server.restart()
     site.planner.post(f"{timetable}/builds/{build['id']}/stop")
     site.settled(timetable)
     assert site.planner.get(f"{timetable}/builds/{build['id']}")["state"] == "published"
 
 
+@pytest.mark.thorough
 def test_the_services_work_over_tls_and_sasl_leave_one_trace_of_a_request_and_stop_cleanly(start, infra):
     trace, caller = "4b" * 16, "a7" * 8
     with Collector() as collector:
@@ -135,6 +147,7 @@ async def test_a_database_whose_certificate_is_not_trusted_is_not_used(infra):
     assert "certificate verify failed" in str(raised.value.__cause__)
 
 
+@pytest.mark.thorough
 def test_the_first_key_is_made_and_shown_once_and_a_folder_has_one_server(engine, tmp_path, command):
     with Installation(tmp_path, {"NYTKA_ADMIN_KEY": ""}) as installation:
         (server,) = installation
@@ -142,15 +155,18 @@ def test_the_first_key_is_made_and_shown_once_and_a_folder_has_one_server(engine
         (key,) = re.findall(r"shown only now: (\S+)", server.log.read_text())
         assert "Nytka is at http://127.0.0.1:" in server.log.read_text()
         second = command("serve", "--port", "0", "--data", "data")
-        assert (second.returncode, "another `nytka serve` is using it" in second.stderr) == (2, True)
+        assert "another `nytka serve` is using it" in second.stderr
+        assert second.returncode == 2
         taken = command("serve", "--port", installation.ports["gateway"][0], "--data", "other")
-        assert (taken.returncode, "Choose another --port" in taken.stderr) == (2, True)
+        assert "Choose another --port" in taken.stderr
+        assert taken.returncode == 2
         installation.settings["NYTKA_ADMIN_KEY"] = key
         assert ApiClient(installation).admin.get("me")["role"] == "admin"
     with closing(sqlite3.connect(tmp_path / "data/nytka.db")) as database, database:
         database.execute("UPDATE joiner_version SET version_num = '9999'")
     newer = command("serve", "--port", "0", "--data", "data")
-    assert (newer.returncode, "newer than this release knows" in newer.stderr) == (2, True)
+    assert "newer than this release knows" in newer.stderr
+    assert newer.returncode == 2
 
 
 @pytest.mark.parametrize(
@@ -163,8 +179,10 @@ def test_the_first_key_is_made_and_shown_once_and_a_folder_has_one_server(engine
     ],
 )
 def test_a_bad_setting_is_named(command, arguments, settings, message):
-    done = command("serve", *arguments, env=os.environ | settings)
-    assert (done.returncode, message in done.stderr, "hush" in done.stderr) == (2, True, False), done.stderr
+    process = command("serve", *arguments, env=os.environ | settings)
+    assert message in process.stderr
+    assert "hush" not in process.stderr
+    assert process.returncode == 2
 
 
 def test_what_is_generated_from_the_code_has_not_drifted():

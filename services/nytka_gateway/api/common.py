@@ -1,3 +1,5 @@
+"""The dependency that gives the gateway's routes their context."""
+
 from typing import Annotated
 
 from fastapi import Depends

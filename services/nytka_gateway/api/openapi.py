@@ -1,4 +1,4 @@
-"""What needs no key."""
+"""The route of the OpenAPI document, which needs no key."""
 
 import asyncio
 import json
@@ -13,9 +13,10 @@ router = APIRouter()
 
 
 @router.get("/openapi.json")
-async def get_openapi(here: Context) -> Response:
-    # It takes seconds to write and anyone may ask, so those who come meanwhile wait for the one copy.
-    async with here.writing_document:
-        if not here.document:
-            here.document = json.dumps(await asyncio.to_thread(openapi, here.platform.service_classes))
-    return Response(here.document, media_type="application/json")
+async def get_openapi(context: Context) -> Response:
+    """Return the OpenAPI document."""
+    # It takes seconds to generate and anyone may ask, so those who come meanwhile wait for the one copy.
+    async with context.openapi_lock:
+        if not context.openapi_json:
+            context.openapi_json = json.dumps(await asyncio.to_thread(openapi, context.platform.service_classes))
+    return Response(context.openapi_json, media_type="application/json")

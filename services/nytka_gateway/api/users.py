@@ -1,4 +1,4 @@
-"""People who sign in to the pages."""
+"""Routes for the users who sign in to the pages."""
 
 from datetime import datetime
 from functools import partial
@@ -8,13 +8,14 @@ from fastapi import APIRouter
 from pydantic import Field, SecretStr
 
 from nytka.errors import InputError, InputIssue
+from nytka.messages import message, plural_message
 from nytka.model.values import Id, Value
-from nytka_gateway import passwords, sessions
+from nytka_gateway import passwords, repository, sessions
 from nytka_gateway.api.common import Context
-from nytka_gateway.tables import carriers, users
+from nytka_gateway.tables import users
 from nytka_platform.http.auth import Admin, UserRole, new_id
 from nytka_platform.http.pagination import Page, Pagination
-from nytka_platform.http.problems import ProblemError, not_found
+from nytka_platform.http.problems import ProblemError
 from nytka_platform.http.schemas import ResponseModel, example
 from nytka_platform.messaging.envelope import now
 
@@ -28,9 +29,9 @@ class UserCreate(Value):
     """A user, as an admin enters one."""
 
     login: Id
-    """Its case does not matter."""
+    """The name to sign in with. Its case does not matter."""
     name: Id
-    """As the audit log and the histories will show it."""
+    """The name that the audit log and the histories will show."""
     role: UserRole
     carrier: Id | None = None
     """For a carrier's user, the carrier's id."""
@@ -38,7 +39,7 @@ class UserCreate(Value):
 
 
 class UserChange(Value):
-    """What is left out stays. A new password, or disabling, signs the user out everywhere."""
+    """Changes to a user. What is left out stays. A new password, or disabling, signs the user out everywhere."""
 
     name: Id | None = None
     password: Password | None = None
@@ -46,6 +47,8 @@ class UserChange(Value):
 
 
 class UserView(ResponseModel):
+    """A user of the pages."""
+
     id: str
     login: str
     name: str
@@ -55,53 +58,68 @@ class UserView(ResponseModel):
     created_at: datetime
 
 
-_view = partial(UserView.model_validate, from_attributes=True)
+_user_view = partial(UserView.model_validate, from_attributes=True)
 
 
-async def hash_of(password: str) -> str:
-    if not passwords.SHORTEST <= len(password) <= passwords.LONGEST:
-        message = f"a password has {passwords.SHORTEST} to {passwords.LONGEST} characters. Choose another."
-        raise InputError([InputIssue(("password",), message)])
-    return await passwords.hash_password(password)
+async def _hash_new_password(password: SecretStr) -> str:
+    """Return the hash of a password, or raise `InputError` if it is too short or too long."""
+    text = password.get_secret_value()
+    if not passwords.SHORTEST <= len(text) <= passwords.LONGEST:
+        reason = plural_message(
+            "account.password_length",
+            "a password has {shortest} to {count} character. Choose another.",
+            "a password has {shortest} to {count} characters. Choose another.",
+            shortest=passwords.SHORTEST,
+            count=passwords.LONGEST,
+        )
+        raise InputError([InputIssue(("password",), reason)])
+    return await passwords.hash_password(text)
 
 
 @router.post("", status_code=201, openapi_extra=example(_EXAMPLE))
-async def add_user(_: Admin, here: Context, terms: UserCreate) -> UserView:
+async def add_user(_: Admin, context: Context, body: UserCreate) -> UserView:
     """Let someone sign in to the pages as an admin, a planner or for a carrier."""
-    if (terms.role == "carrier") != (terms.carrier is not None):
-        raise InputError([InputIssue(("carrier",), "a carrier's user names its carrier, and no other user does.")])
-    login = passwords.normalise_login(terms.login)
-    user = UserView(**dict(terms) | {"login": login}, id=new_id(), disabled=False, created_at=now())
-    stored = await hash_of(terms.password.get_secret_value())
-    async with here.transaction() as transaction:
-        if terms.carrier and not await transaction.row(carriers.select().where(carriers.c.id == terms.carrier)):
-            raise InputError(
-                [InputIssue(("carrier",), "there is no such carrier. Give the id that it got when entered.")]
-            )
-        if not await transaction.insert_new(users, **dict(user), password_hash=stored):
-            raise ProblemError(409, f"The login {login} is taken. Choose another.")
+    is_for_carrier, names_carrier = body.role == "carrier", body.carrier is not None
+    if is_for_carrier != names_carrier:
+        reason = message("account.user_carrier_mismatch", "a carrier's user names its carrier, and no other user does.")
+        raise InputError([InputIssue(("carrier",), reason)])
+    user = UserView(
+        id=new_id(),
+        login=passwords.normalise_login(body.login),
+        name=body.name,
+        role=body.role,
+        carrier=body.carrier,
+        disabled=False,
+        created_at=now(),
+    )
+    password_hash = await _hash_new_password(body.password)
+    async with context.transaction() as transaction:
+        if body.carrier:
+            await repository.require_carrier(transaction, body.carrier)
+        if not await transaction.insert_new(users, **dict(user), password_hash=password_hash):
+            detail = message("account.login_taken", "The login {login} is taken. Choose another.", login=user.login)
+            raise ProblemError(409, detail)
     return user
 
 
 @router.get("")
-async def list_users(_: Admin, here: Context, paging: Pagination) -> Page[UserView]:
-    """In the order in which they were entered."""
-    return await paging.of_rows(here.database, users.select(), users.c.id, _view)
+async def list_users(_: Admin, context: Context, paging: Pagination) -> Page[UserView]:
+    """List the users, in the order in which they were entered."""
+    return await paging.of_rows(context.database, users.select(), users.c.id, _user_view)
 
 
 @router.patch("/{user}", openapi_extra=example({"disabled": True}))
-async def change_user(admin: Admin, here: Context, user: str, change: UserChange) -> UserView:
+async def change_user(admin: Admin, context: Context, user: str, change: UserChange) -> UserView:
     """Rename a user, set a new password, or disable the account."""
     if change.disabled and user == admin.id:
-        raise ProblemError(409, "This is your own account. Have another admin disable it.")
+        detail = message("account.disabling_self", "This is your own account. Have another admin disable it.")
+        raise ProblemError(409, detail)
     values = change.model_dump(exclude={"password"}, exclude_none=True)
     if change.password is not None:
-        values["password_hash"] = await hash_of(change.password.get_secret_value())
-    async with here.transaction() as transaction:
-        row = await transaction.row(users.update().where(users.c.id == user).values(id=user, **values).returning(users))
-        if row is None:
-            raise not_found("user")
+        values["password_hash"] = await _hash_new_password(change.password)
+    async with context.transaction() as transaction:
+        row = await repository.update_user(transaction, user, values)
         if change.disabled or change.password is not None:
             await sessions.end_all(transaction, user)
             await passwords.reset_failures(transaction, row.login)
-    return _view(row)
+    return _user_view(row)

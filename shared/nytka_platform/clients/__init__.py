@@ -1,0 +1,1 @@
+"""HTTP clients with which one service calls another, and the bodies that they exchange."""

@@ -1,4 +1,4 @@
-"""Versions of a network, fetched from the infrastructure service. They never change, so they are cached."""
+"""Versions of a network, fetched from the infrastructure service."""
 
 import asyncio
 import json
@@ -10,24 +10,32 @@ from nytka.formats import parse_scenario
 from nytka.model import Scenario
 from nytka_platform.clients.base import ServiceClient
 
+_CACHED_VERSIONS = 32
+
 
 class NetworkClient:
-    def __init__(self, caller: str, peers: ServiceClient) -> None:
-        self._caller, self._peers = caller, peers
-        self._known: LRUCache[tuple[str, int], Scenario] = LRUCache(32)
-        self._fetching = asyncio.Lock()
+    """A client of the infrastructure service, for the service `caller`. Versions never change, so it caches them."""
 
-    async def _ask(self, timetable: str, what: object) -> bytes:
-        target = f"/internal/networks/{quote(timetable, safe='')}/{what}"
-        return await self._peers.call(self._caller, "infrastructure", "GET", target)
+    def __init__(self, caller: str, client: ServiceClient) -> None:
+        self._caller = caller
+        self._client = client
+        self._cache: LRUCache[tuple[str, int], Scenario] = LRUCache(_CACHED_VERSIONS)
+        self._fetch_lock = asyncio.Lock()
 
     async def newest_version(self, timetable: str) -> int:
-        return int(await self._ask(timetable, "newest"))
+        """Return the number of the newest version of a timetable's network."""
+        return int(await self._fetch(timetable, "newest"))
 
     async def get(self, timetable: str, version: int) -> Scenario:
-        if (timetable, version) not in self._known:
-            async with self._fetching:
-                if (timetable, version) not in self._known:
-                    plain = json.loads(await self._ask(timetable, version))
-                    self._known[timetable, version] = await asyncio.to_thread(parse_scenario, plain)
-        return self._known[timetable, version]
+        """Return a version of a timetable's network."""
+        if (timetable, version) not in self._cache:
+            async with self._fetch_lock:
+                # Another task may have fetched it while this one waited for the lock.
+                if (timetable, version) not in self._cache:
+                    document = json.loads(await self._fetch(timetable, version))
+                    self._cache[timetable, version] = await asyncio.to_thread(parse_scenario, document)
+        return self._cache[timetable, version]
+
+    async def _fetch(self, timetable: str, version: int | str) -> bytes:
+        target = f"/internal/networks/{quote(timetable, safe='')}/{version}"
+        return await self._client.call(self._caller, "infrastructure", "GET", target)

@@ -1,0 +1,1 @@
+"""The database of a service, on SQLite or PostgreSQL, and its migrations."""

@@ -1,4 +1,4 @@
-"""The embedded store: one SQLite file for all services, with one writer at a time.
+"""The database of the embedded mode: one SQLite file for all services, with one writer at a time.
 
 Statements run on the event loop, since each takes less time than handing it to a thread would. A commit
 survives the process at once. It survives a power cut after `make_durable`, for which no writer waits.
@@ -15,16 +15,19 @@ from typing import Any, TypeVar
 import sqlalchemy as sa
 
 from nytka.errors import InputError
-from nytka_platform.db.base import Database, Row, Values, Writer
+from nytka.messages import message
+from nytka_platform.db.base import THE_DATABASE, Database, Row, Values, Writer
 from nytka_platform.http.problems import UnavailableError
 
 T = TypeVar("T")
 
 FILE_NAME = "nytka.db"
-_PASSING = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
+
+_TRANSIENT = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR)
+_PRIMARY_CODE_MASK = 0xFF
 
 
-class _Writer(Writer):
+class _SqliteWriter(Writer):
     dialect = "sqlite"
 
     def __init__(self, connection: sa.Connection) -> None:
@@ -35,6 +38,8 @@ class _Writer(Writer):
 
 
 class SqliteDatabase(Database):
+    """The SQLite file in a folder, with one connection for writing and one for reading."""
+
     def __init__(self, folder: Path) -> None:
         file = folder / FILE_NAME
         url = sa.URL.create("sqlite", database=str(file))
@@ -42,72 +47,88 @@ class SqliteDatabase(Database):
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
             file.touch(mode=0o600)
-            self._writing, self._reading = self._engine.connect(), self._engine.connect()
-            self._writing.exec_driver_sql("PRAGMA journal_mode = WAL")
-            self._writing.exec_driver_sql("PRAGMA synchronous = NORMAL")
+            self._write_connection, self._read_connection = self._engine.connect(), self._engine.connect()
+            self._write_connection.exec_driver_sql("PRAGMA journal_mode = WAL")
+            self._write_connection.exec_driver_sql("PRAGMA synchronous = NORMAL")
         except (OSError, sa.exc.DatabaseError) as error:
-            cause = error.strerror if isinstance(error, OSError) else error.orig
-            raise InputError(
-                f"cannot open the database: {cause}. Choose another folder with --data.", str(file)
-            ) from None
-        self._turn, self._log = asyncio.Lock(), folder / f"{FILE_NAME}-wal"
+            reason = message(
+                "database.cannot_open",
+                "cannot open the database: {cause}. Choose another folder with --data.",
+                cause=error.strerror if isinstance(error, OSError) else error.orig,
+            )
+            raise InputError(reason, str(file)) from None
+        self._write_lock = asyncio.Lock()
+        self._wal_file = folder / f"{FILE_NAME}-wal"
 
     async def rows(self, query: sa.Executable, values: Values = None) -> Sequence[Row]:
-        return self._reading.execute(query, values).all()
+        """Return every row of a query, without waiting for the writer."""
+        return self._read_connection.execute(query, values).all()
 
     @asynccontextmanager
     async def transaction(self) -> AsyncIterator[Writer]:
-        driver = self._writing.connection.driver_connection
+        """Begin a transaction, once the one before it has ended."""
+        driver = self._write_connection.connection.driver_connection
         assert isinstance(driver, sqlite3.Connection)
-        async with self._turn:
+        async with self._write_lock:
             try:
                 driver.execute("BEGIN IMMEDIATE")
-                yield _Writer(self._writing)
+                yield _SqliteWriter(self._write_connection)
                 driver.commit()
             except BaseException as error:
                 driver.rollback()
-                cause = getattr(error, "orig", error)
-                if isinstance(cause, sqlite3.Error) and getattr(cause, "sqlite_errorcode", 0) & 0xFF in _PASSING:
-                    raise UnavailableError("The database") from error
+                if _is_transient(error):
+                    raise UnavailableError(THE_DATABASE) from error
                 raise
 
     async def make_durable(self) -> None:
-        """All commits are in one write-ahead log, so syncing that covers every one so far."""
+        """Sync the write-ahead log, which holds every commit so far."""
 
         def sync() -> None:
-            with self._log.open("rb+") as log:
-                os.fsync(log.fileno())
+            with self._wal_file.open("rb+") as wal:
+                os.fsync(wal.fileno())
 
         await asyncio.to_thread(sync)
 
     async def run_exclusive(self, work: Callable[[sa.Connection], T]) -> T:
+        """Do the work in an ordinary transaction, since there is only one writer."""
         async with self.transaction():
-            return work(self._writing)
+            return work(self._write_connection)
 
     async def run_in_snapshot(self, work: Callable[[sa.Connection], T]) -> T:
-        self._reading.exec_driver_sql("BEGIN")
+        """Do the work in a transaction of the reading connection."""
+        self._read_connection.exec_driver_sql("BEGIN")
         try:
-            return work(self._reading)
+            return work(self._read_connection)
         finally:
-            self._reading.exec_driver_sql("ROLLBACK")
+            self._read_connection.exec_driver_sql("ROLLBACK")
 
     def use_schema(self, connection: sa.Connection, service: str, *, to_replace: bool = False) -> None:
-        """All services' tables are side by side, and there is only one writer."""
+        """Do nothing: all services' tables are side by side, and there is only one writer."""
 
     async def close(self) -> None:
-        self._reading.close()
-        self._writing.close()
+        """Close both connections."""
+        self._read_connection.close()
+        self._write_connection.close()
         self._engine.dispose()
 
 
-def claim_folder(folder: Path) -> sqlite3.Connection:
-    """Keep other servers off the folder until the connection is closed, or this process dies."""
+def _is_transient(error: BaseException) -> bool:
+    """Return whether an error comes from a busy, full or failing disk."""
+    cause = getattr(error, "orig", error)
+    if not isinstance(cause, sqlite3.Error):
+        return False
+    return (getattr(cause, "sqlite_errorcode", 0) & _PRIMARY_CODE_MASK) in _TRANSIENT
+
+
+def lock_folder(folder: Path) -> sqlite3.Connection:
+    """Keep other servers off the folder until the returned connection is closed, or this process dies."""
     lock = sqlite3.connect(folder / "lock", timeout=2)
     try:
         lock.execute("BEGIN EXCLUSIVE")
     except sqlite3.OperationalError:
         lock.close()
-        raise InputError(
-            "another `nytka serve` is using it. Stop that one, or give another --data.", str(folder)
-        ) from None
+        reason = message(
+            "database.folder_in_use", "another `nytka serve` is using it. Stop that one, or give another --data."
+        )
+        raise InputError(reason, str(folder)) from None
     return lock

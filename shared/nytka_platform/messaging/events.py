@@ -1,6 +1,6 @@
 """Every event that the services exchange.
 
-Each may come twice, or late. So an event tells the whole of a state, with a number by which a newer one is known.
+Each may arrive twice, or late. So an event carries a whole state, with a number that tells which state is newer.
 """
 
 from typing import Literal
@@ -32,13 +32,15 @@ class InfrastructureChanged(Event):
 
 
 class RequestEvent(Event):
+    """A step in the life of a carrier's request."""
+
     topic = topics.REQUESTS
 
     request: str
     carrier: str
     state: RequestState
     version: int
-    """Rises with each change to the request."""
+    """It rises with each change to the request."""
     reason: Text | None = None
 
 
@@ -49,10 +51,10 @@ class RequestFiled(RequestEvent):
 
     mode: Mode
     network: int
-    """The version that it was checked against."""
+    """The version of the network that the request was checked against."""
     train: Train | None = None
     booking: Booking | None = None
-    """In place of a train, for a catalogue path."""
+    """A request for a catalogue path has this in place of a train."""
 
 
 class RequestAltered(RequestFiled):
@@ -88,7 +90,7 @@ class RequestWithdrawn(RequestEvent):
 
 
 class SectionJob(Event):
-    """Trains to thread into a revision, or any newer one."""
+    """Trains are to be threaded into a revision, or into any newer one."""
 
     type = "nytka.section.job.v1"
     topic = topics.SECTION_JOBS
@@ -100,25 +102,26 @@ class SectionJob(Event):
 
     @property
     def key(self) -> str:
+        """The timetable and the first section, so that a section's jobs go to one scheduler."""
         return f"{self.timetable}/{min(self.sections, default='')}"
 
 
 class SectionThreaded(Event):
-    """A scheduler's proposal for each train of a job."""
+    """A scheduler has made a proposal for each train of a job."""
 
     type = "nytka.section.threaded.v1"
     topic = topics.SECTION_RESULTS
 
     job: str
     revision: int
-    """The one that it threaded into."""
+    """The revision that the trains were threaded into."""
     outcomes: list[Proposal]
-    """In order: each builds on those before it."""
+    """The proposals in order: each builds on those before it."""
     failure: Text | None = None
 
 
 class BuildJob(Event):
-    """Long work. The scheduler that takes it leases it from the joiner, which has the details."""
+    """A long job is waiting. The scheduler that takes it leases it from the joiner, which has the details."""
 
     type = "nytka.build.job.v1"
     topic = topics.BUILD_JOBS
@@ -127,6 +130,7 @@ class BuildJob(Event):
 
     @property
     def key(self) -> str:
+        """The job, so that jobs spread over the schedulers."""
         return self.job
 
 
@@ -152,15 +156,17 @@ class TimetableRevised(Event):
     summary: Text
     sections: list[str]
     lost: int = 0
-    """Paths that this revision could not save."""
+    """The number of paths that this revision could not save."""
 
 
 class PathEvent(Event):
+    """A change to the paths that a request holds."""
+
     topic = topics.TIMETABLES
 
     request: str
     sequence: int
-    """Rises with each such event of the timetable."""
+    """It rises with each path event of the timetable."""
     revision: int
     standing: PathAllocation
 
@@ -193,6 +199,7 @@ class StudyJob(Event):
 
     @property
     def key(self) -> str:
+        """The study, so that studies spread over the workers."""
         return self.study
 
 
@@ -220,7 +227,7 @@ class FlowPlanIssued(Event):
 
 
 class DeadLetter(Event):
-    """A message that a service could not handle, as it came."""
+    """A service could not handle a message, which is kept here as it came."""
 
     type = "nytka.dead-letter.v1"
     topic = topics.DEAD_LETTERS

@@ -5,9 +5,12 @@ from typing import NamedTuple
 from nytka.model.clock import DAY, HOUR
 
 MESSAGE_BYTES = 2**24
+"""The size of the largest message that a topic takes."""
 
 
 class Topic(NamedTuple):
+    """A topic of the bus. On Kafka, its name follows the installation's prefix."""
+
     name: str
     partitions: int
     """The most replicas of a service that can share its work."""
@@ -39,4 +42,4 @@ TOPICS = (
     DEAD_LETTERS,
 )
 JOBS = (SECTION_JOBS, BUILD_JOBS, STUDY_JOBS)
-"""Their senders issue them again by themselves, so they are not sent again when the broker's data is lost."""
+"""The topics of jobs. Their senders reissue overdue jobs, so the outbox does not resend them after a loss of data."""

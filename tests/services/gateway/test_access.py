@@ -60,9 +60,11 @@ def test_no_route_shows_or_changes_another_carriers_data(site):
     eventually(lambda: len(other.listed("events")) == 2)
     for method, path in FOR_CARRIERS:
         target = path.format(timetable=timetable.split("/")[1], request=offer["id"], reference=offer["id"])
-        answer = other.send(method, f"{target}?seconds=0&after=0&carrier={owner.id}", train("2", "ABC", "08:00"))
-        assert answer.status_code == 404 or "{request}" not in path
-        assert not any(word in answer.text for word in ("secret-77", "Secret Haulage", owner.id, offer["id"]))
+        response = other.send(method, f"{target}?seconds=0&after=0&carrier={owner.id}", train("2", "ABC", "08:00"))
+        if "{request}" in path:
+            assert response.status_code == 404, path
+        secrets = ("secret-77", "Secret Haulage", owner.id, offer["id"])
+        assert [secret for secret in secrets if secret in response.text] == [], path
     assert owner.get(f"requests/{offer['id']}") == offer
 
 
@@ -70,17 +72,14 @@ def test_a_call_cannot_step_from_a_public_route_to_an_internal_one(embedded):
     timetable = embedded.load(plain_line("AB")).split("/")[1]
     steps = f"timetables/{timetable}/trains/" + "%2E%2E/" * 4 + f"internal/timetables/{timetable}/changes"
     embedded.planner.call("DELETE", steps, status=400)
-    assert (
-        embedded.http.get(f"{embedded.installation.addresses()[0]}/internal/networks/{timetable}/1").status_code == 404
-    )
+    internal_route = f"{embedded.installation.addresses()[0]}/internal/networks/{timetable}/1"
+    assert embedded.http.get(internal_route).status_code == 404
 
 
 def test_a_service_takes_calls_only_from_the_others(distributed):
     url = f"{distributed.installation.addresses('joiner')[0]}/v1/timetables"
-    admin, seal = (
-        Principal(role="admin", id="a", name="a"),
-        Signer([distributed.installation.settings["NYTKA_SERVICE_SECRET"]]),
-    )
+    admin = Principal(role="admin", id="a", name="a")
+    signer = Signer([distributed.installation.settings["NYTKA_SERVICE_SECRET"]])
 
     def status(token, target=url):
         return distributed.http.get(target, headers={"Authorization": f"Bearer {token}"}).status_code
@@ -88,26 +87,25 @@ def test_a_service_takes_calls_only_from_the_others(distributed):
     refused = [
         distributed.admin.key,
         Signer(["another secret" * 3]).token("joiner", admin),
-        seal.token("requests", admin),
+        signer.token("requests", admin),
     ]
     assert [status(token) for token in refused] == [401] * 3
-    assert status(seal.token("joiner", admin)) == 200
-    assert status(seal.token("joiner", admin), url.replace("/v1/", "/internal/") + "/x/changes?since=0") == 403
+    assert status(signer.token("joiner", admin)) == 200
+    assert status(signer.token("joiner", admin), url.replace("/v1/", "/internal/") + "/x/changes?since=0") == 403
 
 
 def test_a_revoked_key_stops_at_once_and_the_audit_log_has_it(site):
-    made = site.admin.post("carriers", {"name": "Short-lived"})
-    carrier = User(site, made["key"])
+    created = site.admin.post("carriers", {"name": "Short-lived"})
+    carrier = User(site, created["key"])
     carrier.get("carriers", status=403)
-    site.admin.call("DELETE", f"keys/{made['key_id']}")
+    site.admin.call("DELETE", f"keys/{created['key_id']}")
     for _ in range(2):
         carrier.get("me", status=401)
     site.admin.call("DELETE", f"keys/{site.admin.get('me')['id']}", status=409)
-    logged = [
-        (own["name"], own["method"], own["target"], own["status"]) for own in site.admin.get("audit?limit=4")["items"]
-    ]
+    entries = site.admin.get("audit?limit=4")["items"]
+    logged = [(entry["name"], entry["method"], entry["target"], entry["status"]) for entry in entries]
     assert logged[1:] == [
-        ("admin", "DELETE", f"/v1/keys/{made['key_id']}", 200),
+        ("admin", "DELETE", f"/v1/keys/{created['key_id']}", 200),
         ("Short-lived", "GET", "/v1/carriers", 403),
         ("admin", "POST", "/v1/carriers", 201),
     ]
@@ -118,13 +116,18 @@ def test_no_key_is_stored_or_logged(embedded):
     with closing(sqlite3.connect(Path(embedded.installation.settings["NYTKA_DATA"], "nytka.db"))) as database:
         everything = "".join(database.iterdump()) + json.dumps(embedded.log())
     assert carrier.id in everything
-    assert not any(user.key in everything for user in (carrier, embedded.admin, embedded.planner))
+    assert [user.key for user in (carrier, embedded.admin, embedded.planner) if user.key in everything] == []
 
 
 def test_each_key_has_its_own_rate_and_bodies_have_a_limit(start):
     site = start({"NYTKA_RATE_LIMIT": "4", "NYTKA_BODY_LIMIT": "1000"})
     greedy, modest = site.carrier(), site.carrier()
-    refused = eventually(lambda: (own := greedy.send("GET", "me")).status_code == 429 and own)
+
+    def refusal():
+        response = greedy.send("GET", "me")
+        return response if response.status_code == 429 else None
+
+    refused = eventually(refusal)
     assert refused.headers["Retry-After"] == "1"
     assert "1,000 bytes" in modest.post("timetables/x/requests", {"id": "x" * 1000}, status=413)["detail"]
     modest.post("timetables/x/requests", content=iter([b" " * 600] * 2), status=413)
@@ -134,23 +137,22 @@ def test_a_stream_resumes_where_it_broke_off(site):
     timetable, carrier = site.load(plain_line("ABC")), site.carrier()
 
     def first_events(count, **headers):
-        url, found = f"{site.installation.addresses()[-1]}/v1/events/stream?after=0", []
+        url = f"{site.installation.addresses()[-1]}/v1/events/stream?after=0"
         with site.http.stream("GET", url, headers={"Authorization": f"Bearer {carrier.key}"} | headers) as stream:
             assert stream.headers["content-type"].startswith("text/event-stream")
             lines = (line for line in stream.iter_lines() if line.startswith("data: "))
             carrier.books(timetable, train("1", "ABC", "08:00", "08:00", "12:00"))
-            found += (json.loads(next(lines).removeprefix("data: ")) for _ in range(count))
-        return found
+            return [json.loads(next(lines).removeprefix("data: ")) for _ in range(count)]
 
     early = first_events(2)
     later = first_events(4, **{"Last-Event-ID": early[-1]["id"]})
     assert early + later == carrier.listed("events?limit=2")
-    assert sorted(own["data"]["state"] for own in early + later) == sorted(["received", "offered", "booked"] * 2)
+    assert sorted(event["data"]["state"] for event in early + later) == sorted(["received", "offered", "booked"] * 2)
 
 
 @pytest.fixture
 def provider():
-    """A small OpenID provider on loopback. It gives its address, and a way to sign claims."""
+    """Run a small OpenID provider on loopback, and yield its address and a function that signs claims."""
     key = ec.generate_private_key(ec.SECP256R1())
 
     class Handler(BaseHTTPRequestHandler):
@@ -165,8 +167,12 @@ def provider():
     with HTTPServer(("127.0.0.1", 0), Handler) as server:
         issuer = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, daemon=True).start()
-        usual = {"iss": issuer, "aud": "nytka", "sub": "u1", "exp": time.time() + 600}
-        yield issuer, lambda claims, own=key, kind="ES256": jwt.encode(usual | claims, own, kind, {"kid": "one"})
+        default_claims = {"iss": issuer, "aud": "nytka", "sub": "u1", "exp": time.time() + 600}
+
+        def sign(claims, signing_key=key, algorithm="ES256"):
+            return jwt.encode(default_claims | claims, signing_key, algorithm, {"kid": "one"})
+
+        yield issuer, sign
         server.shutdown()
 
 

@@ -1,4 +1,4 @@
-"""The published description of the API, held against the API."""
+"""The published description of the API, checked against the API itself."""
 
 import json
 import subprocess
@@ -17,11 +17,14 @@ from tests.library.traction.test_traction import surveyed
 from tests.support.api_client import eventually
 from tests.support.builders import train
 from tests.support.locations import ROOT
+from tests.support.servers import thorough_when_distributed
 
 SCHEMAS = ROOT / "schemas"
 OPENAPI = json.loads((SCHEMAS / "openapi.json").read_text())
 OPERATIONS = {
-    own["operationId"]: (method, path, own) for path, item in OPENAPI["paths"].items() for method, own in item.items()
+    operation["operationId"]: (method, path, operation)
+    for path, operations in OPENAPI["paths"].items()
+    for method, operation in operations.items()
 }
 # These bodies are not text, and so have no printed example.
 FILES = {"import_workbook": workbook_of(example("starter")), "import_feed": feed(x="A 08:00, B 08:10")}
@@ -29,32 +32,47 @@ FILES = {"import_workbook": workbook_of(example("starter")), "import_feed": feed
 
 @pytest.mark.parametrize("kind", ["openapi", "asyncapi"])
 def test_the_published_documents_have_not_drifted(kind):
-    assert json.loads((SCHEMAS / f"{kind}.json").read_text()) == json.loads(json.dumps(document(kind))), (
-        "run `make schemas`"
-    )
+    published = json.loads((SCHEMAS / f"{kind}.json").read_text())
+    assert published == json.loads(json.dumps(document(kind))), "run `make schemas`"
 
 
-class Reader:
-    """Sends each operation's example as it is printed, and holds the answer against its schema."""
+def example_body(name, operation):
+    """Return the arguments of `User.send` that carry an operation's example."""
+    if "requestBody" not in operation:
+        return {}
+    ((media_type, content),) = operation["requestBody"]["content"].items()
+    body = FILES.get(name) or content["example"]
+    return {"body": body} if "json" in media_type else {"content": body}
+
+
+class ExampleClient:
+    """A client that sends each operation's example as it is printed, and checks the answer against its schema.
+
+    Attributes:
+        names: The value to use for each path parameter.
+        called: The ids of the operations that it has called.
+    """
 
     def __init__(self, site):
-        self.site, self.carrier, self.names, self.called = site, site.carrier(), {}, set()
+        self.site = site
+        self.carrier = site.carrier()
+        self.names = {}
+        self.called = set()
 
     def call(self, name, query="", **names):
         method, path, operation = OPERATIONS[name]
         user = self.carrier if operation["x-roles"] == ["carrier"] else self.site.admin
-        ((kind, content),) = operation.get("requestBody", {"content": {"": {}}})["content"].items()
-        body = {"body" if "json" in kind else "content": FILES.get(name) or content["example"]} if kind else {}
-        answer = user.send(method.upper(), path.removeprefix("/v1/").format(**self.names | names) + query, **body)
-        assert str(answer.status_code) in operation["responses"], answer.text
+        body = example_body(name, operation)
+        response = user.send(method.upper(), path.removeprefix("/v1/").format(**self.names | names) + query, **body)
+        assert str(response.status_code) in operation["responses"], response.text
         self.called.add(name)
-        if content := operation["responses"][str(answer.status_code)]["content"].get("application/json"):
-            jsonschema.validate(answer.json(), content["schema"] | {"components": OPENAPI["components"]})
-            return answer.json()
+        if content := operation["responses"][str(response.status_code)]["content"].get("application/json"):
+            jsonschema.validate(response.json(), content["schema"] | {"components": OPENAPI["components"]})
+            return response.json()
         return None
 
-    def furnish(self):
-        """One of everything, by name."""
+    def populate(self):
+        """Create one of everything that a path parameter can name."""
         self.names |= {
             "timetable": self.call("create_timetable", "?time_limit=0")["id"],
             "carrier": self.call("add_carrier")["id"],
@@ -70,8 +88,8 @@ class Reader:
         self.call("add_catalogue_path")
         eventually(lambda: self.call("list_catalogue")["items"])
         self.names |= {"train": "101", "revision": self.site.settled(self.timetable)["revision"], "version": 2}
-        # A login can be had only once, so the example's is made for the first reader alone.
-        known = [own for own in self.site.admin.listed("users") if own["login"] == "night-shift"]
+        # A login can be had only once, so the example's is made by the first client alone.
+        known = [user for user in self.site.admin.listed("users") if user["login"] == "night-shift"]
         self.names["user"] = (known[0] if known else self.call("add_user"))["id"]
         self.called.add("add_user")
         self.names |= {"form": "working.xlsx", "reference": "000000003005-00-2032"}
@@ -82,15 +100,16 @@ class Reader:
         return self
 
 
+@thorough_when_distributed
 def test_every_example_runs_as_printed_and_every_answer_fits_its_schema(site):
-    reader = Reader(site).furnish()
+    client = ExampleClient(site).populate()
     queries = {"compare_revisions": "?from=1", "stream_events": "?seconds=0"}
-    queries["compare_flow_variants"] = f"?with={reader.names['variant']}"
+    queries["compare_flow_variants"] = f"?with={client.names['variant']}"
     for name in [name for name, (method, _, _) in OPERATIONS.items() if method == "get" and "taf" not in name]:
         if name not in ("get_flow_issue", "get_speed_profile"):
-            reader.call(name, queries.get(name, ""))
+            client.call(name, queries.get(name, ""))
     with_profile = site.load(surveyed(train("1", "AB", "02:00")))
-    reader.call("get_speed_profile", "?train=1", timetable=with_profile.split("/")[1])
+    client.call("get_speed_profile", "?train=1", timetable=with_profile.split("/")[1])
     for name in (
         "restore_revision",
         "publish_spare_paths",
@@ -103,34 +122,46 @@ def test_every_example_runs_as_printed_and_every_answer_fits_its_schema(site):
         "check_path",
         "propose_path",
     ):
-        reader.call(name)
-    assert reader.carrier.awaits(reader.call("alter_request"))["state"] == "offered"
-    assert reader.carrier.awaits(reader.call("book_catalogue_path"))["state"] == "booked"
-    site.settled(reader.timetable)
-    reader.call("send_taf_message")
-    reader.call("issue_flow_variant")
-    reader.call("import_feed", "?from=A&to=B&date=2026-03-04")
-    reader.call("cancel_build", build=reader.call("start_build")["id"])
+        client.call(name)
+    assert client.carrier.awaits(client.call("alter_request"))["state"] == "offered"
+    assert client.carrier.awaits(client.call("book_catalogue_path"))["state"] == "booked"
+    site.settled(client.timetable)
+    client.call("send_taf_message")
+    client.call("issue_flow_variant")
+    client.call("import_feed", "?from=A&to=B&date=2026-03-04")
+    client.call("cancel_build", build=client.call("start_build")["id"])
     # A dead letter cannot be made through the API. The tests of poisoned events replay one.
-    for name in sorted(OPERATIONS.keys() - reader.called - {"replay_dead_letter"}):
-        reader.call(name)
+    for name in sorted(OPERATIONS.keys() - client.called - {"replay_dead_letter"}):
+        client.call(name)
 
 
-@pytest.mark.parametrize("role", ["admin", "carrier"])
-def test_schemathesis_finds_no_server_error(site, role, tmp_path, pytestconfig):
-    """Half of its calls name things that exist, so that it gets past the 404s."""
-    reader = Reader(site).furnish()
-    user = reader.carrier if role == "carrier" else site.admin
-    own = [name for name, (_, _, operation) in OPERATIONS.items() if role in operation["x-roles"]]
-    known = "".join(f'"path.{name}" = {{ dictionary = "{name}", probability = 0.8 }}\n' for name in reader.names)
-    words = "".join(f"[dictionaries.{name}]\nvalues = [{json.dumps(value)}]\n" for name, value in reader.names.items())
-    (tmp_path / "schemathesis.toml").write_text(
-        f'{words}[parameters]\n"query.seconds" = 0\n"query.time_limit" = 0\n{known}'
+@pytest.mark.parametrize(
+    ("site", "role", "examples"),
+    [
+        ("embedded", "carrier", 2),
+        pytest.param("embedded", "carrier", 12, marks=pytest.mark.thorough),
+        pytest.param("embedded", "admin", 12, marks=pytest.mark.thorough),
+        pytest.param("distributed", "carrier", 12, marks=pytest.mark.thorough),
+        pytest.param("distributed", "admin", 12, marks=pytest.mark.thorough),
+    ],
+    indirect=["site"],
+)
+def test_schemathesis_finds_no_server_error(site, role, examples, tmp_path):
+    """Most of its calls name things that exist, so that it gets past the 404s."""
+    client = ExampleClient(site).populate()
+    user = client.carrier if role == "carrier" else site.admin
+    allowed = [name for name, (_, _, operation) in OPERATIONS.items() if role in operation["x-roles"]]
+    parameters = "".join(f'"path.{name}" = {{ dictionary = "{name}", probability = 0.8 }}\n' for name in client.names)
+    dictionaries = "".join(
+        f"[dictionaries.{name}]\nvalues = [{json.dumps(value)}]\n" for name, value in client.names.items()
     )
-    document = f"{site.installation.addresses()[0]}/openapi.json"
+    (tmp_path / "schemathesis.toml").write_text(
+        f'{dictionaries}[parameters]\n"query.seconds" = 0\n"query.time_limit" = 0\n{parameters}'
+    )
+    url = f"{site.installation.addresses()[0]}/openapi.json"
     # The first call writes it, which on a busy machine can outlast the ten seconds that schemathesis waits.
-    assert httpx.get(document, timeout=120, trust_env=False).json()["paths"].keys() == OPENAPI["paths"].keys()
-    command = [Path(sys.executable).parent / "schemathesis", "run", document]
+    assert httpx.get(url, timeout=120, trust_env=False).json()["paths"].keys() == OPENAPI["paths"].keys()
+    command = [Path(sys.executable).parent / "schemathesis", "run", url]
     command += [
         "-H",
         f"Authorization: Bearer {user.key}",
@@ -139,18 +170,17 @@ def test_schemathesis_finds_no_server_error(site, role, tmp_path, pytestconfig):
         "--phases",
         "examples,fuzzing",
     ]
-    examples = "2"
-    command += ["--max-examples", examples, "--seed", "1", "--suppress-health-check", "all", "--no-shrink"]
-    done = subprocess.run(
-        [*command, "--include-operation-id-regex", f"^({'|'.join(own)})$"],
+    command += ["--max-examples", str(examples), "--seed", "1", "--suppress-health-check", "all", "--no-shrink"]
+    process = subprocess.run(
+        [*command, "--include-operation-id-regex", f"^({'|'.join(allowed)})$"],
         cwd=tmp_path,
         capture_output=True,
         text=True,
         check=False,
     )
-    for build in site.planner.listed(f"{reader.timetable}/builds"):
-        site.planner.send("DELETE", f"{reader.timetable}/builds/{build['id']}")
-    for study in site.planner.listed(f"studies?timetable={reader.names['timetable']}"):
+    for build in site.planner.listed(f"{client.timetable}/builds"):
+        site.planner.send("DELETE", f"{client.timetable}/builds/{build['id']}")
+    for study in site.planner.listed(f"studies?timetable={client.names['timetable']}"):
         site.planner.call("DELETE", f"studies/{study['id']}")
-    assert done.returncode == 0, done.stdout[-6000:] + done.stderr
-    assert f"Tested: {len(own)}" in done.stdout
+    assert process.returncode == 0, process.stdout[-6000:] + process.stderr
+    assert f"Tested: {len(allowed)}" in process.stdout

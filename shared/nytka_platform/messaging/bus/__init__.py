@@ -1,4 +1,4 @@
-"""The bus that carries events. Both kinds deliver each message at least once to each group."""
+"""The interface of the bus that carries events. Both buses deliver each message at least once to each group."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Awaitable, Callable, Collection, Sequence
@@ -7,6 +7,8 @@ from typing import NamedTuple
 
 
 class BusMessage(NamedTuple):
+    """An event as the bus carries it: the JSON of its envelope, and the signature of that JSON."""
+
     topic: str
     key: str
     body: bytes
@@ -17,32 +19,33 @@ class GroupConsumer(ABC):
     """One member of a consumer group."""
 
     @abstractmethod
-    async def receive(self, most: int) -> list[BusMessage]:
-        """Those with one key come in order. It waits a moment for some, and may return none."""
+    async def receive(self, limit: int) -> list[BusMessage]:
+        """Wait a moment for messages, and return up to `limit` of them, or none. Those with one key come in order."""
 
     @abstractmethod
     async def acknowledge(self) -> None:
-        """All that were received have been handled. Others come again to the group once this member has gone."""
+        """Mark every received message as handled. Unacknowledged ones come again once this member has left."""
 
     @abstractmethod
     async def lag(self) -> int:
-        """How many are waiting for this member."""
+        """Return how many messages are waiting for this member."""
 
 
 class Bus(ABC):
-    """Raises UnavailableError while it cannot be reached."""
+    """A message broker. Its methods raise `UnavailableError` while it cannot be reached."""
 
     @abstractmethod
     async def publish(self, messages: Sequence[BusMessage]) -> None:
-        """Returns when all are stored."""
+        """Publish messages, and return when all of them are stored."""
 
     @abstractmethod
     def subscribe(self, group: str, topics: Collection[str]) -> AbstractAsyncContextManager[GroupConsumer]:
-        """A new group starts from the oldest message."""
+        """Join a consumer group. A new group starts from the oldest message."""
 
     @abstractmethod
     async def resend_lost(self, service: str, resend: Callable[[Collection[str]], Awaitable[None]]) -> None:
-        """If topics have lost their messages since the service last asked, `resend` is called with their names."""
+        """Call `resend` with the names of any topics that have lost their messages since the service last asked."""
 
     @abstractmethod
-    async def close(self) -> None: ...
+    async def close(self) -> None:
+        """Close the connections to the broker."""

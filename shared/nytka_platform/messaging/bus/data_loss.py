@@ -1,6 +1,6 @@
-"""Noticing that Kafka has lost a topic's messages.
+"""Detecting that Kafka has lost a topic's messages.
 
-Each service leaves a mark on every topic: a committed offset, in a group that never reads. Kafka forgets a topic's
+Each service leaves a marker on every topic: a committed offset, in a group that never reads. Kafka forgets a topic's
 offsets along with its messages, whether its disks were wiped or the topic was deleted, and a new cluster never had any.
 """
 
@@ -16,47 +16,55 @@ from aiokafka.errors import KafkaError
 from nytka.model.clock import HOUR
 from nytka_platform.messaging.topics import TOPICS
 
+_RENEW_EVERY_S = HOUR
+"""Kafka drops an offset that has not been committed for some days."""
+
 
 class DataLossDetector:
-    def __init__(self, connection: Mapping[str, Any], prefix: str, service: str) -> None:
-        self._connection, self._group = connection, f"{prefix}marks.{service}"
-        self._places = {topic.name: TopicPartition(prefix + topic.name, 0) for topic in TOPICS}
+    """One service's markers on the topics."""
+
+    def __init__(self, client_options: Mapping[str, Any], prefix: str, service: str) -> None:
+        self._client_options = client_options
+        self._group = f"{prefix}marks.{service}"
+        self._partitions = {topic.name: TopicPartition(prefix + topic.name, 0) for topic in TOPICS}
         self._admin: AIOKafkaAdminClient | None = None
         self._renewed_at: float | None = None
 
-    async def missing(self) -> set[str]:
-        """The topics without a mark."""
+    async def lost_topics(self) -> set[str]:
+        """Return the topics that have no marker. While all have one, renew the markers now and then."""
         try:
             if self._admin is None:
-                self._admin = AIOKafkaAdminClient(**self._connection)
+                self._admin = AIOKafkaAdminClient(**self._client_options)
                 await self._admin.start()
-            offsets = await self._admin.list_consumer_group_offsets(self._group, partitions=self._places.values())
+            offsets = await self._admin.list_consumer_group_offsets(self._group, partitions=self._partitions.values())
         except BaseException:
             await self.close()
             raise
-        # aiokafka passes over the error of a broker that is still reading its offsets, and gives none at all.
-        if len(offsets) < len(self._places):
+        # aiokafka ignores the error of a broker that is still loading its offsets, and returns none at all.
+        if len(offsets) < len(self._partitions):
             raise KafkaError("it has not yet read its groups' offsets")
-        lost = {topic for topic, place in self._places.items() if offsets[place].offset < 0}
-        # Kafka drops an offset that has not been committed for some days.
-        if not lost and (self._renewed_at is None or time.monotonic() > self._renewed_at + HOUR):
-            await self.write_markers(self._places)
+        lost = {topic for topic, partition in self._partitions.items() if offsets[partition].offset < 0}
+        renewal_due = self._renewed_at is None or time.monotonic() > self._renewed_at + _RENEW_EVERY_S
+        if renewal_due and not lost:
+            await self.write_markers(self._partitions)
         return lost
 
     async def write_markers(self, topics: Collection[str]) -> None:
-        places = [self._places[topic] for topic in topics]
-        marker = AIOKafkaConsumer(**self._connection, group_id=self._group, enable_auto_commit=False)
+        """Leave a marker on each of the topics."""
+        partitions = [self._partitions[topic] for topic in topics]
+        consumer = AIOKafkaConsumer(**self._client_options, group_id=self._group, enable_auto_commit=False)
         try:
-            await marker.start()
-            marker.assign(places)
-            marker.pause(*places)
-            await marker.commit(dict.fromkeys(places, 0))
+            await consumer.start()
+            consumer.assign(partitions)
+            consumer.pause(*partitions)
+            await consumer.commit(dict.fromkeys(partitions, 0))
             self._renewed_at = time.monotonic()
         finally:
-            # In a task of its own, since stopping can raise a cancellation that is not ours.
-            await asyncio.wait([asyncio.create_task(marker.stop())], timeout=5)
+            # It stops in a separate task, since stopping can raise a cancellation that is not ours.
+            await asyncio.wait([asyncio.create_task(consumer.stop())], timeout=5)
 
     async def close(self) -> None:
+        """Close the connection. The next check opens a new one."""
         admin, self._admin = self._admin, None
         if admin is not None:
             await admin.close()

@@ -4,12 +4,13 @@ import asyncio
 import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Collection, Iterator, Sequence
 from contextlib import asynccontextmanager, contextmanager, suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, ConsumerRebalanceListener, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 from aiokafka.errors import KafkaError, TopicAlreadyExistsError, for_code
 
+from nytka.messages import message
 from nytka_platform.http.problems import UnavailableError
 from nytka_platform.http.tls import client_context
 from nytka_platform.messaging.bus import Bus, BusMessage, GroupConsumer
@@ -18,79 +19,83 @@ from nytka_platform.messaging.topics import MESSAGE_BYTES, TOPICS, Topic
 from nytka_platform.settings import Settings
 
 SIGNATURE_HEADER = "nytka-signature"
+
 _CONTENT_TYPE = ("content-type", b"application/cloudevents+json; charset=UTF-8")
-_PATIENCE_S = 15
+_TIMEOUT_S = 15
+_STOP_TIMEOUT_S = 5
 _COMMIT_EVERY_S = 0.5
+_NO_ERROR = 0
+_BROKER_DEFAULT = -1
 
 
-def connection(settings: Settings) -> dict[str, Any]:
-    """The arguments that every aiokafka client takes."""
-    tls = "SSL" in settings.kafka_security_protocol
-    files = settings.kafka_ca_file, settings.kafka_cert_file, settings.kafka_key_file
+class TopicStatus(NamedTuple):
+    """How many partitions a topic has, and how many messages have ever been written to it."""
+
+    partitions: int
+    messages_written: int
+
+
+def client_options(settings: Settings) -> dict[str, Any]:
+    """Return the arguments that every aiokafka client takes."""
+    tls = None
+    if "SSL" in settings.kafka_security_protocol:
+        tls = client_context(settings.kafka_ca_file, settings.kafka_cert_file, settings.kafka_key_file)
     return {
         "bootstrap_servers": [server.strip() for server in (settings.kafka_servers or "").split(",")],
         "client_id": settings.kafka_prefix,
         "security_protocol": settings.kafka_security_protocol,
-        "ssl_context": client_context(*files) if tls else None,
+        "ssl_context": tls,
         "sasl_mechanism": settings.kafka_sasl_mechanism,
         "sasl_plain_username": settings.kafka_username,
         "sasl_plain_password": settings.kafka_password and settings.kafka_password.get_secret_value(),
-        "request_timeout_ms": 1000 * _PATIENCE_S,
+        "request_timeout_ms": 1000 * _TIMEOUT_S,
     }
 
 
 def topic_config(topic: Topic) -> dict[str, str]:
+    """Return the Kafka configuration of a topic."""
     return {"retention.ms": str(1000 * topic.retention_s), "max.message.bytes": str(MESSAGE_BYTES)}
 
 
 @contextmanager
-def _passing_failures() -> Iterator[None]:
+def _transient_errors() -> Iterator[None]:
+    """Turn errors of the broker and of the connection to it into `UnavailableError`."""
     try:
         yield
     except (KafkaError, OSError) as error:
-        raise UnavailableError("The broker") from error
+        raise UnavailableError(message("dependency.broker", "The broker")) from error
 
 
 class _KafkaConsumer(GroupConsumer):
+    """A member of a Kafka consumer group, which commits the offsets of handled messages now and then."""
+
     def __init__(self, consumer: AIOKafkaConsumer, prefix: str) -> None:
-        self._consumer, self._prefix = consumer, prefix
-        self._received: dict[TopicPartition, int] = {}
-        self._handled: dict[TopicPartition, int] = {}
+        self._consumer = consumer
+        self._prefix = prefix
+        self._received_offsets: dict[TopicPartition, int] = {}
+        self._handled_offsets: dict[TopicPartition, int] = {}
         self._committed_at = time.monotonic()
 
-    async def receive(self, most: int) -> list[BusMessage]:
+    async def receive(self, limit: int) -> list[BusMessage]:
         if time.monotonic() > self._committed_at + _COMMIT_EVERY_S:
             await self.commit()
-        with _passing_failures():
-            batches = await self._consumer.getmany(timeout_ms=500, max_records=most)
-        self._received.update((partition, records[-1].offset + 1) for partition, records in batches.items())
+        with _transient_errors():
+            batches = await self._consumer.getmany(timeout_ms=500, max_records=limit)
+        self._received_offsets.update((partition, records[-1].offset + 1) for partition, records in batches.items())
         return [
             BusMessage(
-                record.topic.removeprefix(self._prefix),
-                (record.key or b"").decode(errors="replace"),
-                record.value or b"",
-                (dict(record.headers).get(SIGNATURE_HEADER) or b"").decode(errors="replace"),
+                topic=record.topic.removeprefix(self._prefix),
+                key=(record.key or b"").decode(errors="replace"),
+                body=record.value or b"",
+                signature=(dict(record.headers).get(SIGNATURE_HEADER) or b"").decode(errors="replace"),
             )
             for records in batches.values()
             for record in records
         ]
 
     async def acknowledge(self) -> None:
-        self._handled, self._received = self._handled | self._received, {}
-
-    async def commit(self) -> None:
-        """If it fails, or the partition has gone to another member, the messages merely come again."""
-        mine = {
-            partition: offset for partition, offset in self._handled.items() if partition in self._consumer.assignment()
-        }
-        if mine:
-            with suppress(KafkaError, TimeoutError):
-                await asyncio.wait_for(self._consumer.commit(mine), 2)
-                self._handled = {}
-            self._committed_at = time.monotonic()
-
-    def forget(self) -> None:
-        self._received, self._handled = {}, {}
+        self._handled_offsets = self._handled_offsets | self._received_offsets
+        self._received_offsets = {}
 
     async def lag(self) -> int:
         waiting = 0
@@ -100,97 +105,53 @@ class _KafkaConsumer(GroupConsumer):
                     waiting += max(0, end - await asyncio.wait_for(self._consumer.position(partition), 0.1))
         return waiting
 
+    async def commit(self) -> None:
+        """Commit the handled offsets. If that fails, or a partition has moved away, its messages merely come again."""
+        assigned = self._consumer.assignment()
+        offsets = {partition: offset for partition, offset in self._handled_offsets.items() if partition in assigned}
+        if offsets:
+            with suppress(KafkaError, TimeoutError):
+                await asyncio.wait_for(self._consumer.commit(offsets), 2)
+                self._handled_offsets = {}
+            self._committed_at = time.monotonic()
+
+    def forget_offsets(self) -> None:
+        """Drop every offset that has not been committed."""
+        self._received_offsets, self._handled_offsets = {}, {}
+
 
 class _RebalanceListener(ConsumerRebalanceListener):  # type: ignore[misc]
-    """An offset from before must not be committed after: the broker may have begun its log anew."""
+    """A listener that keeps offsets from before a rebalance from being committed after it.
 
-    def __init__(self, inbox: _KafkaConsumer) -> None:
-        self._inbox = inbox
+    The broker may have begun its log anew in between.
+    """
+
+    def __init__(self, member: _KafkaConsumer) -> None:
+        self._member = member
 
     def on_partitions_revoked(self, revoked: object) -> None:
         pass
 
     def on_partitions_assigned(self, assigned: object) -> None:
-        self._inbox.forget()
+        self._member.forget_offsets()
 
 
 class KafkaBus(Bus):
-    """It connects when first used, so a service can start, and take requests, while the broker is away."""
+    """A bus on Kafka. It connects on first use, so a service can start, and take requests, while the broker is down."""
 
     def __init__(self, settings: Settings) -> None:
-        self._connection, self._prefix = connection(settings), f"{settings.kafka_prefix}."
+        self._client_options = client_options(settings)
+        self._prefix = f"{settings.kafka_prefix}."
         self._producer: AIOKafkaProducer | None = None
-        self._connecting = asyncio.Lock()
-        self._marks: dict[str, DataLossDetector] = {}
-
-    async def ensure_topics(self) -> None:
-        """Create those that are missing, with the broker's own replication factor."""
-        admin = AIOKafkaAdminClient(**self._connection)
-        try:
-            with _passing_failures():
-                await admin.start()
-                present = set(await admin.list_topics())
-                missing = [
-                    NewTopic(self._prefix + topic.name, topic.partitions, 1, topic_configs=topic_config(topic))
-                    for topic in TOPICS
-                    if self._prefix + topic.name not in present
-                ]
-                for topic in missing:
-                    topic.replication_factor = -1  # which aiokafka's constructor refuses
-                for _, code, *_ in (await admin.create_topics(missing)).topic_errors if missing else ():
-                    if code not in (0, TopicAlreadyExistsError.errno):
-                        raise for_code(code)
-        finally:
-            await admin.close()
-
-    async def describe_topics(self) -> dict[str, tuple[int, int]]:
-        """For each of our topics that exists, its partitions and the messages that it has ever taken."""
-        reader = AIOKafkaConsumer(**self._connection)
-        admin = AIOKafkaAdminClient(**self._connection)
-        try:
-            with _passing_failures():
-                async with asyncio.timeout(_PATIENCE_S):
-                    await admin.start()
-                    await reader.start()
-                    ours = {self._prefix + topic.name for topic in TOPICS}.intersection(await admin.list_topics())
-                    found = {}
-                    for topic in await admin.describe_topics(sorted(ours)) if ours else ():
-                        places = [TopicPartition(topic["topic"], own["partition"]) for own in topic["partitions"]]
-                        taken = sum((await reader.end_offsets(places)).values())
-                        found[topic["topic"].removeprefix(self._prefix)] = len(places), taken
-                    return found
-        finally:
-            await admin.close()
-            await reader.stop()
-
-    async def resend_lost(self, service: str, resend: Callable[[Collection[str]], Awaitable[None]]) -> None:
-        marks = self._marks.setdefault(service, DataLossDetector(self._connection, self._prefix, service))
-        with _passing_failures():
-            async with asyncio.timeout(_PATIENCE_S):
-                if not (lost := await marks.missing()):
-                    return
-                await self.ensure_topics()
-            await resend(lost)
-            async with asyncio.timeout(_PATIENCE_S):
-                await marks.write_markers(lost)
-
-    async def _connected(self) -> AIOKafkaProducer:
-        async with self._connecting:
-            if self._producer is None:
-                await self.ensure_topics()
-                producer = AIOKafkaProducer(**self._connection, acks="all", max_request_size=MESSAGE_BYTES)
-                try:
-                    await producer.start()
-                except BaseException:
-                    await producer.stop()
-                    raise
-                self._producer = producer
-            return self._producer
+        self._connect_lock = asyncio.Lock()
+        self._detectors: dict[str, DataLossDetector] = {}
 
     async def publish(self, messages: Sequence[BusMessage]) -> None:
-        with _passing_failures():
-            async with asyncio.timeout(_PATIENCE_S):
-                producer, receipts = await self._connected(), []
+        """Publish messages, and return when every in-sync replica of the broker has them."""
+        with _transient_errors():
+            async with asyncio.timeout(_TIMEOUT_S):
+                producer = await self._connected_producer()
+                receipts = []
                 for topic, key, body, signature in messages:
                     headers = [_CONTENT_TYPE, (SIGNATURE_HEADER, signature.encode())]
                     receipts.append(await producer.send(self._prefix + topic, body, key.encode(), headers=headers))
@@ -200,10 +161,11 @@ class KafkaBus(Bus):
 
     @asynccontextmanager
     async def subscribe(self, group: str, topics: Collection[str]) -> AsyncIterator[GroupConsumer]:
-        with _passing_failures():
-            await self._connected()
+        """Join a consumer group, and commit the handled offsets on leaving it."""
+        with _transient_errors():
+            await self._connected_producer()  # Connecting creates the topics.
         consumer = AIOKafkaConsumer(
-            **self._connection,
+            **self._client_options,
             group_id=self._prefix + group,
             enable_auto_commit=False,
             auto_offset_reset="earliest",
@@ -211,24 +173,98 @@ class KafkaBus(Bus):
             heartbeat_interval_ms=500,
             # A fetch that is under way keeps a busy partition waiting, so it must be short.
             fetch_max_wait_ms=100,
-            # So that a topic which was lost is found again soon after it is made anew.
+            # A topic that was lost must be found soon after it is created again.
             metadata_max_age_ms=3000,
         )
-        inbox = _KafkaConsumer(consumer, self._prefix)
-        consumer.subscribe([self._prefix + topic for topic in topics], listener=_RebalanceListener(inbox))
+        member = _KafkaConsumer(consumer, self._prefix)
+        consumer.subscribe([self._prefix + topic for topic in topics], listener=_RebalanceListener(member))
         try:
-            with _passing_failures():
+            with _transient_errors():
                 await consumer.start()
-            yield inbox
+            yield member
         finally:
-            await inbox.commit()
+            await member.commit()
             with suppress(KafkaError, TimeoutError):
-                await asyncio.wait_for(consumer.stop(), 5)
+                await asyncio.wait_for(consumer.stop(), _STOP_TIMEOUT_S)
+
+    async def resend_lost(self, service: str, resend: Callable[[Collection[str]], Awaitable[None]]) -> None:
+        """Create any topics that have lost the service's markers again, have them refilled, and mark them."""
+        detector = self._detectors.setdefault(service, DataLossDetector(self._client_options, self._prefix, service))
+        with _transient_errors():
+            async with asyncio.timeout(_TIMEOUT_S):
+                lost = await detector.lost_topics()
+                if not lost:
+                    return
+                await self.ensure_topics()
+            await resend(lost)
+            async with asyncio.timeout(_TIMEOUT_S):
+                await detector.write_markers(lost)
+
+    async def ensure_topics(self) -> None:
+        """Create the topics that are missing, with the broker's default replication factor."""
+        admin = AIOKafkaAdminClient(**self._client_options)
+        try:
+            with _transient_errors():
+                await admin.start()
+                existing = set(await admin.list_topics())
+                missing = [self._new_topic(topic) for topic in TOPICS if self._prefix + topic.name not in existing]
+                if not missing:
+                    return
+                for _, error_code, *_ in (await admin.create_topics(missing)).topic_errors:
+                    if error_code not in (_NO_ERROR, TopicAlreadyExistsError.errno):
+                        raise for_code(error_code)
+        finally:
+            await admin.close()
+
+    async def describe_topics(self) -> dict[str, TopicStatus]:
+        """Return the status of each of Nytka's topics that exists, by its name without the prefix."""
+        consumer = AIOKafkaConsumer(**self._client_options)
+        admin = AIOKafkaAdminClient(**self._client_options)
+        try:
+            with _transient_errors():
+                async with asyncio.timeout(_TIMEOUT_S):
+                    await admin.start()
+                    await consumer.start()
+                    names = {self._prefix + topic.name for topic in TOPICS}.intersection(await admin.list_topics())
+                    descriptions = await admin.describe_topics(sorted(names)) if names else []
+                    return {
+                        description["topic"].removeprefix(self._prefix): await _topic_status(consumer, description)
+                        for description in descriptions
+                    }
+        finally:
+            await admin.close()
+            await consumer.stop()
 
     async def close(self) -> None:
-        for marks in self._marks.values():
-            await marks.close()
+        """Close the connections to the broker."""
+        for detector in self._detectors.values():
+            await detector.close()
         if self._producer is not None:
             with suppress(KafkaError, TimeoutError):
-                await asyncio.wait_for(self._producer.stop(), 5)
+                await asyncio.wait_for(self._producer.stop(), _STOP_TIMEOUT_S)
             self._producer = None
+
+    def _new_topic(self, topic: Topic) -> NewTopic:
+        new_topic = NewTopic(self._prefix + topic.name, topic.partitions, 1, topic_configs=topic_config(topic))
+        new_topic.replication_factor = _BROKER_DEFAULT  # aiokafka's constructor refuses this value.
+        return new_topic
+
+    async def _connected_producer(self) -> AIOKafkaProducer:
+        """Return the producer. On first use, create the topics and connect."""
+        async with self._connect_lock:
+            if self._producer is None:
+                await self.ensure_topics()
+                producer = AIOKafkaProducer(**self._client_options, acks="all", max_request_size=MESSAGE_BYTES)
+                try:
+                    await producer.start()
+                except BaseException:
+                    await producer.stop()
+                    raise
+                self._producer = producer
+            return self._producer
+
+
+async def _topic_status(consumer: AIOKafkaConsumer, description: dict[str, Any]) -> TopicStatus:
+    partitions = [TopicPartition(description["topic"], entry["partition"]) for entry in description["partitions"]]
+    end_offsets = await consumer.end_offsets(partitions)
+    return TopicStatus(len(partitions), sum(end_offsets.values()))
