@@ -1,15 +1,16 @@
-"""railtoolkit's rolling-stock and running-path files."""
+"""Reading railtoolkit's rolling-stock and running-path files."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
-from typing import Annotated, Any, Literal, TypeVar
+from typing import Annotated, Literal, TypeVar
 
 import numpy as np
 from pydantic import BeforeValidator, ConfigDict, Field
 
-from nytka.errors import InputError, InputIssue, unknown_name_message
+from nytka.errors import InputError, InputIssue, Location, unknown_name_message
 from nytka.formats.files import FileName, load_document
 from nytka.formats.validation import parse_value
+from nytka.messages import Message, message, nouns
 from nytka.model.measures import Gradient, Length, Limit, Load, Mass, Speed, measure
 from nytka.model.values import Id, Name, Value, keyword
 from nytka.traction.dynamics import KMH, Dynamics, G
@@ -19,19 +20,34 @@ Permille = Annotated[float, measure("‰", 0, 100)]
 Newtons = Annotated[float, measure("N", 0, 3e6)]
 Position = Annotated[float, measure("m", -1e7, 1e7)]
 
-_LONGEST_M = 5_000_000
+_SHORTEST_PATH_M, _LONGEST_PATH_M = 200, 5_000_000
+_HEAD_WIND_KMH = 15
+_REFERENCE_KMH = 100
+"""The speed at which the files state rolling and air resistance."""
+_LEAST_NEWTONS_PER_TONNE = 50
+"""A tractive effort below this was most likely written in kilonewtons."""
+_FREIGHT_BRAKING, _PASSENGER_BRAKING = 0.225, 0.375
+"""In m/s², for a train whose vehicles state none."""
+_MOST_IDS_LISTED = 20
+
+_VEHICLE = message("railtoolkit.vehicle", "vehicle")
+_PATH = message("railtoolkit.path", "path")
 
 
-class _Loose(Value):
+class _RailtoolkitValue(Value):
+    """A value in a railtoolkit file, which has many fields that Nytka does not use."""
+
     model_config = ConfigDict(extra="ignore")
 
 
-class _Named(_Loose):
+class _Selectable(_RailtoolkitValue):
+    """A train or a path, which the user chooses by its id or, if it has none, by its name."""
+
     id: Id | None = None
     name: Name | None = None
 
 
-class _Vehicle(_Loose):
+class _Vehicle(_RailtoolkitValue):
     id: Id
     vehicle_type: Annotated[Literal["freight", "passenger", "traction unit", "multiple unit"], BeforeValidator(keyword)]
     length: Length
@@ -47,106 +63,157 @@ class _Vehicle(_Loose):
     tractive_effort: tuple[tuple[Speed, Newtons], ...] = Field(default=(), max_length=5000)
 
     def resistance(self) -> tuple[float, float, float]:
-        """In newtons, as a + bv + cv² with v in km/h. All but wagons meet a head wind of 15 km/h."""
-        base, rolling, air, mass = self.base_resistance, self.rolling_resistance, self.air_resistance, self.mass
-        if self.vehicle_type in ("freight", "passenger"):
+        """Return a, b and c of the resistance a + bv + cv², in newtons with v in km/h.
+
+        All vehicles but freight wagons meet a head wind.
+        """
+        base, rolling, mass = self.base_resistance, self.rolling_resistance, self.mass
+        if self.vehicle_type == "freight":
             mass += self.load_limit
-            a, b, wind = (
-                (mass * base, 0, 0) if self.vehicle_type == "freight" else (mass * base, mass * rolling / 100, 15)
-            )
+            a, b, wind = mass * base, 0.0, 0
+        elif self.vehicle_type == "passenger":
+            mass += self.load_limit
+            a, b, wind = mass * base, mass * rolling / _REFERENCE_KMH, _HEAD_WIND_KMH
         else:
-            driven = self.mass_traction or mass
-            a, b, wind = driven * base + (mass - driven) * rolling, 0, 15
-        c = mass * air / 100**2
+            driven_mass = self.mass_traction or mass
+            a, b, wind = driven_mass * base + (mass - driven_mass) * rolling, 0.0, _HEAD_WIND_KMH
+        c = mass * self.air_resistance / _REFERENCE_KMH**2
         return G * (a + c * wind**2), G * (b + 2 * c * wind), G * c
 
 
-class _Train(_Named):
+class _TrainFormation(_Selectable):
     formation: tuple[Id, ...] = Field(min_length=1, max_length=500)
 
 
-class _Stock(_Loose):
-    trains: tuple[_Train, ...] = Field(min_length=1)
+class _RollingStockFile(_RailtoolkitValue):
+    trains: tuple[_TrainFormation, ...] = Field(min_length=1)
     vehicles: tuple[_Vehicle, ...] = Field(min_length=1)
 
 
-class _Path(_Named):
+class _RunningPath(_Selectable):
     characteristic_sections: tuple[tuple[Position, Limit, Gradient], ...] = Field(min_length=2, max_length=100_000)
 
 
-class _Paths(_Loose):
-    paths: tuple[_Path, ...] = Field(min_length=1)
+class _RunningPathFile(_RailtoolkitValue):
+    paths: tuple[_RunningPath, ...] = Field(min_length=1)
 
 
-N = TypeVar("N", bound=_Named)
-
-
-def _chosen(kind: str, things: Sequence[N], name: str | None) -> tuple[int, N]:
-    ids = [own.id or own.name or "" for own in things]
-    if name is None and len(things) > 1:
-        raise InputError(f"it has several {kind}s. Choose one with --{kind}: {', '.join(ids[:20])}.")
-    if name is not None and name not in ids:
-        raise InputError(unknown_name_message(kind, name, ids))
-    return (index := ids.index(name) if name else 0), things[index]
+S = TypeVar("S", bound=_Selectable)
 
 
 def load_train(file: FileName, name: str | None = None) -> Dynamics:
-    return load_document(file, lambda data: _train(parse_value(_Stock, data), name))
+    """Read a train from a rolling-stock file. `name` chooses one, if the file has several."""
+    return load_document(file, lambda data: _read_train(parse_value(_RollingStockFile, data), name))
 
 
 def load_path(file: FileName, name: str | None = None) -> Rows:
-    return load_document(file, lambda data: _path(parse_value(_Paths, data), name))
+    """Read a line's speed limits and gradients from a running-path file. `name` chooses one, if it has several."""
+    return load_document(file, lambda data: _read_path(parse_value(_RunningPathFile, data), name))
 
 
-def _in_order(place: tuple[str | int, ...], rows: Sequence[Any], what: str) -> list[InputIssue]:
-    return [
-        InputIssue((*place, index), f"{later[0]:g} follows {earlier[0]:g}. Put the {what} in order, each once.")
-        for index, (earlier, later) in enumerate(pairwise(rows), 1)
-        if later[0] <= earlier[0]
-    ]
-
-
-def _train(stock: _Stock, name: str | None) -> Dynamics:
-    (index, train), known, mistakes = _chosen("train", stock.trains, name), {own.id: own for own in stock.vehicles}, []
-    for number, own in enumerate(stock.vehicles):
-        mistakes += _in_order(place := ("vehicles", number, "tractive_effort"), own.tractive_effort, "speeds")
-        if own.tractive_effort and max(force for _, force in own.tractive_effort) < 50 * own.mass:
-            mistakes.append(InputIssue((*place, 0), "this is too little to move it. Check its unit: it is newtons."))
-    for number, id_ in enumerate(train.formation):
-        if id_ not in known:
-            mistakes.append(
-                InputIssue(("trains", index, "formation", number), unknown_name_message("vehicle", id_, known))
-            )
-    if mistakes:
-        raise InputError(mistakes)
-    vehicles = [known[id_] for id_ in train.formation]
-    if not (curves := [own.tractive_effort for own in vehicles if own.tractive_effort]):
+def _select(items: Sequence[S], name: str | None, noun: Message, option: str) -> tuple[int, S]:
+    """Return the position and the item that is named, or the only one. `option` is the flag that names it."""
+    ids = [item.id or item.name or "" for item in items]
+    if name is None and len(items) > 1:
         raise InputError(
-            [InputIssue(("trains", index, "formation"), "none of these has a tractive_effort. Add one that has.")]
+            message(
+                "railtoolkit.several",
+                "it has several {kind}s. Choose one with {option}: {ids}.",
+                kind=noun,
+                option=option,
+                ids=", ".join(ids[:_MOST_IDS_LISTED]),
+            )
         )
-    mass = 1000 * sum(own.mass + own.load_limit for own in vehicles)
-    a, b, c = map(sum, zip(*(own.resistance() for own in vehicles), strict=True))
-    usual = 0.225 if any(own.vehicle_type == "freight" for own in vehicles) else 0.375
+    if name is not None and name not in ids:
+        raise InputError(unknown_name_message(noun, name, ids))
+    index = ids.index(name) if name else 0
+    return index, items[index]
+
+
+def _order_issues(place: Location, values: Sequence[float], quantity: Message) -> Iterator[InputIssue]:
+    """Yield an issue for each value that is not greater than the one before it."""
+    for index, (earlier, later) in enumerate(pairwise(values), 1):
+        if later <= earlier:
+            reason = message(
+                "railtoolkit.out_of_order",
+                "{later:g} follows {earlier:g}. Put the {quantity} in order, each once.",
+                later=later,
+                earlier=earlier,
+                quantity=quantity,
+            )
+            yield InputIssue((*place, index), reason)
+
+
+def _effort_issues(vehicle: _Vehicle, place: Location) -> Iterator[InputIssue]:
+    """Yield what is wrong with a vehicle's curve of tractive effort."""
+    curve = vehicle.tractive_effort
+    yield from _order_issues(place, [speed for speed, _ in curve], message("railtoolkit.speeds", "speeds"))
+    if curve and max(force for _, force in curve) < _LEAST_NEWTONS_PER_TONNE * vehicle.mass:
+        yield InputIssue(
+            (*place, 0),
+            message("railtoolkit.effort_too_low", "this is too little to move it. Check its unit: it is newtons."),
+        )
+
+
+def _read_train(stock: _RollingStockFile, name: str | None) -> Dynamics:
+    """Check the file's vehicles and the chosen train, and return that train's dynamics."""
+    train_index, train = _select(stock.trains, name, nouns.TRAIN, "--train")
+    formation_place = ("trains", train_index, "formation")
+    vehicle_by_id = {vehicle.id: vehicle for vehicle in stock.vehicles}
+    issues: list[InputIssue] = []
+    for index, vehicle in enumerate(stock.vehicles):
+        issues += _effort_issues(vehicle, ("vehicles", index, "tractive_effort"))
+    for index, vehicle_id in enumerate(train.formation):
+        if vehicle_id not in vehicle_by_id:
+            reason = unknown_name_message(_VEHICLE, vehicle_id, vehicle_by_id)
+            issues.append(InputIssue((*formation_place, index), reason))
+    if issues:
+        raise InputError(issues)
+    vehicles = [vehicle_by_id[vehicle_id] for vehicle_id in train.formation]
+    if not any(vehicle.tractive_effort for vehicle in vehicles):
+        reason = message("railtoolkit.no_traction", "none of these has a tractive_effort. Add one that has.")
+        raise InputError([InputIssue(formation_place, reason)])
+    return _combined_dynamics(vehicles)
+
+
+def _combined_dynamics(vehicles: Sequence[_Vehicle]) -> Dynamics:
+    """Return the dynamics of fully loaded vehicles that are coupled together, in SI units."""
+    mass = 1000 * sum(vehicle.mass + vehicle.load_limit for vehicle in vehicles)
+    tare = sum(vehicle.mass for vehicle in vehicles)
+    tare_with_rotation = sum(vehicle.mass * vehicle.rotation_mass for vehicle in vehicles)
+    a, b, c = map(sum, zip(*(vehicle.resistance() for vehicle in vehicles), strict=True))
+    is_freight = any(vehicle.vehicle_type == "freight" for vehicle in vehicles)
+    stated_braking = [abs(vehicle.a_braking) for vehicle in vehicles if vehicle.a_braking]
+    curves = [vehicle.tractive_effort for vehicle in vehicles if vehicle.tractive_effort]
     speeds = sorted({speed for curve in curves for speed, _ in curve})
     forces = sum(np.interp(speeds, *np.transpose(curve)) for curve in curves)
     return Dynamics(
         mass=mass,
-        inertia=mass * sum(own.mass * own.rotation_mass for own in vehicles) / sum(own.mass for own in vehicles),
-        length=sum(own.length for own in vehicles),
-        top_speed=KMH * min(own.speed_limit for own in vehicles),
-        braking=min((abs(own.a_braking) for own in vehicles if own.a_braking), default=usual),
+        inertia=mass * tare_with_rotation / tare,
+        length=sum(vehicle.length for vehicle in vehicles),
+        top_speed=KMH * min(vehicle.speed_limit for vehicle in vehicles),
+        braking=min(stated_braking, default=_FREIGHT_BRAKING if is_freight else _PASSENGER_BRAKING),
         resistance=(a, b / KMH, c / KMH**2),
         breakaway=a,
-        effort=tuple(zip((KMH * own for own in speeds), np.asarray(forces).tolist(), strict=True)),
+        effort=tuple(zip((KMH * speed for speed in speeds), np.asarray(forces).tolist(), strict=True)),
     )
 
 
-def _path(paths: _Paths, name: str | None) -> Rows:
-    index, path = _chosen("path", paths.paths, name)
-    rows, place = path.characteristic_sections, ("paths", index, "characteristic_sections")
-    if mistakes := _in_order(place, rows, "positions"):
-        raise InputError(mistakes)
-    if not 200 <= (length := rows[-1][0] - rows[0][0]) <= _LONGEST_M:
-        cure = f"Keep it from 200 to {_LONGEST_M:,} m, and check its unit."
-        raise InputError([InputIssue((*place, len(rows) - 1), f"the path is {length:g} m long. {cure}")])
-    return tuple((later[0] - rows[0][0], limit, gradient, 0.0) for (_, limit, gradient), later in pairwise(rows))
+def _read_path(file: _RunningPathFile, name: str | None) -> Rows:
+    """Check the chosen path, and return each of its stretches with the distance at which it ends."""
+    index, path = _select(file.paths, name, _PATH, "--path")
+    sections, place = path.characteristic_sections, ("paths", index, "characteristic_sections")
+    positions = [position for position, _, _ in sections]
+    if issues := list(_order_issues(place, positions, message("railtoolkit.positions", "positions"))):
+        raise InputError(issues)
+    length = positions[-1] - positions[0]
+    if not _SHORTEST_PATH_M <= length <= _LONGEST_PATH_M:
+        reason = message(
+            "railtoolkit.path_length",
+            "the path is {length:g} m long. Keep it from {least} to {most:,} m, and check its unit.",
+            length=length,
+            least=_SHORTEST_PATH_M,
+            most=_LONGEST_PATH_M,
+        )
+        raise InputError([InputIssue((*place, len(sections) - 1), reason)])
+    return tuple((end - positions[0], limit, gradient, 0.0) for (_, limit, gradient), (end, _, _) in pairwise(sections))

@@ -1,4 +1,4 @@
-"""JSON Schema for the two files, generated from the model."""
+"""Generating the JSON Schema of the scenario and timetable files from the model."""
 
 from typing import Any
 
@@ -7,7 +7,9 @@ from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 from pydantic_core import core_schema
 
 
-class _NullMeansAbsent(GenerateJsonSchema):
+class _FileSchemaGenerator(GenerateJsonSchema):
+    """A generator that allows null for each field with a default, as the files do, and gives fields no titles."""
+
     def default_schema(self, schema: core_schema.WithDefaultSchema) -> JsonSchemaValue:
         if schema["schema"]["type"] != "nullable":
             schema = {**schema, "schema": core_schema.nullable_schema(schema["schema"])}
@@ -18,6 +20,7 @@ class _NullMeansAbsent(GenerateJsonSchema):
 
 
 def json_schema(model: type[BaseModel]) -> dict[str, Any]:
-    schema = model.model_json_schema(schema_generator=_NullMeansAbsent)
+    """Return the JSON Schema of a file that holds the model. The file may name its schema in "$schema"."""
+    schema = model.model_json_schema(schema_generator=_FileSchemaGenerator)
     schema["properties"]["$schema"] = {"type": "string"}
     return {"$schema": GenerateJsonSchema.schema_dialect, **schema}

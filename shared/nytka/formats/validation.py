@@ -1,13 +1,14 @@
-"""From plain values to a scenario or a timetable, with all their mistakes reported at once."""
+"""Turning plain values into a scenario or a timetable, with all their issues reported at once."""
 
 from dataclasses import replace
 from itertools import islice
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
 from nytka.errors import MOST_ISSUES, InputError, InputIssue, Location, quoted
 from nytka.formats.error_messages import explain
+from nytka.messages import Message, join_messages, message, nouns
 from nytka.model import Closure, Scenario, Section, Segment, Station, Timetable, Train
 from nytka.model.editing import NetworkEdit, parts_of
 from nytka.model.validation import limits
@@ -16,7 +17,7 @@ from nytka.model.values import Date, Id, Value
 
 V = TypeVar("V", bound=Value)
 
-_MOST = {
+_MOST_ITEMS = {
     "stations": limits.STATIONS,
     "segments": limits.SEGMENTS,
     "sections": limits.SECTIONS,
@@ -26,151 +27,218 @@ _MOST = {
     "paths": limits.TRAINS,
     "rejected": limits.TRAINS,
 }
-_OWNERS = {"stations": "station", "sections": "section", "trains": "train", "paths": "train", "rejected": "train"}
-_PHYSICAL = {"profile", "restrictions", "signals", "layout", "consist", "computed"}
-_UNKNOWN = {"basis": "", "headway": 0}
+_OWNER_NOUNS = {
+    "stations": nouns.STATION,
+    "sections": nouns.SECTION,
+    "trains": nouns.TRAIN,
+    "paths": nouns.TRAIN,
+    "rejected": nouns.TRAIN,
+}
+_WRONG_KIND_OF_FILE = {
+    "scenario": message(
+        "file.not_scenario",
+        "this is not a scenario. It should be JSON or YAML that starts with format: nytka-scenario/1.",
+    ),
+    "timetable": message(
+        "file.not_timetable",
+        "this is not a timetable. It should be JSON or YAML that starts with format: nytka-timetable/1.",
+    ),
+}
+_PHYSICAL_FIELDS = {"profile", "restrictions", "signals", "layout", "consist", "computed"}
 _ID: TypeAdapter[str] = TypeAdapter(Id)
 
 
 def parse_scenario(data: object) -> Scenario:
-    """Raises InputError with every mistake in `data`."""
-    fields = _screen(data, "scenario")
+    """Validate a scenario that is already in memory, and derive the times that its physical data gives.
+
+    Args:
+        data: The dictionaries and lists that a scenario file holds.
+
+    Raises:
+        InputError: The data has mistakes. All of them are listed.
+    """
+    fields = _check_format_and_size(data, "scenario")
     try:
-        return _with_physics(fields) if _has_physics(fields) else Scenario.model_validate(fields)
+        return _parse_physical(fields) if _has_physical_data(fields) else Scenario.model_validate(fields)
     except InputError as error:
-        mistakes = error.mistakes
+        issues = error.mistakes
     except ValidationError as error:
-        mistakes = list(explain(error, Scenario))
-        if len(mistakes) <= MOST_ISSUES and (parts := _parse_partly(fields)):
-            mistakes += islice(inconsistencies(parts), MOST_ISSUES)
-    raise InputError(_with_owner(mistake, fields) for mistake in mistakes)
-
-
-def _has_physics(data: dict[str, Any]) -> bool:
-    classes = list(data["classes"].values()) if isinstance(data.get("classes"), dict) else []
-    parts = (part for name in ("stations", "segments", "trains") for part in _items(data, name))
-    return bool(data.get("locomotives")) or any(
-        isinstance(part, dict) and not _PHYSICAL.isdisjoint(part) for part in (*classes, *parts)
-    )
-
-
-def _with_physics(data: dict[str, Any]) -> Scenario:
-    """The network comes first, since its trains may need running times that are yet to be worked out."""
-    from nytka.traction.derived_values import with_derived_values, with_running_times
-
-    def open_ended(segment: dict[str, Any]) -> dict[str, Any]:
-        wanted = segment.get("headway") is None and (segment.get("signals") or segment.get("profile"))
-        return (
-            segment | {"headway": 0, "computed": {**_mapping(segment.get("computed")), **_UNKNOWN}}
-            if wanted
-            else segment
-        )
-
-    segments = {"segments": list(map(open_ended, _items(data, "segments")))} if _items(data, "segments") else {}
-    network = with_derived_values(Scenario.model_validate(data | segments | {"trains": []}))
-    scenario = Scenario.model_validate(dict(network) | {"trains": data.get("trains")})
-    trains, mistakes = [], list[InputIssue]()
-    for index, train in enumerate(scenario.trains):
-        try:
-            trains.append(with_running_times(train, scenario))
-        except InputError as error:
-            mistakes += (replace(own, place=("trains", index, *own.place)) for own in error.mistakes)
-    if mistakes:
-        raise InputError(mistakes)
-    return scenario.with_trains(trains)
-
-
-def _mapping(value: object) -> dict[str, Any]:
-    return value if isinstance(value, dict) else {}
-
-
-def with_closure(network: Scenario, closure: Closure) -> Scenario:
-    return parse_scenario(NetworkEdit(closures=(closure,)).applied_to(parts_of(network)))
+        issues = list(explain(error, Scenario))
+        if len(issues) <= MOST_ISSUES and (parts := _parse_partly(fields)):
+            issues += islice(inconsistencies(parts), MOST_ISSUES)
+    raise InputError(_with_owner(issue, fields) for issue in issues)
 
 
 def parse_timetable(data: object) -> Timetable:
-    """Raises InputError with every mistake in `data`."""
-    fields = _screen(data, "timetable")
+    """Validate a timetable that is already in memory.
+
+    Args:
+        data: The dictionaries and lists that a timetable file holds.
+
+    Raises:
+        InputError: The data has mistakes. All of them are listed.
+    """
+    fields = _check_format_and_size(data, "timetable")
     try:
         return Timetable.model_validate(fields)
     except ValidationError as error:
-        raise InputError(_with_owner(mistake, fields) for mistake in explain(error, Timetable)) from None
+        raise InputError(_with_owner(issue, fields) for issue in explain(error, Timetable)) from None
 
 
 def parse_value(model: type[V], data: object) -> V:
+    """Validate plain data as any model, raising InputError in place of Pydantic's error."""
     try:
         return model.model_validate(data)
     except ValidationError as error:
         raise InputError(explain(error, model)) from None
 
 
-def _screen(data: object, kind: str) -> dict[str, Any]:
-    """Refuse the wrong kind of file, or one past the limits, before any slow work."""
-    wanted = f"nytka-{kind}/1"
+def with_closure(network: Scenario, closure: Closure) -> Scenario:
+    """Return the network with one more closure, or raise InputError if the closure does not fit it."""
+    return parse_scenario(NetworkEdit(closures=(closure,)).applied_to(parts_of(network)))
+
+
+def _check_format_and_size(data: object, kind: Literal["scenario", "timetable"]) -> dict[str, Any]:
+    """Return a file's fields, having refused the wrong kind of file, or one past the limits, before any slow work."""
     if not isinstance(data, dict):
-        raise InputError(f"this is not a {kind}. It should be JSON or YAML that starts with format: {wanted}.")
-    found = data.get("format")
-    if isinstance(found, str) and found != wanted and found.startswith("nytka-"):
-        newer = found.startswith(f"nytka-{kind}/")
-        cure = "Upgrade Nytka to read it." if newer else "Check the order of the files."
-        raise InputError([InputIssue(("format",), f"found {quoted(found)} where {wanted!r} is needed. {cure}")])
-    for name, most in _MOST.items():
-        if isinstance(data.get(name), list | dict) and len(data[name]) > most:
-            message = f"there are {len(data[name]):,}, past the limit of {most:,}. Plan the network in parts."
-            raise InputError([InputIssue((name,), message)])
-    lists = [item.get("route", item.get("calls")) for name in ("trains", "paths") for item in _items(data, name)]
-    if sum(len(calls) for calls in lists if isinstance(calls, list)) > limits.CALLS:
-        raise InputError(f"the trains make over {limits.CALLS:,} calls, which is the limit. Plan the network in parts.")
+        raise InputError(_WRONG_KIND_OF_FILE[kind])
+    _check_format(data.get("format"), kind)
+    for field, limit in _MOST_ITEMS.items():
+        if isinstance(data.get(field), list | dict) and len(data[field]) > limit:
+            reason = message(
+                "file.too_many_items",
+                "there are {number:,}, past the limit of {limit:,}. Plan the network in parts.",
+                number=len(data[field]),
+                limit=limit,
+            )
+            raise InputError([InputIssue((field,), reason)])
+    routes = [item.get("route", item.get("calls")) for field in ("trains", "paths") for item in _items(data, field)]
+    if sum(len(route) for route in routes if isinstance(route, list)) > limits.CALLS:
+        raise InputError(
+            message(
+                "file.too_many_calls",
+                "the trains make over {limit:,} calls, which is the limit. Plan the network in parts.",
+                limit=limits.CALLS,
+            )
+        )
     return {key: value for key, value in data.items() if key != "$schema"}
 
 
-def _items(data: dict[str, Any], name: str) -> list[dict[str, Any]]:
-    items = data.get(name)
-    return [item if isinstance(item, dict) else {} for item in items] if isinstance(items, list | tuple) else []
+def _check_format(declared: object, kind: str) -> None:
+    """Raise InputError if the file declares another of Nytka's formats, or a later version of this one."""
+    expected = f"nytka-{kind}/1"
+    if not isinstance(declared, str) or declared == expected or not declared.startswith("nytka-"):
+        return
+    if declared.startswith(f"nytka-{kind}/"):
+        reason = message(
+            "file.newer_format",
+            "found {declared} where {expected!r} is needed. Upgrade Nytka to read it.",
+            declared=quoted(declared),
+            expected=expected,
+        )
+    else:
+        reason = message(
+            "file.other_format",
+            "found {declared} where {expected!r} is needed. Check the order of the files.",
+            declared=quoted(declared),
+            expected=expected,
+        )
+    raise InputError([InputIssue(("format",), reason)])
+
+
+def _items(data: dict[str, Any], field: str) -> list[dict[str, Any]]:
+    """Return the items of a list field, whatever the data holds. An item that is no mapping becomes an empty one."""
+    items = data.get(field)
+    return [_mapping(item) for item in items] if isinstance(items, list | tuple) else []
+
+
+def _mapping(value: object) -> dict[str, Any]:
+    return value if isinstance(value, dict) else {}
+
+
+def _has_physical_data(data: dict[str, Any]) -> bool:
+    """Return whether the scenario has locomotives, profiles or other data from which times are derived."""
+    items = [_mapping(item) for item in _mapping(data.get("classes")).values()]
+    items += [item for field in ("stations", "segments", "trains") for item in _items(data, field)]
+    return bool(data.get("locomotives")) or any(not _PHYSICAL_FIELDS.isdisjoint(item) for item in items)
+
+
+def _parse_physical(data: dict[str, Any]) -> Scenario:
+    """Validate a scenario with physical data. Its trains may need derived running times, so the network comes first."""
+    from nytka.traction.derived_values import with_derived_values, with_running_times
+
+    network_fields: dict[str, Any] = data | {"trains": []}
+    if segments := _items(data, "segments"):
+        network_fields["segments"] = [_with_placeholder_headway(segment) for segment in segments]
+    network = with_derived_values(Scenario.model_validate(network_fields))
+    scenario = Scenario.model_validate(dict(network) | {"trains": data.get("trains")})
+    trains: list[Train] = []
+    issues: list[InputIssue] = []
+    for index, train in enumerate(scenario.trains):
+        try:
+            trains.append(with_running_times(train, scenario))
+        except InputError as error:
+            issues += (replace(issue, place=("trains", index, *issue.place)) for issue in error.mistakes)
+    if issues:
+        raise InputError(issues)
+    return scenario.with_trains(trains)
+
+
+def _with_placeholder_headway(segment: dict[str, Any]) -> dict[str, Any]:
+    """Give a segment whose headway is yet to be derived a computed one of zero, so that it passes validation."""
+    if segment.get("headway") is not None or not (segment.get("signals") or segment.get("profile")):
+        return segment
+    return segment | {"headway": 0, "computed": _mapping(segment.get("computed")) | {"basis": "", "headway": 0}}
 
 
 def _parse_partly(data: dict[str, Any]) -> Parts | None:
-    """As much of a faulty scenario as can be read; None if too little is left to judge references by."""
+    """Return as much of a faulty scenario as can be read, or None if too little is left to check references by."""
     if not (_items(data, "stations") and _items(data, "segments") and isinstance(data.get("classes"), dict)):
         return None
     return Parts(
-        daily=_read(TypeAdapter(bool), data.get("repeats_daily")) is not False,
-        period=_read(TypeAdapter(tuple[Date, Date]), data.get("period")),
-        stations=[_item(Station, item, []) for item in _items(data, "stations")],
-        segments=[_item(Segment, item, [item.get("from"), item.get("to")]) for item in _items(data, "segments")],
-        sections=[_item(Section, item, item.get("stations")) for item in _items(data, "sections")],
-        classes=[_read(_ID, name) or "" for name in data["classes"]],
-        trains=[_item(Train, item, item.get("route")) for item in _items(data, "trains")],
-        closures=[_item(Closure, item, []) for item in _items(data, "closures")],
+        daily=_valid_or_none(TypeAdapter(bool), data.get("repeats_daily")) is not False,
+        period=_valid_or_none(TypeAdapter(tuple[Date, Date]), data.get("period")),
+        stations=[_parse_item(Station, item, []) for item in _items(data, "stations")],
+        segments=[_parse_item(Segment, item, [item.get("from"), item.get("to")]) for item in _items(data, "segments")],
+        sections=[_parse_item(Section, item, item.get("stations")) for item in _items(data, "sections")],
+        classes=[_valid_or_none(_ID, name) or "" for name in data["classes"]],
+        trains=[_parse_item(Train, item, item.get("route")) for item in _items(data, "trains")],
+        closures=[_parse_item(Closure, item, []) for item in _items(data, "closures")],
     )
 
 
-def _read(adapter: TypeAdapter[Any], value: object) -> Any:
+def _valid_or_none(adapter: TypeAdapter[Any], value: object) -> Any:
     try:
         return adapter.validate_python(value)
     except ValidationError:
         return None
 
 
-def _item(model: type[V], item: dict[str, Any], stations: object) -> V | PartialItem:
+def _parse_item(model: type[V], item: dict[str, Any], stations: object) -> V | PartialItem:
+    """Return a valid item whole, and of a faulty one its id, its class and the `stations` that it names."""
     try:
         return model.model_validate(item)
     except ValidationError:
-        names = [_read(_ID, name) for name in stations[: limits.ROUTE]] if isinstance(stations, list) else []
+        ids = [_valid_or_none(_ID, name) for name in stations[: limits.ROUTE]] if isinstance(stations, list) else []
         return PartialItem(
-            _read(_ID, item.get("id")), tuple(names) if all(names) else (), _read(_ID, item.get("class"))
+            _valid_or_none(_ID, item.get("id")), tuple(ids) if all(ids) else (), _valid_or_none(_ID, item.get("class"))
         )
 
 
-def _with_owner(mistake: InputIssue, data: dict[str, Any]) -> InputIssue:
-    return replace(mistake, owner=_owner(mistake.place, data))
+def _with_owner(issue: InputIssue, data: dict[str, Any]) -> InputIssue:
+    return replace(issue, owner=_owner(issue.place, data))
 
 
-def _owner(place: Location, data: dict[str, Any]) -> str | None:
-    if len(place) < 2 or not isinstance(place[1], int) or not isinstance(item := data[str(place[0])][place[1]], dict):
+def _owner(place: Location, data: dict[str, Any]) -> Message | None:
+    """Return the item that a place lies in, as a planner would name it: "train 101" or "segment A-B"."""
+    if len(place) < 2 or not isinstance(place[1], int):
         return None
-    if place[0] == "segments":
-        ends = _read(_ID, item.get("from")), _read(_ID, item.get("to"))
-        return f"segment {ends[0]}-{ends[1]}" if all(ends) else None
-    name = _read(_ID, item.get("id", item.get("train")))
-    return f"{_OWNERS[str(place[0])]} {name}" if name and place[0] in _OWNERS else None
+    field = str(place[0])
+    item = data[field][place[1]]
+    if not isinstance(item, dict):
+        return None
+    if field == "segments":
+        origin, target = _valid_or_none(_ID, item.get("from")), _valid_or_none(_ID, item.get("to"))
+        return join_messages(" ", [nouns.SEGMENT, f"{origin}-{target}"]) if origin and target else None
+    name = _valid_or_none(_ID, item.get("id", item.get("train")))
+    return join_messages(" ", [_OWNER_NOUNS[field], name]) if name and field in _OWNER_NOUNS else None

@@ -4,10 +4,11 @@ import partridge
 import pytest
 
 import nytka
+from nytka.formats.archives import zipped
 from nytka.formats.exports import exported
 from nytka.formats.files import read_scenario
 from nytka.formats.gtfs.importer import import_gtfs
-from nytka.formats.workbook.files import csv_files_of, workbook_of, zipped
+from nytka.formats.workbook.files import csv_files_of, workbook_of
 from nytka.model import Train
 from nytka.model.clock import clock
 from tests.support.builders import train

@@ -11,11 +11,12 @@ import pytest
 
 import nytka
 from nytka.examples import example
+from nytka.formats.archives import zipped
 from nytka.formats.exports import exported
 from nytka.formats.files import read_scenario
 from nytka.formats.tabular import cells
 from nytka.formats.timing_grid import with_grid
-from nytka.formats.workbook.files import csv_files_of, workbook_of, write_folder, zipped
+from nytka.formats.workbook.files import csv_files_of, workbook_of, write_folder
 from tests.support.builders import line, times_of, train
 
 

@@ -1,6 +1,6 @@
-"""The sheets of a flow plan, by the field that each fills."""
+"""The sheets of a flow plan, by the field of `FlowPlan` that each fills."""
 
-from nytka.formats.workbook.layout import Column, Layout
+from nytka.formats.workbook.layout import Column, SheetLayout
 
 _FROM, _TO = Column("from", "From", "Від"), Column("to", "To", "До")
 _STATION = Column("station", "Station", "Станція", "text", "Its id, its name or its ESR code.")
@@ -12,12 +12,12 @@ _COST = Column("train_km_cost", "Cost of a train-km", "Вартість поїз
 _LOAD = Column("load_t", "Load, t", "Навантаження, т", "number", "Of one wagon.")
 
 SHEETS = {
-    "terms": Layout("Terms", "Умови", 0, (
+    "terms": SheetLayout("Terms", "Умови", 0, (
         Column("name", "Variant", "Варіант"),
-        Column("year", "Year", "Рік", "whole"),
+        Column("year", "Year", "Рік", "integer"),
         Column("train_class", "Class", "Категорія"),
         Column("region", "Region", "Регіон", "text", "Empty is the whole network."),
-        Column("month", "Design month", "Розрахунковий місяць", "whole", "Empty is the busiest."),
+        Column("month", "Design month", "Розрахунковий місяць", "integer", "Empty is the busiest."),
         _MASS,
         _WAGONS,
         Column("tare_t", "Tare, t", "Тара, т", "number"),
@@ -29,7 +29,7 @@ SHEETS = {
         Column("loading", "Loading", "Вантажна операція", "duration"),
         Column("sorting", "Sorting", "Переробка", "duration"),
         Column("running_factor", "Running factor", "Коефіцієнт часу ходу", "number"),
-        Column("measure", "Measure allowances", "Вимірювати пропускну", "truth"),
+        Column("measure", "Measure allowances", "Вимірювати пропускну", "boolean"),
         Column("removal", "Removal coefficient", "Коефіцієнт зйому", "number"),
         Column("reserve", "Reserve", "Резерв", "share"),
         Column("unevenness", "Unevenness", "Нерівномірність", "share", "0.15 adds 15% to the trains."),
@@ -37,50 +37,55 @@ SHEETS = {
         Column("train_hour_cost", "Cost of a train-hour", "Вартість поїздо-години", "number"),
         Column("heavy_share", "Heavy share", "Частка важких", "share"),
         Column("heavy_length_m", "Heavy length, m", "Довжина важкого, м", "number"),
-        Column("rigid_trains", "Rigid from", "Жорсткий розклад від", "whole"),
+        Column("rigid_trains", "Rigid from", "Жорсткий розклад від", "integer"),
         Column("rigid_variation", "Rigid variation", "Варіація для жорсткого", "share"),
         Column("node_stop", "Stop at a node", "Стоянка у вузлі", "duration"),
         Column("leeway", "Leeway", "Допуск", "duration"),
     )),
-    "nodes": Layout("Nodes", "Вузли", 1, (
+    "nodes": SheetLayout("Nodes", "Вузли", 1, (
         _STATION._replace(note=""),
         Column("name", "Name", "Назва"),
         Column("code", "ESR", "ЄСР", "text", "Empty is the station's id."),
         Column("region", "Region", "Регіон"),
-        Column("renumbering", "Renumbering", "Зміна нумерації", "truth"),
+        Column("renumbering", "Renumbering", "Зміна нумерації", "boolean"),
         Column("most_trains", "Most trains", "Найбільше поїздів", "number", "That it can receive in a day."),
     )),
-    "wagon_flows": Layout("Wagon flows", "Вагонопотоки", 3, (
+    "wagon_flows": SheetLayout("Wagon flows", "Вагонопотоки", 3, (
         _FROM, _TO, Column("wagons", "Wagons", "Вагонів", "number", "Loaded, in the year."), _KIND, _LOAD,
     )),
-    "months": Layout("Months", "Місяці", 2, (
+    "months": SheetLayout("Months", "Місяці", 2, (
         Column("month", "Month", "Місяць", "month"),
         Column("share", "Share", "Частка", "share", "They add up to 1, or to 100."),
         _KIND._replace(note="Empty is every kind that has no shares of its own."),
     )),
-    "formation": Layout("Formation", "План формування", 3, (
+    "formation": SheetLayout("Formation", "План формування", 3, (
         _STATION,
         Column("destination", "Wagons for", "Вагони призначенням"),
         Column("to", "Train to", "Поїзд до", "text", "Where they are sorted next."),
     )),
-    "sections": Layout("Sections", "Дільниці", 2, (
-        _FROM, _TO, Column("most_paths", "Most paths", "Найбільше ниток", "whole", "Each way."), _MASS, _WAGONS, _COST,
+    "sections": SheetLayout("Sections", "Дільниці", 2, (
+        _FROM,
+        _TO,
+        Column("most_paths", "Most paths", "Найбільше ниток", "integer", "Each way."),
+        _MASS,
+        _WAGONS,
+        _COST,
     )),
-    "periods": Layout("Periods", "Періоди", 3, (
+    "periods": SheetLayout("Periods", "Періоди", 3, (
         _FROM,
         _TO,
         Column("months", "Months", "Місяці", "months", "As in 6, 7, 8 or Jun-Aug."),
         Column("works", "Works", "Вікно", "duration", "Shut for so long each day."),
         Column("passenger", "More passenger trains", "Додаткові пасажирські", "number", "Each way."),
     )),
-    "matrix": Layout("Matrix", "Матриця", 3, (
+    "matrix": SheetLayout("Matrix", "Матриця", 3, (
         Column("via", "Via", "Вузол"),
         Column("kind", "Kind", "Рід", "flow"),
         Column("trains", "Trains", "Поїздів", "number", "A day. It replaces what the wagon flows give."),
         _FROM._replace(note="Empty for section trains that are made up at the node."),
         _TO._replace(note="Empty for section trains that end at the node."),
     )),
-    "specials": Layout("Specials", "Нещоденні", 4, (
+    "specials": SheetLayout("Specials", "Нещоденні", 4, (
         Column("id", "Train", "Поїзд"),
         _FROM,
         _TO,
@@ -89,24 +94,24 @@ SHEETS = {
         Column("earliest", "Earliest", "Найраніше", "time"),
         Column("latest", "Latest", "Найпізніше", "time"),
     )),
-    "group_routes": Layout("Group routes", "Групові маршрути", 2, (
+    "group_routes": SheetLayout("Group routes", "Групові маршрути", 2, (
         _ROUTE,
-        Column("trains", "Trains", "Поїздів", "whole"),
+        Column("trains", "Trains", "Поїздів", "integer"),
         Column("least_interval", "Least interval", "Найменший інтервал", "duration"),
         Column("most_interval", "Most interval", "Найбільший інтервал", "duration"),
     )),
-    "group_stops": Layout("Group stops", "Групові зупинки", 2, (
+    "group_stops": SheetLayout("Group stops", "Групові зупинки", 2, (
         _ROUTE._replace(note="A row for each of its ends and its exchange stations, in order."),
         _STATION,
         Column("least_dwell", "Least dwell", "Найменша стоянка", "duration"),
         Column("most_dwell", "Most dwell", "Найбільша стоянка", "duration"),
         Column("running", "Running time", "Час ходу", "duration", "From the stop before. Empty is the scenario's."),
     )),
-    "exchanges": Layout("Exchanges", "Обміни", 3, (
+    "exchanges": SheetLayout("Exchanges", "Обміни", 3, (
         _FROM._replace(note="The route that brings the group."),
         _TO._replace(note="The route that takes it on."),
         _STATION,
-        Column("wagons", "Wagons", "Вагонів", "whole"),
+        Column("wagons", "Wagons", "Вагонів", "integer"),
         Column("least", "Least time", "Найменший час", "duration"),
         Column("most", "Most time", "Найбільший час", "duration"),
     )),

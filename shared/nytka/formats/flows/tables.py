@@ -1,4 +1,4 @@
-"""A calculation's results as tables, for the whole network or for one region."""
+"""The results of a flow calculation as tables, for the whole network or for one region."""
 
 from calendar import month_abbr
 from collections.abc import Iterable, Iterator, Sequence
@@ -7,118 +7,161 @@ from typing import Any
 from nytka.errors import InputError, InputIssue, unknown_name_message
 from nytka.flows.results import AnnualResult, Calculation, PathOrder, Route
 from nytka.formats.tabular.spreadsheets import Table
+from nytka.messages import message
 from nytka.model.clock import clock
 
-_ASSIGNMENT = ("Variant", "From ESR", "From", "To ESR", "To", "Kind", "Paths", "Heavy", "Route", "Sections", "Km")
-_MONTH = (
-    *("Month", "Wagons offered", "Wagons carried", "Train-km", "Locomotives"),
-    *("Wagons needed", "Turnaround, days", "Empty share"),
-)
+_RowOnRoute = tuple[Iterable[str], Sequence[Any]]
+"""The stations that a row concerns, and its cells."""
+
+_LOAD_HEADINGS = ("Trains a day", "Loaded wagons", "Empty wagons")
 
 
 class Tables:
-    """A region's have the rows that touch one of its nodes."""
+    """The tables of a calculation. With a region, they have only the rows that touch one of its nodes."""
 
-    def __init__(self, found: Calculation, region: str | None = None) -> None:
-        if region is not None and region not in (regions := dict.fromkeys(found.regions.values())):
-            raise InputError([InputIssue(("region",), unknown_name_message("region", region, regions))])
-        self._found, self._region = found, region
+    def __init__(self, calculation: Calculation, region: str | None = None) -> None:
+        if region is not None and region not in calculation.regions.values():
+            regions = dict.fromkeys(calculation.regions.values())
+            reason = unknown_name_message(message("flow_tables.region", "region"), region, regions)
+            raise InputError([InputIssue(("region",), reason)])
+        self._calculation, self._region = calculation, region
 
     def touches(self, route: Iterable[str]) -> bool:
-        return self._region is None or any(self._found.regions.get(name) == self._region for name in route)
-
-    def _name(self, station: str | None) -> str | None:
-        return station and self._found.names.get(station, station)
-
-    def _named(self, route: Route) -> str:
-        return " – ".join(str(self._name(name)) for name in route)
-
-    def _table(self, name: str, headings: Sequence[str], rows: Iterable[tuple[Iterable[str], Sequence[Any]]]) -> Table:
-        return Table(name, headings, [row for route, row in rows if self.touches(route)])
+        """Return whether any of the stations is in the region. Without a region, all are."""
+        return self._region is None or any(self._calculation.regions.get(station) == self._region for station in route)
 
     def everything(self) -> list[Table]:
+        """Return all the tables that the calculation has results for."""
         return [*self.assignments(), *self.matrix(), *self.year(), *self.sharing(), *self.groups()]
 
     def assignments(self) -> Iterator[Table]:
-        table, rows = self._found.table, []
-        for own in table.assignments:
-            ends = own.variant, own.from_code, own.from_name, own.to_code, own.to_name
-            rows.append(
-                (own.route, (*ends, own.kind, own.paths, own.heavy, self._named(own.route), own.length, own.km))
-            )
-        yield self._table("Assignments", _ASSIGNMENT, rows)
-        cuts = ((a.route, (self._named(a.route), a.kind, self._named(a.section), a.wanted, a.kept)) for a in table.cuts)
+        """Yield the tables of assignments, of the cuts that capacity forced, and of mismatches in the matrix."""
+        table = self._calculation.table
+        rows: list[_RowOnRoute] = []
+        for assignment in table.assignments:
+            ends = assignment.from_code, assignment.from_name, assignment.to_code, assignment.to_name
+            paths = assignment.kind, assignment.paths, assignment.heavy
+            route = self._route_name(assignment.route), assignment.length, assignment.km
+            rows.append((assignment.route, (assignment.variant, *ends, *paths, *route)))
+        headings = ("Variant", "From ESR", "From", "To ESR", "To", "Kind", "Paths", "Heavy", "Route", "Sections", "Km")
+        yield self._table("Assignments", headings, rows)
+        cuts = (
+            (cut.route, (self._route_name(cut.route), cut.kind, self._route_name(cut.section), cut.wanted, cut.kept))
+            for cut in table.cuts
+        )
         yield self._table("Cuts", ("Route", "Kind", "Limited by", "Wanted", "Kept"), cuts)
-        gaps = (([own.node], (self._name(own.node), own.message)) for own in table.gaps)
-        yield self._table("Gaps", ("Node", "What was noticed"), gaps)
+        mismatches = (([gap.node], (self._station_name(gap.node), gap.message)) for gap in table.gaps)
+        yield self._table("Gaps", ("Node", "What was noticed"), mismatches)
 
     def matrix(self) -> Iterator[Table]:
-        rows = (([a.via], (*map(self._name, (a.from_, a.via, a.to)), a.kind, a.trains)) for a in self._found.matrix)
+        """Yield the table of the trains a day through each node."""
+        rows: list[_RowOnRoute] = []
+        for element in self._calculation.matrix:
+            stations = map(self._station_name, (element.from_, element.via, element.to))
+            rows.append(([element.via], (*stations, element.kind, element.trains)))
         yield self._table("Matrix", ("From", "Via", "To", "Kind", "Trains"), rows)
 
     def year(self) -> Iterator[Table]:
-        if (year := self._found.year) is None:
-            return
-        months = [(month_abbr[own.month], *own.model_dump(exclude={"month"}).values()) for own in year.months]
-        yield Table("Months of the network", _MONTH, months)
-        short = (
-            (own.ends, (month_abbr[own.month], self._named(own.ends), own.kind, ", ".join(own.limits), own.wagons))
-            for own in year.shortfalls
-        )
-        yield self._table("Not carried", ("Month", "Flow", "Kind of wagon", "Limited by", "Wagons a day"), short)
-        gone = (
-            (
-                (*own.usual, *own.route),
-                (month_abbr[own.month], self._named(own.usual), self._named(own.route), own.trains),
-            )
-            for own in year.diversions
-        )
-        yield self._table("Diversions", ("Month", "Usual route", "Diverted by", "Trains a day"), gone)
-        flows = (
-            (a.route, (self._named(a.route), min(a.by_month), max(a.by_month), a.variation, a.rigid, a.threaded))
-            for a in year.train_flows
-        )
-        yield self._table("Train flows", ("Route", "Least", "Most", "Variation", "Rigid", "Of those, threaded"), flows)
-        yield from self._loads(year)
-
-    def _loads(self, year: AnnualResult) -> Iterator[Table]:
-        headings, loads, handovers = ("Trains a day", "Loaded wagons", "Empty wagons"), [], []
-        for own in year.sections:
-            place, figures = (month_abbr[own.month], self._named(own.section)), (own.trains, own.loaded, own.empty)
-            loads.append((own.section, (*place, *figures, own.allowance)))
-            handovers += [(own.section, (*place, *own.regions, *figures))] if own.regions else []
-        yield self._table("Handovers", ("Month", "Boundary", "From region", "To region", *headings), handovers)
-        yield self._table("Section loads", ("Month", "Section", *headings, "Allowance"), loads)
+        """Yield the tables of the year's wagon flows, month by month, if they were calculated."""
+        if (year := self._calculation.year) is not None:
+            yield self._months(year)
+            yield self._shortfalls(year)
+            yield self._diversions(year)
+            yield self._train_flows(year)
+            yield from self._section_loads(year)
 
     def sharing(self) -> Iterator[Table]:
-        if sharing := self._found.sharing:
-            rows = []
-            for own in sharing.paths:
-                route, limits = self._named((own.route[0], *own.stops, own.route[-1])), (own.earliest, own.latest)
-                rows.append((own.route, (", ".join(own.trains), route, own.days, *map(clock, limits), own.km)))
+        """Yield the table of the paths that non-daily trains share, if there are such trains."""
+        if sharing := self._calculation.sharing:
+            rows: list[_RowOnRoute] = []
+            for path in sharing.paths:
+                route = self._route_name((path.route[0], *path.stops, path.route[-1]))
+                window = clock(path.earliest), clock(path.latest)
+                rows.append((path.route, (", ".join(path.trains), route, path.days, *window, path.km)))
             yield self._table("Shared paths", ("Trains", "Route", "Weekdays", "Earliest", "Latest", "Km"), rows)
 
     def groups(self) -> Iterator[Table]:
-        if (schedule := self._found.groups) is None:
+        """Yield the tables of the group trains' calls and of their exchanges of wagons, if they were scheduled."""
+        if (schedule := self._calculation.groups) is None:
             return
-        names = [f"{own.route} no. {own.number}" for own in schedule.trains]
-        stations = [[call[0] for call in own.calls] for own in schedule.trains]
-        calls = (
-            (route, (name, self._name(station), clock(arrival), clock(departure)))
-            for name, route, own in zip(names, stations, schedule.trains, strict=True)
-            for station, arrival, departure in own.calls
-        )
+        names = [f"{train.route} no. {train.number}" for train in schedule.trains]
+        calls: list[_RowOnRoute] = []
+        for name, train in zip(names, schedule.trains, strict=True):
+            route = [station for station, _, _ in train.calls]
+            calls += (
+                (route, (name, self._station_name(station), clock(arrival), clock(departure)))
+                for station, arrival, departure in train.calls
+            )
         yield self._table("Group trains", ("Train", "Station", "Arrival", "Departure"), calls)
-        swaps = (
-            ([own.station], (names[own.feeder], names[own.onward], self._name(own.station), own.wait // 60))
-            for own in schedule.swaps
-        )
-        yield self._table("Group exchanges", ("Comes by", "Goes on by", "Station", "Waits, min"), swaps)
+        transfers: list[_RowOnRoute] = []
+        for transfer in schedule.swaps:
+            trains = names[transfer.feeder], names[transfer.onward]
+            transfers.append(([transfer.station], (*trains, self._station_name(transfer.station), transfer.wait // 60)))
+        yield self._table("Group exchanges", ("Comes by", "Goes on by", "Station", "Waits, min"), transfers)
 
     def orders(self, orders: Sequence[PathOrder]) -> Table:
+        """Return the table of the trains for which paths are to be requested."""
         rows = (
-            (own.route, (own.train.id, own.kind, self._named(own.route), clock(own.train.anchor.time)))
-            for own in orders
-            if own.train.anchor
+            (order.route, (order.train.id, order.kind, self._route_name(order.route), clock(order.train.anchor.time)))
+            for order in orders
+            if order.train.anchor
         )
         return self._table("Trains", ("Train", "Kind", "Route", "Wished time"), rows)
+
+    def _months(self, year: AnnualResult) -> Table:
+        headings = (
+            "Month",
+            "Wagons offered",
+            "Wagons carried",
+            "Train-km",
+            "Locomotives",
+            "Wagons needed",
+            "Turnaround, days",
+            "Empty share",
+        )
+        rows = [(month_abbr[month.month], *month.model_dump(exclude={"month"}).values()) for month in year.months]
+        return Table("Months of the network", headings, rows)
+
+    def _shortfalls(self, year: AnnualResult) -> Table:
+        rows: list[_RowOnRoute] = []
+        for shortfall in year.shortfalls:
+            flow = month_abbr[shortfall.month], self._route_name(shortfall.ends), shortfall.kind
+            rows.append((shortfall.ends, (*flow, ", ".join(shortfall.limits), shortfall.wagons)))
+        return self._table("Not carried", ("Month", "Flow", "Kind of wagon", "Limited by", "Wagons a day"), rows)
+
+    def _diversions(self, year: AnnualResult) -> Table:
+        rows: list[_RowOnRoute] = []
+        for diversion in year.diversions:
+            routes = self._route_name(diversion.usual), self._route_name(diversion.route)
+            cells = month_abbr[diversion.month], *routes, diversion.trains
+            rows.append(((*diversion.usual, *diversion.route), cells))
+        return self._table("Diversions", ("Month", "Usual route", "Diverted by", "Trains a day"), rows)
+
+    def _train_flows(self, year: AnnualResult) -> Table:
+        rows: list[_RowOnRoute] = []
+        for flow in year.train_flows:
+            spread = min(flow.by_month), max(flow.by_month), flow.variation
+            rows.append((flow.route, (self._route_name(flow.route), *spread, flow.rigid, flow.threaded)))
+        return self._table("Train flows", ("Route", "Least", "Most", "Variation", "Rigid", "Of those, threaded"), rows)
+
+    def _section_loads(self, year: AnnualResult) -> Iterator[Table]:
+        """Yield the loads of the sections that cross a region's boundary, and then those of all sections."""
+        loads: list[_RowOnRoute] = []
+        handovers: list[_RowOnRoute] = []
+        for load in year.sections:
+            month, section = month_abbr[load.month], self._route_name(load.section)
+            traffic = load.trains, load.loaded, load.empty
+            loads.append((load.section, (month, section, *traffic, load.allowance)))
+            if load.regions:
+                handovers.append((load.section, (month, section, *load.regions, *traffic)))
+        yield self._table("Handovers", ("Month", "Boundary", "From region", "To region", *_LOAD_HEADINGS), handovers)
+        yield self._table("Section loads", ("Month", "Section", *_LOAD_HEADINGS, "Allowance"), loads)
+
+    def _table(self, name: str, headings: Sequence[str], rows: Iterable[_RowOnRoute]) -> Table:
+        return Table(name, headings, [cells for route, cells in rows if self.touches(route)])
+
+    def _station_name(self, station: str | None) -> str | None:
+        return station and self._calculation.names.get(station, station)
+
+    def _route_name(self, route: Route) -> str:
+        return " – ".join(str(self._station_name(station)) for station in route)

@@ -1,1 +1,1 @@
-"""GTFS: a line and its trains from a published feed, and a timetable's passenger trains as one."""
+"""Importing a line and its trains from a GTFS feed, and exporting a timetable's passenger trains as one."""

@@ -1,4 +1,4 @@
-"""A scenario from a feed: the line between two stops, with its trains as fixed ones."""
+"""Making a scenario from a GTFS feed: the line between two stops, with its trains as fixed ones."""
 
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -7,143 +7,219 @@ from itertools import accumulate, pairwise
 from math import gcd
 from pathlib import Path
 from statistics import median
-from typing import Any
 from zoneinfo import available_timezones
 
 from nytka.errors import InputError
-from nytka.formats.gtfs.feed import Feed, open_feed
-from nytka.formats.gtfs.inference import USUAL, choose_lines, infer
-from nytka.formats.gtfs.line import StopGraph
-from nytka.formats.gtfs.passings import Traffic, settle_passings
-from nytka.formats.gtfs.runs import TripPart, TripRouter
+from nytka.formats.gtfs.feed import Feed
+from nytka.formats.gtfs.inference import Fields, RailwayInference, runs_forward, usual_intervals_note
+from nytka.formats.gtfs.passings import LineTraffic, move_passings_to_stations
+from nytka.formats.gtfs.stop_graph import StopGraph
+from nytka.formats.gtfs.trip_parts import TripPart, TripRouter
 from nytka.formats.validation import parse_scenario
+from nytka.messages import Message, join_messages, message, plural_message
 from nytka.model import Scenario
-from nytka.model.clock import HOUR, duration, round_up
-from nytka.model.operating_days import candidate_ids
-
-Plain = dict[str, Any]
+from nytka.model.clock import HOUR, round_up
+from nytka.model.operating_days import Period, candidate_ids
 
 MOST_DAYS = 740
+
+_COARSEST_RESOLUTION_S = 60
+_LONGEST_NAME, _LONGEST_ID_STEM = 200, 190
 _FREIGHT_KMH = 60
-_COSTS = ("priority", "wait_cost", "stop_cost", "late_cost", "shift_cost", "reject_cost", "max_stretch_pct")
-_CLASSES = {"passenger": (1, 3600, 240, 3600, 1800, 200_000, 15), "freight": (2, 1200, 180, 1200, 300, 150_000, 20)}
+_FREIGHT_START_S, _FREIGHT_STOP_S = 120, 60
+_PASSENGER_SUPPLEMENTS_S = 60
+"""What a passenger train's published running time is taken to include for starting and stopping."""
+_ILLUSTRATIVE_CLASSES = {
+    "passenger": {
+        "priority": 1,
+        "wait_cost": 3600,
+        "stop_cost": 240,
+        "late_cost": 3600,
+        "shift_cost": 1800,
+        "reject_cost": 200_000,
+        "max_stretch_pct": 15,
+    },
+    "freight": {
+        "priority": 2,
+        "wait_cost": 1200,
+        "stop_cost": 180,
+        "late_cost": 1200,
+        "shift_cost": 300,
+        "reject_cost": 150_000,
+        "max_stretch_pct": 20,
+    },
+}
 
 
 def import_gtfs(source: Path | bytes, stops: Sequence[str], first: date, last: date | None = None) -> Scenario:
-    """`stops` are the line's ends, with any to pass between them. One date gives a day that repeats; two, a period.
+    """Return a line of a feed with its trains, on the least railway that they need. Its `notes` list every guess.
 
-    Its `notes` list every guess.
+    Args:
+        source: The feed: a folder, a zip archive, or the content of one.
+        stops: The line's two ends, with any stops that it must pass between them. Each is an id or a name.
+        first: The date whose trains to take, or the first of a period.
+        last: The last date of the period. Without it, the trains of `first` are taken to run every day.
+
+    Raises:
+        InputError: The feed cannot be read, or has no such line or no trains on it.
     """
     if last is not None and not 0 <= (last - first).days < MOST_DAYS:
-        raise InputError(f"the period is from {first} to {last}. Give one in order, of at most {MOST_DAYS} days.")
-    feed, period = open_feed(source), (first, last) if last else None
-    railway = StopGraph(feed)
-    line = railway.line([railway.find(name) for name in stops])
-    names, guesses = {name: feed.places[name].name for name in line}, list[str]()
-    traffic = Traffic(_runs(feed, TripRouter(railway, line), first, last or first), period)
-    estimated, moved = sum(own is None for run in traffic.runs for own in run.known), settle_passings(traffic)
-    choose_lines(traffic, names, guesses)
-    stations, segments = infer(traffic, line, names, guesses)
-    step, lengths = traffic.runs[0].step, [feed.km(*ends) for ends in pairwise(line)]
-    for station, km in zip(stations, accumulate(lengths, initial=0.0), strict=True):
-        station.update(feed.places[station["id"]]._asdict(), km=round(km, 2))
-    _add_running_times(segments, lengths, traffic.runs, step)
-    usual = ", ".join(f"{name.replace('_', ' ')} {duration(seconds)}" for name, seconds in USUAL.items())
-    general = [
-        (
-            "Kilometres are straight lines from stop to stop, so they fall short of the track's. "
-            "Stations where no train stops are missing."
-        ),
-        (
-            f"{estimated} passing times are estimated by distance. "
-            f"{moved} were moved so that trains pass each other at a station."
-        ),
-        f"The usual intervals are illustrative: {usual}.",
-        (
-            f"Freight is timed at {_FREIGHT_KMH} km/h, or as slowly as the usual passenger train. "
-            "Tracks take any length, and all costs are illustrative."
-        ),
-    ]
-    general += (
-        []
-        if last
-        else [
-            f"The trains of {first} are taken to run every day, "
-            "so those that run past midnight stand for the day before's."
-        ]
-    )
+        raise InputError(
+            message(
+                "gtfs.bad_import_period",
+                "the period is from {first} to {last}. Give one in order, of at most {limit} days.",
+                first=first,
+                last=last,
+                limit=MOST_DAYS,
+            )
+        )
+    feed, period = Feed(source), (first, last) if last else None
+    graph = StopGraph(feed)
+    line = graph.line_through([graph.find_station(name) for name in stops])
+    names = {station: feed.stops[station].name for station in line}
+
+    traffic = LineTraffic(_trip_parts(feed, TripRouter(graph, line), first, last or first), period)
+    estimated_count = sum(part.known_times.count(None) for part in traffic.parts)
+    moved_count = move_passings_to_stations(traffic)
+    railway = RailwayInference(traffic, names)
+
+    resolution, lengths = traffic.parts[0].resolution, feed.lengths_km(line)
+    for station, km in zip(railway.stations, accumulate(lengths, initial=0.0), strict=True):
+        station.update(feed.stops[station["id"]]._asdict(), km=round(km, 2))
+    _add_running_times(railway.segments, lengths, traffic.parts, resolution)
     dates = f"{first} to {last}" if last else first
     return parse_scenario(
         {
-            "name": f"{names[line[0]]} – {names[line[-1]]}"[:200],
+            "name": f"{names[line[0]]} – {names[line[-1]]}"[:_LONGEST_NAME],
             "description": f"From a GTFS feed, for {dates}. Only the trains' stops and their times are the feed's.",
-            "resolution": step,
+            "resolution": resolution,
             "period": period,
             "time_zone": feed.time_zone if feed.time_zone in available_timezones() else None,
-            "stations": stations,
-            "segments": segments,
-            "classes": {name: dict(zip(_COSTS, figures, strict=True)) for name, figures in _CLASSES.items()},
-            "trains": _trains(traffic.runs, line, period),
-            "notes": general + guesses,
+            "stations": railway.stations,
+            "segments": railway.segments,
+            "classes": _ILLUSTRATIVE_CLASSES,
+            "trains": _fixed_trains(traffic.parts, line, period),
+            "notes": _general_notes(estimated_count, moved_count, None if last else first) + railway.notes,
         }
     )
 
 
-def _runs(feed: Feed, router: TripRouter, first: date, last: date) -> list[TripPart]:
-    dates = {service: feed.dates(service, first, last) for service in {trip.service for trip in feed.trips}}
-    trips = [trip for trip in feed.trips if dates[trip.service] and router.touches(trip)]
-    step = gcd(60, *(time for trip in trips for times in trip.times if times for time in times))
-    if runs := [run for trip in trips for run in router.runs(trip, dates[trip.service], step)]:
-        return sorted(runs, key=lambda run: run.times[0])
-    covered = f" The feed runs from {span[0]} to {span[1]}." if (span := feed.span()) else ""
-    raise InputError(
-        f"no train uses this line {f'on {first}' if first == last else f'from {first} to {last}'}. "
-        f"Choose another date.{covered}"
+def _trip_parts(feed: Feed, router: TripRouter, first: date, last: date) -> list[TripPart]:
+    """Return the parts of trips that are on the line on any of the dates, in order of time, or raise InputError."""
+    dates = {service: feed.service_dates(service, first, last) for service in {trip.service for trip in feed.trips}}
+    trips = [trip for trip in feed.trips if dates[trip.service] and router.uses_line(trip)]
+    calls = [times for trip in trips for times in trip.times if times]
+    resolution = gcd(_COARSEST_RESOLUTION_S, *(time for times in calls for time in times))
+    parts = [part for trip in trips for part in router.parts_on_line(trip, dates[trip.service], resolution)]
+    if not parts:
+        raise InputError(_no_trains_message(feed, first, last))
+    return sorted(parts, key=lambda part: part.times[0])
+
+
+def _no_trains_message(feed: Feed, first: date, last: date) -> Message:
+    if first == last:
+        reason = message(
+            "gtfs.no_trains_on_date", "no train uses this line on {date}. Choose another date.", date=first
+        )
+    else:
+        reason = message(
+            "gtfs.no_trains_in_period",
+            "no train uses this line from {first} to {last}. Choose another date.",
+            first=first,
+            last=last,
+        )
+    if period := feed.period():
+        hint = message("gtfs.feed_period", "The feed runs from {first} to {last}.", first=period[0], last=period[1])
+        return join_messages(" ", [reason, hint])
+    return reason
+
+
+def _general_notes(estimated_count: int, moved_count: int, repeated_date: date | None) -> list[Message]:
+    """Return the notes on what was assumed for the line as a whole."""
+    estimated = plural_message(
+        "gtfs.note_estimated",
+        "{count} passing times are estimated by distance.",
+        "{count} passing times are estimated by distance.",
+        count=estimated_count,
     )
+    moved = message(
+        "gtfs.note_moved", "{number} were moved so that trains pass each other at a station.", number=moved_count
+    )
+    notes = [
+        message(
+            "gtfs.note_kilometres",
+            "Kilometres are straight lines from stop to stop, so they fall short of the track's. "
+            "Stations where no train stops are missing.",
+        ),
+        join_messages(" ", [estimated, moved]),
+        usual_intervals_note(),
+        message(
+            "gtfs.note_freight",
+            "Freight is timed at {speed} km/h, or as slowly as the usual passenger train. "
+            "Tracks take any length, and all costs are illustrative.",
+            speed=_FREIGHT_KMH,
+        ),
+    ]
+    if repeated_date:
+        notes.append(
+            message(
+                "gtfs.note_repeated_day",
+                "The trains of {date} are taken to run every day, "
+                "so those that run past midnight stand for the day before's.",
+                date=repeated_date,
+            )
+        )
+    return notes
 
 
-def _add_running_times(segments: list[Plain], lengths: list[float], runs: list[TripPart], step: int) -> None:
-    seen: dict[frozenset[str], list[int]] = defaultdict(list)
-    for run in runs:
-        for ends, (here, there) in zip(pairwise(run.route), pairwise(run.times), strict=True):
-            seen[frozenset(ends)].append(there[0] - here[1])
+def _add_running_times(segments: list[Fields], lengths: list[float], parts: list[TripPart], resolution: int) -> None:
+    """Give each segment the median running time of the feed's trains, and a freight time from its length."""
+    observed: dict[frozenset[str], list[int]] = defaultdict(list)
+    for part in parts:
+        for position, ends in enumerate(pairwise(part.route)):
+            observed[frozenset(ends)].append(part.arrival(position + 1) - part.departure(position))
     for segment, km in zip(segments, lengths, strict=True):
-        steady = round(km * HOUR / _FREIGHT_KMH)
-        usual = int(median(seen[frozenset((segment["from"], segment["to"]))] or [steady]))
-        times = {
-            "passenger": [round_up(max(1, usual), step), 0, 0],
-            "freight": [round_up(max(1, steady, usual - 60), step), 120, 60],
+        at_freight_speed = round(km * HOUR / _FREIGHT_KMH)
+        passenger = int(median(observed[frozenset((segment["from"], segment["to"]))] or [at_freight_speed]))
+        freight = max(at_freight_speed, passenger - _PASSENGER_SUPPLEMENTS_S)
+        times_by_class = {
+            "passenger": [round_up(max(1, passenger), resolution), 0, 0],
+            "freight": [round_up(max(1, freight), resolution), _FREIGHT_START_S, _FREIGHT_STOP_S],
         }
-        segment["run"] = {name: {"forward": own, "backward": own} for name, own in times.items()}
+        segment["run"] = {class_: {"forward": times, "backward": times} for class_, times in times_by_class.items()}
 
 
-def _calendar(dates: list[date], period: tuple[date, date]) -> Plain:
-    """Weekdays less some dates, if that is shorter than the dates."""
-    weekdays, running = {day.isoweekday() for day in dates}, set(dates)
-    every = (period[0] + timedelta(step) for step in range((period[1] - period[0]).days + 1))
-    left_out = [day for day in every if day.isoweekday() in weekdays and day not in running]
-    if len(left_out) >= len(dates):
-        return {"dates": dates}
-    return {"days": None if len(weekdays) == 7 else "".join(map(str, sorted(weekdays))), "except_dates": left_out}
-
-
-def _trains(runs: list[TripPart], line: list[str], period: tuple[date, date] | None) -> list[Plain]:
-    """A train goes by its number, if the feed gives one that is its own."""
-    numbers, trains = Counter({run.trip.id: run.trip.number for run in runs}.values()), dict[str, Plain]()
-    for run in runs:
-        number = run.trip.number
-        stem = number if numbers[number] == 1 and any(map(str.isdigit, number)) else run.trip.id
-        name = next(own for own in candidate_ids(stem[:190]) if own not in trains)
-        other = 2 if line.index(run.route[0]) < line.index(run.route[1]) else 1
-        calls = zip(run.route, run.times, strict=True)
-        trains[name] = {
-            "id": name,
+def _fixed_trains(parts: list[TripPart], line: list[str], period: Period) -> list[Fields]:
+    """Return a fixed train for each part. Its id is its number if no other trip has that, and else the trip's id."""
+    number_counts = Counter({part.trip.id: part.trip.number for part in parts}.values())
+    trains: dict[str, Fields] = {}
+    for part in parts:
+        number = part.trip.number
+        stem = number if number_counts[number] == 1 and any(map(str.isdigit, number)) else part.trip.id
+        train_id = next(candidate for candidate in candidate_ids(stem[:_LONGEST_ID_STEM]) if candidate not in trains)
+        opposite_line = 2 if runs_forward(part, line) else 1
+        trains[train_id] = {
+            "id": train_id,
             "class": "passenger",
-            "route": run.route,
-            "fixed": run.times,
+            "route": part.route,
+            "fixed": part.times,
             "stops": {
-                own: {"min": leaves - arrives, "platform": True} for own, (arrives, leaves) in calls if own in run.stops
+                station: {"min": departure - arrival, "platform": True}
+                for station, (arrival, departure) in zip(part.route, part.times, strict=True)
+                if station in part.stops
             },
-            "pinned": {run.route[index]: {"line": other} for index in sorted(run.other_line)},
-        } | (_calendar(run.dates, period) if period else {})
+            "pinned": {part.route[position]: {"line": opposite_line} for position in sorted(part.on_opposite_line)},
+        }
+        if period:
+            trains[train_id] |= _calendar_fields(part.dates, *period)
     return list(trains.values())
+
+
+def _calendar_fields(dates: list[date], first: date, last: date) -> Fields:
+    """Return a train's dates in a period as weekdays with exceptions, or as a list if that is no longer."""
+    weekdays, running = {day.isoweekday() for day in dates}, set(dates)
+    period_days = (first + timedelta(step) for step in range((last - first).days + 1))
+    exceptions = [day for day in period_days if day.isoweekday() in weekdays and day not in running]
+    if len(exceptions) >= len(dates):
+        return {"dates": dates}
+    return {"days": None if len(weekdays) == 7 else "".join(map(str, sorted(weekdays))), "except_dates": exceptions}

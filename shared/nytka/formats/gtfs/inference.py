@@ -1,169 +1,282 @@
-"""The least railway on which a feed's trains can run."""
+"""Inferring the least railway on which a feed's trains can run: its lines, blocks, station tracks and intervals."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
 
-from nytka.formats.gtfs.passings import Pair, Traffic
-from nytka.formats.gtfs.runs import TripPart
-from nytka.model.clock import clock, duration
-from nytka.rules.sweep import Occupation, overlaps, track_conflicts
+from nytka.formats.gtfs.passings import LineTraffic, SegmentPair, SegmentUse
+from nytka.formats.gtfs.trip_parts import TripPart
+from nytka.messages import Message, join_messages, message, plural_message
+from nytka.model.clock import clock, duration_message
+from nytka.rules.sweep import overlaps, track_conflicts
 from nytka.rules.track_allocation import colour_tracks
 
-Plain = dict[str, Any]
+Fields = dict[str, Any]
+"""The fields of a station, a segment or a train, as a scenario file holds them."""
+_Call = tuple[TripPart, int]
+"""A trip's part, and the position of a station in its route."""
 
-USUAL = {"semi-automatic": 120, "automatic": 300, "crossing": 60, "non_simultaneous_arrival": 120, "track_reuse": 60}
-_REACH = max(USUAL.values())
+_USUAL_INTERVALS = {
+    "semi-automatic": 120,
+    "automatic": 300,
+    "crossing": 60,
+    "non_simultaneous_arrival": 120,
+    "track_reuse": 60,
+}
+"""The illustrative headways and station intervals, in seconds. Each is cut where the feed's trains are closer."""
+_INTERVAL_NAMES = {
+    "semi-automatic": message("gtfs.semi_automatic", "semi-automatic"),
+    "automatic": message("gtfs.automatic", "automatic"),
+    "crossing": message("gtfs.crossing", "crossing"),
+    "non_simultaneous_arrival": message("gtfs.non_simultaneous_arrival", "non simultaneous arrival"),
+    "track_reuse": message("gtfs.track_reuse", "track reuse"),
+}
+_LEAST_TRACK_REUSE_S = 1
 
 
-def choose_lines(traffic: Traffic, names: dict[str, str], guesses: list[str]) -> None:
-    """Of two that overtake between stations, one takes the opposite line. Where neither can, one is cut there."""
-    while True:
-        for run in traffic.runs:
-            run.other_line.clear()
-        stuck = next(filter(None, map(_part_overtakers, traffic.pairs().values())), None)
-        if stuck is None:
-            return
-        run, index = stuck
-        where = f"{names[run.route[index]]} – {names[run.route[index + 1]]}"
-        guesses.append(
-            f"Trip {run.trip.id} is left out on {where}, where it would need a third line. Add it if there is one."
+def usual_intervals_note() -> Message:
+    """Return the note that lists the intervals that are assumed unless the feed's trains are closer."""
+    return message(
+        "gtfs.note_intervals",
+        "The usual intervals are illustrative: {intervals}.",
+        intervals=_list_intervals(_USUAL_INTERVALS),
+    )
+
+
+class RailwayInference:
+    """The inference of a line's segments and stations from its traffic.
+
+    Args:
+        traffic: The trains. They are put on the opposite line, or cut in two, where they overtake between stations.
+        station_names: The name of each station by its id, in the order of the line.
+
+    Attributes:
+        segments: The fields of each segment, without running times.
+        stations: The fields of each station, without its name and place.
+        notes: What was guessed, and why.
+    """
+
+    def __init__(self, traffic: LineTraffic, station_names: dict[str, str]) -> None:
+        self._traffic, self._names, self._line = traffic, station_names, list(station_names)
+        self._crossing_intervals = dict.fromkeys(self._line, _USUAL_INTERVALS["crossing"])
+        self.notes: list[Message] = []
+        self._assign_lines()
+        pairs = traffic.pairs_by_segment(max(_USUAL_INTERVALS.values()))
+        self.segments = [self._infer_segment(ends, pairs.get(frozenset(ends), [])) for ends in pairwise(self._line)]
+        calls: dict[str, list[_Call]] = defaultdict(list)
+        for part in traffic.parts:
+            for position, station in enumerate(part.route):
+                calls[station].append((part, position))
+        self.stations = [self._infer_station(index, calls[station]) for index, station in enumerate(self._line)]
+
+    def _segment_name(self, origin: str, target: str) -> str:
+        return f"{self._names[origin]} – {self._names[target]}"
+
+    def _assign_lines(self) -> None:
+        """Put one of each two trains that overtake on the opposite line. Where neither can go there, cut one."""
+        while True:
+            for part in self._traffic.parts:
+                part.on_opposite_line.clear()
+            blocked = next(filter(None, map(_separate_overtakings, self._traffic.pairs_by_segment().values())), None)
+            if blocked is None:
+                return
+            self._leave_out(blocked)
+
+    def _leave_out(self, use: SegmentUse) -> None:
+        """Replace a trip's part with what comes before and after one of its segments."""
+        part = use.part
+        self.notes.append(
+            message(
+                "gtfs.note_trip_left_out",
+                "Trip {trip} is left out on {segment}, where it would need a third line. Add it if there is one.",
+                trip=part.trip.id,
+                segment=self._segment_name(use.origin, use.target),
+            )
         )
-        parts = [run.part(*ends) for ends in ((0, index), (index + 1, len(run.route) - 1)) if ends[1] > ends[0]]
-        traffic.runs[:] = [part for own in traffic.runs for part in (parts if own is run else [own])]
+        ranges = (0, use.position), (use.position + 1, len(part.route) - 1)
+        index = next(index for index, other in enumerate(self._traffic.parts) if other is part)
+        self._traffic.parts[index : index + 1] = [part.between(first, last) for first, last in ranges if last > first]
 
-
-def _line(run: TripPart, index: int) -> bool:
-    return (run.route[index] < run.route[index + 1]) != (index in run.other_line)
-
-
-def _part_overtakers(pairs: Sequence[Pair]) -> tuple[TripPart, int] | None:
-    for pair in pairs:
-        if pair.passes and not pair.opposed and _line(pair.first, pair.at) == _line(pair.second, pair.other_at):
-            for own in (pair.swapped(), pair):
-                own.first.other_line ^= {own.at}
-                near = (
-                    other
-                    for other in pairs
-                    if other.passes and any(run is own.first for run in (other.first, other.second))
+    def _infer_segment(self, ends: tuple[str, str], pairs: Sequence[SegmentPair]) -> Fields:
+        """Return a segment's fields, and cut the crossing intervals at its ends to fit its trains."""
+        passing = next((pair for pair in pairs if pair.is_passing), None)
+        on_one_line = [pair for pair in pairs if passing is None or pair.shares_line]
+        for pair in on_one_line:
+            if pair.is_opposed:
+                gap, station = max(
+                    (pair.second_entry - pair.first.exit, pair.first.target),
+                    (pair.first.entry - pair.second_exit, pair.first.origin),
                 )
-                if all(_line(other.first, other.at) != _line(other.second, other.other_at) for other in near):
-                    break
-                own.first.other_line ^= {own.at}
-            else:
-                return pair.second, pair.other_at
+                self._crossing_intervals[station] = min(self._crossing_intervals[station], gap)
+        following = [pair for pair in on_one_line if not pair.is_opposed]
+        block, headway = _infer_block(following, is_double_track=passing is not None)
+        reversible = any(pair.first.is_on_opposite_line or pair.second.is_on_opposite_line for pair in pairs)
+        self.notes.append(
+            message(
+                "gtfs.note_segment",
+                "{segment}: {track}; {block}.",
+                segment=self._segment_name(*ends),
+                track=_describe_track(passing, reversible),
+                block=_describe_block(block, headway),
+            )
+        )
+        return {
+            "from": ends[0],
+            "to": ends[1],
+            "tracks": 2 if passing else 1,
+            "reversible": reversible,
+            "block": block,
+            "headway": headway,
+        }
+
+    def _infer_station(self, index: int, calls: Sequence[_Call]) -> Fields:
+        """Return the fields of the station at an index of the line. The segments must have been inferred."""
+        station = self._line[index]
+        is_double_track = all(segment["tracks"] == 2 for segment in self.segments[max(0, index - 1) : index + 1])
+        tracks, track_reuse = self._infer_tracks(calls, is_double_track)
+        intervals = {"crossing": self._crossing_intervals[station]}
+        if not is_double_track:
+            intervals["non_simultaneous_arrival"] = self._least_arrival_gap(calls)
+        intervals["track_reuse"] = track_reuse
+        track_count = tracks if isinstance(tracks, int) else len(tracks)
+        self.notes.append(_station_note(self._names[station], track_count, intervals))
+        return {"id": station, "tracks": tracks, "non_simultaneous_arrival": 0} | intervals
+
+    def _least_arrival_gap(self, calls: Sequence[_Call]) -> int:
+        """Return the shortest time between arrivals from opposite sides, or the usual interval if that is shorter."""
+        usual = _USUAL_INTERVALS["non_simultaneous_arrival"]
+        arrivals = [
+            self._traffic.occupation(part, part.arrival(position), part.arrival(position), part.route[position - 1])
+            for part, position in calls
+            if position > 0
+        ]
+        gaps = [usual]
+        for overlap in overlaps(self._traffic.calendar_scenario, arrivals, usual):
+            first, second = arrivals[overlap.first], arrivals[overlap.second]
+            if first.side != second.side:
+                gaps.append(abs(second.start + overlap.offset - first.start))
+        return min(gaps)
+
+    def _infer_tracks(self, calls: Sequence[_Call], is_double_track: bool) -> tuple[int | list[Fields], int]:
+        """Return the fewest tracks that hold a station's calls, and the longest reuse interval that they then allow.
+
+        On double track there is a track for each line, even at a halt.
+        """
+        usual = _USUAL_INTERVALS["track_reuse"]
+        stays = [self._traffic.occupation(part, *part.times[position]) for part, position in calls]
+        close_stays = [
+            (overlap.first, overlap.second, usual - shortfall)
+            for overlap, shortfall in track_conflicts(self._traffic.calendar_scenario, stays, usual)
+        ]
+
+        def fits(choices: list[list[str]], track_reuse: int) -> bool:
+            conflicts: list[set[int]] = [set() for _ in stays]
+            for first, second, gap in close_stays:
+                if gap < track_reuse and first != second:
+                    conflicts[first].add(second)
+                    conflicts[second].add(first)
+            return None not in colour_tracks(choices, conflicts)
+
+        def any_track_of(count: int) -> list[list[str]]:
+            return [[str(track) for track in range(count)]] * len(stays)
+
+        tracks: int | list[Fields]
+        choices = [["forward" if runs_forward(part, self._line) else "backward"] for part, _ in calls]
+        if is_double_track and fits(choices, _LEAST_TRACK_REUSE_S):
+            tracks = [
+                {"id": "I", "direction": "forward", "main": True},
+                {"id": "II", "direction": "backward", "main": True},
+            ]
+        else:
+            counts = range(2 if is_double_track else 1, len(stays) + 3)
+            tracks = next(count for count in counts if fits(any_track_of(count), _LEAST_TRACK_REUSE_S))
+            choices = any_track_of(tracks)
+        intervals = sorted({usual, *(gap for _, _, gap in close_stays if gap > 0)}, reverse=True)
+        return tracks, next(interval for interval in intervals if fits(choices, interval))
+
+
+def runs_forward(part: TripPart, line: Sequence[str]) -> bool:
+    """Return whether a trip's part runs in the order of the line's stations."""
+    return line.index(part.route[0]) < line.index(part.route[1])
+
+
+def _separate_overtakings(pairs: Sequence[SegmentPair]) -> SegmentUse | None:
+    """Put overtaking trains on different lines of one segment. Return the first run for which that fails, if any."""
+    passings = [pair for pair in pairs if pair.is_passing]
+    for pair in passings:
+        if pair.is_opposed or not pair.shares_line:
+            continue
+        if not (_try_other_line(pair.second, passings) or _try_other_line(pair.first, passings)):
+            return pair.second
     return None
 
 
-def infer(
-    traffic: Traffic, line: Sequence[str], names: dict[str, str], guesses: list[str]
-) -> tuple[list[Plain], list[Plain]]:
-    """The stations' and the segments' fields."""
-    pairs, crossing = traffic.pairs(_REACH), dict.fromkeys(line, USUAL["crossing"])
-    segments = [_segment(ends, pairs.get(frozenset(ends), []), crossing, names, guesses) for ends in pairwise(line)]
-    calls: dict[str, list[tuple[TripPart, int]]] = defaultdict(list)
-    for run in traffic.runs:
-        for index, name in enumerate(run.route):
-            calls[name].append((run, index))
-    stations = []
-    for position, name in enumerate(line):
-        double = all(own["tracks"] == 2 for own in segments[max(0, position - 1) : position + 1])
-        own: Plain = {"id": name, "crossing": crossing[name]} | _tracks(traffic, calls[name], line, double)
-        own["non_simultaneous_arrival"] = 0 if double else _apart(traffic, calls[name])
-        count = own["tracks"] if isinstance(own["tracks"], int) else len(own["tracks"])
-        cut = [
-            f"{key.replace('_', ' ')} {duration(own[key])}"
-            for key in USUAL
-            if own.get(key, _REACH) < USUAL[key] and not (double and key.startswith("non"))
-        ]
-        guesses.append(
-            f"{names[name]}: {count} track{'s' * (count > 1)}, the fewest that will do"
-            + (f"; cut to fit the feed: {', '.join(cut)}." if cut else ".")
-        )
-        stations.append(own)
-    return stations, segments
+def _try_other_line(use: SegmentUse, passings: Sequence[SegmentPair]) -> bool:
+    """Move a run to the other line and return True, unless it would then share that with a train that it passes."""
+    use.part.on_opposite_line ^= {use.position}
+    its_passings = (pair for pair in passings if pair.first.part is use.part or pair.second.part is use.part)
+    if any(pair.shares_line for pair in its_passings):
+        use.part.on_opposite_line ^= {use.position}
+        return False
+    return True
 
 
-def _segment(
-    ends: tuple[str, str], pairs: Sequence[Pair], crossing: dict[str, int], names: dict[str, str], guesses: list[str]
-) -> Plain:
-    passing = next((pair for pair in pairs if pair.passes), None)
-    sharing = [pair for pair in pairs if not passing or _line(pair.first, pair.at) == _line(pair.second, pair.other_at)]
-    clear, apart = [USUAL["semi-automatic"]], [USUAL["automatic"]]
-    for pair in sharing:
-        enters, leaves, other_enters, other_leaves = pair.times
-        if pair.opposed:
-            gap, station = max(
-                (other_enters - leaves, pair.first.route[pair.at + 1]),
-                (enters - other_leaves, pair.first.route[pair.at]),
-            )
-            crossing[station] = min(crossing[station], gap)
-        else:
-            clear.append(max(other_enters - leaves, enters - other_leaves))
-            apart.append(min(abs(other_enters - enters), abs(other_leaves - leaves)))
-    block = "automatic" if passing or min(clear) < USUAL["semi-automatic"] else "semi-automatic"
-    headway = min(apart if block == "automatic" else clear)
-    reversible = any(pair.at in pair.first.other_line or pair.other_at in pair.second.other_line for pair in pairs)
-    track = "single track"
-    if passing:
-        trips = f"trips {passing.first.trip.id} and {passing.second.trip.id}"
-        track = f"{'reversible ' * reversible}double track, since {trips} pass there after {clock(passing.times[2])}"
-    cut = ", cut to fit the feed" * (headway < USUAL[block])
-    guesses.append(
-        f"{names[ends[0]]} – {names[ends[1]]}: {track}; {block} block with a headway of {duration(headway)}{cut}."
+def _infer_block(following: Sequence[SegmentPair], is_double_track: bool) -> tuple[str, int]:
+    """Return a segment's kind of block and its headway. Single track is semi-automatic if its trains allow that."""
+    clearances = (max(pair.second_entry - pair.first.exit, pair.first.entry - pair.second_exit) for pair in following)
+    if not is_double_track and all(clearance >= _USUAL_INTERVALS["semi-automatic"] for clearance in clearances):
+        return "semi-automatic", _USUAL_INTERVALS["semi-automatic"]
+    headways = (
+        min(abs(pair.second_entry - pair.first.entry), abs(pair.second_exit - pair.first.exit)) for pair in following
     )
-    return {
-        "from": ends[0],
-        "to": ends[1],
-        "tracks": 2 if passing else 1,
-        "reversible": reversible,
-        "block": block,
-        "headway": headway,
-    }
+    return "automatic", min([_USUAL_INTERVALS["automatic"], *headways])
 
 
-def _apart(traffic: Traffic, calls: Sequence[tuple[TripPart, int]]) -> int:
-    usual = USUAL["non_simultaneous_arrival"]
-    uses = [
-        Occupation(traffic.owner(run), run.times[index][0], run.times[index][0], run.route[index - 1])
-        for run, index in calls
-        if index
-    ]
-    near = ((uses[met.first], uses[met.second], met.offset) for met in overlaps(traffic.days, uses, usual))
-    return min(
-        [
-            usual,
-            *(abs(second.start + offset - first.start) for first, second, offset in near if first.side != second.side),
-        ]
+def _describe_track(passing: SegmentPair | None, reversible: bool) -> Message:
+    if passing is None:
+        return message("gtfs.single_track", "single track")
+    if reversible:
+        track = message("gtfs.reversible_double_track", "reversible double track")
+    else:
+        track = message("gtfs.double_track", "double track")
+    return message(
+        "gtfs.track_for_passing",
+        "{track}, since trips {first} and {second} pass there after {time}",
+        track=track,
+        first=passing.first.part.trip.id,
+        second=passing.second.part.trip.id,
+        time=clock(passing.second_entry),
     )
 
 
-def _tracks(traffic: Traffic, calls: Sequence[tuple[TripPart, int]], line: Sequence[str], double: bool) -> Plain:
-    """On double track there is one for each line, even at a halt."""
-    uses = [Occupation(traffic.owner(run), *run.times[index]) for run, index in calls]
-    clashes = [
-        (met.first, met.second, USUAL["track_reuse"] - missing)
-        for met, missing in track_conflicts(traffic.days, uses, USUAL["track_reuse"])
-    ]
-
-    def fits(choices: list[list[str]], reuse: int) -> bool:
-        rivals: list[set[int]] = [set() for _ in uses]
-        for first, second, gap in clashes:
-            if gap < reuse and first != second:
-                rivals[first].add(second)
-                rivals[second].add(first)
-        return None not in colour_tracks(choices, rivals)
-
-    ways = [["forward" if line.index(run.route[0]) < line.index(run.route[1]) else "backward"] for run, _ in calls]
-    tracks: int | list[Plain] = [
-        {"id": "I", "direction": "forward", "main": True},
-        {"id": "II", "direction": "backward", "main": True},
-    ]
-    if not (double and fits(ways, 1)):
-        tracks = next(
-            count for count in range(1 + double, len(uses) + 3) if fits([list(map(str, range(count)))] * len(uses), 1)
+def _describe_block(block: str, headway: int) -> Message:
+    name, duration = _INTERVAL_NAMES[block], duration_message(headway)
+    if headway < _USUAL_INTERVALS[block]:
+        return message(
+            "gtfs.block_cut",
+            "{block} block with a headway of {headway}, cut to fit the feed",
+            block=name,
+            headway=duration,
         )
-        ways = [list(map(str, range(tracks)))] * len(uses)
-    gaps = sorted({USUAL["track_reuse"], *(gap for _, _, gap in clashes if gap > 0)}, reverse=True)
-    return {"tracks": tracks, "track_reuse": next(gap for gap in gaps if fits(ways, gap))}
+    return message("gtfs.block", "{block} block with a headway of {headway}", block=name, headway=duration)
+
+
+def _station_note(name: str, track_count: int, intervals: dict[str, int]) -> Message:
+    tracks = plural_message("gtfs.track_count", "{count} track", "{count} tracks", count=track_count)
+    if cut := {field: seconds for field, seconds in intervals.items() if seconds < _USUAL_INTERVALS[field]}:
+        return message(
+            "gtfs.note_station_cut",
+            "{station}: {tracks}, the fewest that will do; cut to fit the feed: {intervals}.",
+            station=name,
+            tracks=tracks,
+            intervals=_list_intervals(cut),
+        )
+    return message("gtfs.note_station", "{station}: {tracks}, the fewest that will do.", station=name, tracks=tracks)
+
+
+def _list_intervals(intervals: dict[str, int]) -> Message:
+    items = (
+        join_messages(" ", [_INTERVAL_NAMES[key], duration_message(seconds)]) for key, seconds in intervals.items()
+    )
+    return join_messages(", ", items)

@@ -1,124 +1,188 @@
-"""Trains that pass each other between stations, and moving that to a station where their times are only estimates."""
+"""Finding trains that meet or overtake between stations, and moving that to a station where their times allow it."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import date
 from typing import NamedTuple
 
-from nytka.formats.gtfs.runs import TripPart
+from nytka.formats.gtfs.trip_parts import TripPart
 from nytka.model import Scenario, Train
 from nytka.model.calendar import Calendar
 from nytka.model.clock import DAY
-from nytka.model.interpolation import passing_times
 from nytka.rules.sweep import Occupation, overlaps
 
-_ROUNDS = 8
-_QUICKEST = 0.7
-"""Of its time at an even speed, the least that a train is made to take between two settled times."""
+_MOST_ROUNDS = 8
+_LEAST_RUNNING_SHARE = 0.7
+"""The least that a train is made to take between two known times, as a share of its time at an even speed."""
+_DWELL_MARGIN_S = 120
+"""How far from the ends of another train's dwell a passing is put, if that can be, so that no interval need be cut."""
 
 
-class Pair(NamedTuple):
-    """Two runs on one segment, each with the position at which it enters. The second's day is `offset` later."""
+class SegmentUse(NamedTuple):
+    """A trip's run over the segment that follows the station at `position` in its route."""
 
-    first: TripPart
-    at: int
-    second: TripPart
-    other_at: int
+    part: TripPart
+    position: int
+
+    @property
+    def origin(self) -> str:
+        return self.part.route[self.position]
+
+    @property
+    def target(self) -> str:
+        return self.part.route[self.position + 1]
+
+    @property
+    def entry(self) -> int:
+        return self.part.departure(self.position)
+
+    @property
+    def exit(self) -> int:
+        return self.part.arrival(self.position + 1)
+
+    @property
+    def is_on_opposite_line(self) -> bool:
+        return self.position in self.part.on_opposite_line
+
+
+class SegmentPair(NamedTuple):
+    """Two runs that are on one segment at about the same time. The second's day begins `offset` seconds later."""
+
+    first: SegmentUse
+    second: SegmentUse
     offset: int
 
     @property
-    def opposed(self) -> bool:
-        return self.first.route[self.at] != self.second.route[self.other_at]
+    def second_entry(self) -> int:
+        """The time at which the second enters, counted from the first's day."""
+        return self.second.entry + self.offset
 
     @property
-    def times(self) -> tuple[int, int, int, int]:
-        """When the first enters and leaves, and the second."""
-        own, other = self.first.times[self.at : self.at + 2], self.second.times[self.other_at : self.other_at + 2]
-        return own[0][1], own[1][0], other[0][1] + self.offset, other[1][0] + self.offset
+    def second_exit(self) -> int:
+        """The time at which the second leaves, counted from the first's day."""
+        return self.second.exit + self.offset
 
     @property
-    def passes(self) -> bool:
-        enters, leaves, other_enters, other_leaves = self.times
-        if self.opposed:
-            return enters < other_leaves and other_enters < leaves
-        return (other_enters - enters) * (other_leaves - leaves) < 0
+    def is_opposed(self) -> bool:
+        return self.first.origin != self.second.origin
 
-    def swapped(self) -> "Pair":
-        return Pair(self.second, self.other_at, self.first, self.at, -self.offset)
+    @property
+    def is_passing(self) -> bool:
+        """Whether the two meet on the segment, or one overtakes the other on it."""
+        if self.is_opposed:
+            return self.first.entry < self.second_exit and self.second_entry < self.first.exit
+        return (self.second_entry - self.first.entry) * (self.second_exit - self.first.exit) < 0
+
+    @property
+    def shares_line(self) -> bool:
+        """Whether the two would be on the same line of a double track."""
+        one_changes_line = self.first.is_on_opposite_line != self.second.is_on_opposite_line
+        return one_changes_line if self.is_opposed else not one_changes_line
+
+    def swapped(self) -> "SegmentPair":
+        return SegmentPair(self.second, self.first, -self.offset)
 
 
-class Traffic:
-    """Who comes near whom. With no period, the one day is taken to repeat."""
+class LineTraffic:
+    """The trips on the imported line. Without a period, their one day is taken to repeat.
 
-    def __init__(self, runs: list[TripPart], period: tuple[date, date] | None) -> None:
-        self.runs, self._period = runs, period
-        self._owners: dict[str, Train] = {}
-        self.days = Scenario(stations=(), segments=(), classes={}, trains=()).with_trains((), Calendar(period, ()))
+    Attributes:
+        parts: The trips' parts.
+        calendar_scenario: An empty scenario that has only the calendar, which is what the rules' sweeps need of one.
+    """
 
-    def owner(self, run: TripPart) -> Train:
-        """Only its days are of use."""
-        if run.trip.service not in self._owners:
-            self._owners[run.trip.service] = Train.model_construct(
-                id="", route=(), class_="", dates=tuple(run.dates) if self._period else None
-            )
-        return self._owners[run.trip.service]
+    def __init__(self, parts: list[TripPart], period: tuple[date, date] | None) -> None:
+        self.parts, self._period = parts, period
+        self._train_by_service: dict[str, Train] = {}
+        empty = Scenario(stations=(), segments=(), classes={}, trains=())
+        self.calendar_scenario = empty.with_trains((), Calendar(period, ()))
 
-    def pairs(self, reach: int = 0) -> dict[frozenset[str], list[Pair]]:
-        """By segment."""
-        on: dict[frozenset[str], list[tuple[TripPart, int]]] = defaultdict(list)
-        for run in self.runs:
-            for index in range(len(run.route) - 1):
-                on[frozenset(run.route[index : index + 2])].append((run, index))
-        found = {}
-        for segment, own in on.items():
-            uses = [Occupation(self.owner(run), run.times[index][1], run.times[index + 1][0]) for run, index in own]
-            found[segment] = [
-                Pair(*own[met.first], *own[met.second], met.offset) for met in overlaps(self.days, uses, reach)
+    def occupation(self, part: TripPart, start: int, end: int, side: str = "") -> Occupation:
+        """Return an occupation for the rules' sweeps, whose owner is a train with nothing but the part's dates."""
+        service = part.trip.service
+        if service not in self._train_by_service:
+            dates = tuple(part.dates) if self._period else None
+            self._train_by_service[service] = Train.model_construct(id="", route=(), class_="", dates=dates)
+        return Occupation(self._train_by_service[service], start, end, side)
+
+    def pairs_by_segment(self, max_interval: int = 0) -> dict[frozenset[str], list[SegmentPair]]:
+        """Return the runs that come within `max_interval` seconds of each other, by the two ends of their segment."""
+        uses_by_segment: dict[frozenset[str], list[SegmentUse]] = defaultdict(list)
+        for part in self.parts:
+            for position in range(len(part.route) - 1):
+                use = SegmentUse(part, position)
+                uses_by_segment[frozenset((use.origin, use.target))].append(use)
+        pairs = {}
+        for segment, uses in uses_by_segment.items():
+            occupations = [self.occupation(use.part, use.entry, use.exit) for use in uses]
+            pairs[segment] = [
+                SegmentPair(uses[overlap.first], uses[overlap.second], overlap.offset)
+                for overlap in overlaps(self.calendar_scenario, occupations, max_interval)
             ]
-        return found
+        return pairs
 
 
-def settle_passings(traffic: Traffic) -> int:
-    """Returns how many estimates were moved. Segments that the feed's own times make double are left as they are."""
-    moved = 0
-    for _ in range(_ROUNDS):
-        before = moved
-        for pairs in traffic.pairs().values():
-            passing = [pair for pair in pairs if pair.passes]
-            double = any(next(_ways_out(pair), None) is None for pair in passing)
-            for pair in passing:
-                if pair.passes and not (double and pair.opposed) and (ways := list(_ways_out(pair))):
-                    for run, index, time in min(
-                        ways, key=lambda way: sum(abs(time - run.times[index][0]) for run, index, time in way)
-                    ):
-                        run.known[index] = time, time
-                        run.times = passing_times(run.known, run.lengths, run.step)
-                    moved += 1
-        if moved == before:
+class _SettledTime(NamedTuple):
+    """A passing time to fix in place of an estimate."""
+
+    part: TripPart
+    position: int
+    time: int
+
+
+def move_passings_to_stations(traffic: LineTraffic) -> int:
+    """Change estimated times so that trains meet and overtake at stations, and return how many passings were moved.
+
+    On a segment that has to be double track anyway, since some passing on it cannot be moved, meets are left alone.
+    """
+    moved_count = 0
+    for _ in range(_MOST_ROUNDS):
+        count_before = moved_count
+        for pairs in traffic.pairs_by_segment().values():
+            passings = [pair for pair in pairs if pair.is_passing]
+            is_double_track = any(next(_possible_moves(pair), None) is None for pair in passings)
+            for pair in passings:
+                # An earlier move may have dealt with this pair too.
+                if not pair.is_passing or (is_double_track and pair.is_opposed):
+                    continue
+                if move := min(_possible_moves(pair), key=_total_shift, default=None):
+                    for part, position, time in move:
+                        part.settle(position, time)
+                    moved_count += 1
+        if moved_count == count_before:
             break
-    return moved
+    return moved_count
 
 
-def _ways_out(pair: Pair) -> Iterator[Sequence[tuple[TripPart, int, int]]]:
-    """Each sets an estimated time so that the train is at a station while the other is."""
-    for own in (pair, pair.swapped()):
-        run, other = own.first, own.second
-        for index in (own.at, own.at + 1):
-            there = other.route.index(run.route[index])
-            arrives, leaves = (time + own.offset for time in other.times[there])
-            # In the other's dwell, and not at its very ends if that can be, so that the intervals need not be cut.
-            margin = min(120, (leaves - arrives) // 2) // run.step * run.step
-            time = min(leaves - margin, max(arrives + margin, run.times[index][0]))
-            if run.known[index] is None and _within_reach(run, index, time):
-                yield [(run, index, time)] + [(other, there, arrives - own.offset)] * (other.known[there] is None)
+def _total_shift(move: Sequence[_SettledTime]) -> int:
+    return sum(abs(time - part.arrival(position)) for part, position, time in move)
 
 
-def _within_reach(run: TripPart, index: int, time: int) -> bool:
-    before = max(own for own in range(index) if run.known[own])
-    after = min(own for own in range(index + 1, len(run.route)) if run.known[own])
-    leaves, usual, arrives = run.times[before][1], run.times[index][0], run.times[after][0]
+def _possible_moves(pair: SegmentPair) -> Iterator[list[_SettledTime]]:
+    """Yield each way to have one train pass an end of the segment while the other is there."""
+    for use, other_use, offset in (pair, pair.swapped()):
+        part, other = use.part, other_use.part
+        for position in (use.position, use.position + 1):
+            other_position = other.route.index(part.route[position])
+            arrival, departure = other.arrival(other_position) + offset, other.departure(other_position) + offset
+            margin = min(_DWELL_MARGIN_S, (departure - arrival) // 2) // part.resolution * part.resolution
+            time = min(departure - margin, max(arrival + margin, part.arrival(position)))
+            if part.known_times[position] is None and _can_pass_at(part, position, time):
+                move = [_SettledTime(part, position, time)]
+                if other.known_times[other_position] is None:
+                    # The other's estimate must not drift away afterwards.
+                    move.append(_SettledTime(other, other_position, other.arrival(other_position)))
+                yield move
+
+
+def _can_pass_at(part: TripPart, position: int, time: int) -> bool:
+    """Return whether a passing time leaves the train enough time from the known time before it and to the next."""
+    known_positions = [index for index, times in enumerate(part.known_times) if times]
+    departure = part.departure(max(index for index in known_positions if index < position))
+    arrival = part.arrival(min(index for index in known_positions if index > position))
+    estimate = part.arrival(position)
     return (
-        abs(time - usual) < DAY
-        and time - leaves >= _QUICKEST * (usual - leaves)
-        and arrives - time >= _QUICKEST * (arrives - usual)
+        abs(time - estimate) < DAY
+        and time - departure >= _LEAST_RUNNING_SHARE * (estimate - departure)
+        and arrival - time >= _LEAST_RUNNING_SHARE * (arrival - estimate)
     )

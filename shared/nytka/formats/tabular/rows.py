@@ -1,113 +1,131 @@
-"""A grid's rows by the names of their columns, with mistakes that name the cell."""
+"""Reading a grid's rows by the headings of their columns, with issues that name the cell."""
 
-import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from math import isfinite
+from string import ascii_uppercase
 
-from nytka.errors import InputError, InputIssue, quoted
+from nytka.errors import InputError, InputIssue
+from nytka.formats.error_messages import alternatives
+from nytka.formats.tabular.cells import as_number
 from nytka.formats.tabular.grids import Grid
+from nytka.messages import Message, message, message_of
 from nytka.model.names import normalise
 
-Headers = Mapping[str, Sequence[str]]
-"""For each field, other names that its column may have."""
+Headings = Mapping[str, Sequence[str]]
+"""For each field, the headings that its column may have."""
 
-_HEADER_WITHIN = 30
+_HEADER_SEARCH_ROWS = 30
 
 
 def cell_name(sheet: str, row: int, column: int) -> str:
-    """As a spreadsheet shows it, counting both from 0 here."""
+    """Return a cell's name as a spreadsheet shows it, such as "Trains!B3". The row and the column count from 0."""
     letters = ""
     while column >= 0:
-        letters, column = chr(65 + column % 26) + letters, column // 26 - 1
+        letters = ascii_uppercase[column % 26] + letters
+        column = column // 26 - 1
     return f"{sheet}!{letters}{row + 1}" if sheet else f"cell {letters}{row + 1}"
 
 
 @dataclass(frozen=True)
-class Row:
+class GridRow:
+    """One row of a grid, with the column of each field."""
+
     grid: Grid
     index: int
     columns: dict[str, int]
 
     def get(self, field: str) -> object:
+        """Return a field's cell, or None if it is empty or the grid has no such column."""
         cells, column = self.grid.rows[self.index], self.columns.get(field)
         return cells[column] if column is not None and column < len(cells) else None
 
-    def mistake(self, field: str, message: str) -> InputIssue:
-        return InputIssue((cell_name(self.grid.name, self.index, self.columns.get(field, 0)),), message)
-
     def number(self, field: str) -> float | None:
-        """Raises InputError for what is not one, or could be read in two ways."""
+        """Return a field's number, or None for an empty cell. Any other value raises InputError."""
+        value = self.get(field)
         try:
-            return None if (value := self.get(field)) is None else as_number(value)
+            return None if value is None else as_number(value)
         except ValueError as error:
-            raise InputError([self.mistake(field, str(error))]) from None
+            raise InputError([self.issue(field, message_of(error))]) from None
 
-
-def as_number(value: object) -> float:
-    if isinstance(value, int | float) and not isinstance(value, bool) and isfinite(value):
-        return value
-    text = str(value).replace("−", "-")
-    if re.fullmatch(r"[+-]?[1-9]\d{0,2}(\s\d{3})+([.,]\d+)?", text):
-        text = re.sub(r"\s", "", text)
-    elif re.fullmatch(r"[+-]?[1-9]\d{0,2}((,\d{3}){2,}(\.\d+)?|(,\d{3})\.\d+)", text):
-        text = text.replace(",", "")
-    elif re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
-        both = f"{text.replace(',', '')} or {text.replace(',', '.')}"
-        raise ValueError(f"{quoted(value)} could be {both}. Write it in one of those ways.")
-    if not re.fullmatch(r"[+-]?(\d{1,18}([.,]\d*)?|[.,]\d+)([eE][+-]?\d{1,2})?", text, re.ASCII):
-        raise ValueError(f"{quoted(value)} is not a number. Write it in digits, with a point or a comma for decimals.")
-    return float(text.replace(",", "."))
+    def issue(self, field: str, reason: Message) -> InputIssue:
+        """Return an issue at a field's cell."""
+        return InputIssue((cell_name(self.grid.name, self.index, self.columns.get(field, 0)),), reason)
 
 
 def find_header(
-    grid: Grid, headers: Headers, required: Sequence[str], by_key: bool = True
+    grid: Grid, headings: Headings, required: Sequence[str], keys_are_headings: bool = True
 ) -> tuple[int, dict[str, int]]:
-    """The first row that names the required columns. There may be a title above it.
+    """Return the index of the row of headings, which may be under a title, and the column of each field in it.
 
-    With `by_key`, a field's own name is a heading too.
+    Args:
+        grid: The cells.
+        headings: The headings of each field.
+        required: The fields that must have a column.
+        keys_are_headings: Whether a field's own name is a heading too. If so, messages call it by that name, and
+            otherwise by its first heading.
+
+    Raises:
+        InputError: A required field has no column, or a field has two.
     """
-    fields = {normalise(name): field for field, names in headers.items() for name in (*[field] * by_key, *names)}
-    shown = {field: field if by_key else names[0] for field, names in headers.items()}
-    best: tuple[int, list[tuple[str, int]]] = 0, []
-    for index, cells in enumerate(grid.rows[:_HEADER_WITHIN]):
-        named = [
-            (fields[normalise(cell)], column) for column, cell in enumerate(cells) if normalise(cell or "") in fields
-        ]
-        if len(named) > len(best[1]):
-            best = index, named
-        if named and set(required) <= dict(named).keys():
-            best = index, named
-            break
-    index, named = best
-    for field, column in named:
-        if dict(named)[field] != column:
-            raise InputError(
-                [
-                    InputIssue(
-                        (cell_name(grid.name, index, column),), f"there are two columns for {shown[field]}. Keep one."
-                    )
-                ]
+    if keys_are_headings:
+        headings = {field: (field, *names) for field, names in headings.items()}
+    index, headed = _likeliest_header(grid, headings, required)
+    columns = dict(headed)
+    for field, column in headed:
+        if columns[field] != column:
+            reason = message(
+                "table.repeated_column", "there are two columns for {heading}. Keep one.", heading=headings[field][0]
             )
-    if missing := [shown[field] for field in required if field not in dict(named)]:
-        message = (
-            f"no column is headed {' or '.join(map(repr, missing))}. The columns are: {', '.join(shown.values())}."
+            raise InputError([InputIssue((cell_name(grid.name, index, column),), reason)])
+    all_headings = ", ".join(names[0] for names in headings.values())
+    if missing := [headings[field][0] for field in required if field not in columns]:
+        reason = message(
+            "table.missing_column",
+            "no column is headed {missing}. The columns are: {headings}.",
+            missing=alternatives(map(repr, missing)),
+            headings=all_headings,
         )
-        raise InputError([InputIssue((grid.name,) if grid.name else (), message)])
-    if not named:
-        raise InputError([InputIssue((grid.name,), f"no row has its headings. They are: {', '.join(shown.values())}.")])
-    return index, dict(named)
+        raise InputError([InputIssue((grid.name,) if grid.name else (), reason)])
+    if not columns:
+        reason = message("table.no_headings", "no row has its headings. They are: {headings}.", headings=all_headings)
+        raise InputError([InputIssue((grid.name,), reason)])
+    return index, columns
 
 
-def rows_of(grid: Grid, headers: Headers, required: Sequence[str], by_key: bool = True) -> Iterator[Row]:
-    """Empty rows are passed over."""
-    header, columns = find_header(grid, headers, required, by_key)
+def rows_of(
+    grid: Grid, headings: Headings, required: Sequence[str], keys_are_headings: bool = True
+) -> Iterator[GridRow]:
+    """Yield the rows below the headings, except empty ones. The arguments are those of `find_header`."""
+    header, columns = find_header(grid, headings, required, keys_are_headings)
     width = max(column for column, cell in enumerate(grid.rows[header]) if cell is not None) + 1
     for index, cells in enumerate(grid.rows[header + 1 :], header + 1):
-        if stray := [column for column in range(width, len(cells)) if cells[column] is not None]:
-            cure = "Put a number with a decimal comma in quotes." if grid.commas_separate else "Head it, or clear it."
-            raise InputError(
-                [InputIssue((cell_name(grid.name, index, stray[0]),), f"this is under no heading. {cure}")]
-            )
+        if stray_columns := [column for column in range(width, len(cells)) if cells[column] is not None]:
+            raise InputError([InputIssue((cell_name(grid.name, index, stray_columns[0]),), _stray_cell_message(grid))])
         if any(cell is not None for cell in cells):
-            yield Row(grid, index, columns)
+            yield GridRow(grid, index, columns)
+
+
+def _likeliest_header(grid: Grid, headings: Headings, required: Sequence[str]) -> tuple[int, list[tuple[str, int]]]:
+    """Return the first row that has every required heading, or else the one with the most headings.
+
+    The row is given as its index, and the field and the column of each heading in it.
+    """
+    field_by_heading = {normalise(name): field for field, names in headings.items() for name in names}
+    best_index, best_headed = 0, list[tuple[str, int]]()
+    for index, cells in enumerate(grid.rows[:_HEADER_SEARCH_ROWS]):
+        headed = [
+            (field_by_heading[normalise(cell)], column)
+            for column, cell in enumerate(cells)
+            if normalise(cell or "") in field_by_heading
+        ]
+        if headed and set(required) <= {field for field, _ in headed}:
+            return index, headed
+        if len(headed) > len(best_headed):
+            best_index, best_headed = index, headed
+    return best_index, best_headed
+
+
+def _stray_cell_message(grid: Grid) -> Message:
+    if grid.comma_separated:
+        return message("table.unquoted_comma", "this is under no heading. Put a number with a decimal comma in quotes.")
+    return message("table.stray_cell", "this is under no heading. Head it, or clear it.")

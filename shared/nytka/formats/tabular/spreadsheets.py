@@ -1,4 +1,4 @@
-"""Writing tables as CSV and as workbooks. Text stays text, whatever it begins with."""
+"""Writing tables as CSV files and as workbooks. Text is never taken for a formula, whatever it begins with."""
 
 import csv
 import io
@@ -8,101 +8,139 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from nytka.errors import InputError
+from nytka.messages import message
 
 _LIKE_A_FORMULA = re.compile(r"'*[=+\-@\t\r]")
-_MOST_ROWS = 2**20 - 1
-_MOST_CHARACTERS = 32_767
+_ILLEGAL_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
+_MOST_EXCEL_ROWS = 2**20 - 1
+_MOST_CELL_CHARACTERS = 32_767
+_TEXT_FORMAT = "@"
+_NARROWEST_COLUMN, _WIDEST_UNWRAPPED_HEADING, _WIDEST_COLUMN, _COLUMN_PADDING = 9, 16, 100, 2  # In characters.
+_ROWS_MEASURED = 300
+_SPARE_ROWS_WITH_CHOICES = 2000
 
 
 @dataclass
 class Table:
+    """A table to be written as one sheet or one CSV file. A CSV file has only the headings and the rows.
+
+    Attributes:
+        name: The sheet's name.
+        headings: The heading of each column.
+        rows: The values.
+        notes: The comment on each heading that has one, by the index of its column.
+        choices: The formula of each drop-down list, by the index of its column.
+        text_columns: The columns in which whatever is typed later stays text, so that an id keeps its leading zeros.
+        picture: A PNG image to go below the rows.
+    """
+
     name: str
     headings: Sequence[str]
     rows: Sequence[Sequence[Any]]
     notes: Mapping[int, str] = field(default_factory=dict)
-    """By column, as are the others."""
     choices: Mapping[int, str] = field(default_factory=dict)
-    """A drop-down list's formula."""
     text_columns: Sequence[int] = ()
-    """What is typed there later stays text too, so that an id keeps its leading zeros."""
     picture: bytes | None = None
-    """A PNG, to go below the rows of a workbook."""
 
 
 def unescape_formula(text: str) -> str:
-    """A CSV cell without the apostrophe that kept it from being a formula."""
+    """Return a CSV cell without the apostrophe that kept it from being a formula."""
     return text[1:] if text.startswith("'") and _LIKE_A_FORMULA.match(text) else text
 
 
 def as_csv(table: Table) -> bytes:
-    """With a byte-order mark, by which Excel knows UTF-8."""
+    """Return the table as a CSV file, with the byte-order mark by which Excel recognises UTF-8."""
     buffer = io.StringIO()
     # With no commas between columns to go by, a reader would split a lone column at its semicolons.
-    csv.writer(buffer, quoting=csv.QUOTE_ALL if len(table.headings) == 1 else csv.QUOTE_MINIMAL).writerows(
-        [f"'{cell}" if isinstance(cell, str) and _LIKE_A_FORMULA.match(cell) else cell for cell in row]
-        for row in (table.headings, *table.rows)
-    )
+    writer = csv.writer(buffer, quoting=csv.QUOTE_ALL if len(table.headings) == 1 else csv.QUOTE_MINIMAL)
+    writer.writerows(map(_escape_formula, row) for row in (table.headings, *table.rows))
     return buffer.getvalue().encode("utf-8-sig", errors="replace")
 
 
 def as_workbook(tables: Sequence[Table]) -> bytes:
+    """Return an .xlsx workbook with a sheet for each table, or raise InputError if Excel could not hold one."""
     from openpyxl import Workbook
 
-    book = Workbook(write_only=True)
     for table in tables:
-        _require_room(table)
+        _require_excel_can_hold(table)
+    workbook, buffer = Workbook(write_only=True), io.BytesIO()
     for table in tables:
-        _write_sheet(book.create_sheet(table.name), table)
-    book.save(buffer := io.BytesIO())
+        _write_sheet(workbook.create_sheet(table.name), table)
+    workbook.save(buffer)
     return buffer.getvalue()
 
 
-def _require_room(table: Table) -> None:
-    if len(table.rows) > _MOST_ROWS:
-        raise InputError(f"the sheet {table.name} would have more rows than Excel can hold. Write CSV instead.")
+def _escape_formula(cell: object) -> object:
+    return f"'{cell}" if isinstance(cell, str) and _LIKE_A_FORMULA.match(cell) else cell
+
+
+def _require_excel_can_hold(table: Table) -> None:
+    if len(table.rows) > _MOST_EXCEL_ROWS:
+        raise InputError(
+            message(
+                "table.too_many_rows",
+                "the sheet {sheet} would have more rows than Excel can hold. Write CSV instead.",
+                sheet=table.name,
+            )
+        )
     for text in (cell for row in table.rows for cell in row if isinstance(cell, str)):
-        if len(text) > _MOST_CHARACTERS or re.search("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]", text):
+        if len(text) > _MOST_CELL_CHARACTERS or _ILLEGAL_IN_XML.search(text):
             raise InputError(
-                f"the sheet {table.name} has text that is too long for Excel, or a control character. "
-                "Write JSON instead."
+                message(
+                    "table.unwritable_text",
+                    "the sheet {sheet} has text that is too long for Excel, or a control character. "
+                    "Write JSON instead.",
+                    sheet=table.name,
+                )
             )
 
 
 def _write_sheet(sheet: Any, table: Table) -> None:
+    """Fill a write-only sheet. Its columns must be set up before its first row is added."""
     from openpyxl.cell import WriteOnlyCell
     from openpyxl.comments import Comment
     from openpyxl.styles import Alignment, Font, PatternFill
-    from openpyxl.utils import get_column_letter
-    from openpyxl.worksheet.datavalidation import DataValidation
 
-    def cell(value: Any) -> Any:
-        if not isinstance(value, str):
-            return value
-        made = WriteOnlyCell(sheet, value)
-        made.data_type, made.number_format = "s", "@"
-        return made
+    def text_cell(text: str) -> Any:
+        cell = WriteOnlyCell(sheet, str(text))  # `str` makes plain text of a message.
+        cell.data_type, cell.number_format = "s", _TEXT_FORMAT
+        return cell
 
-    sheet.freeze_panes, headings = "A2", []
+    sheet.freeze_panes = "A2"
+    heading_cells = []
     for column, heading in enumerate(table.headings):
-        letter, widths = get_column_letter(column + 1), [len(str(row[column] or "")) for row in table.rows[:300]]
-        sheet.column_dimensions[letter].width = min(
-            100, max(9, min(len(heading), 16), *map(len, heading.split()), *widths) + 2
-        )
-        if column in table.text_columns:
-            sheet.column_dimensions[letter].number_format = "@"
-        if column in table.choices:
-            choices = DataValidation(type="list", formula1=table.choices[column], allow_blank=True)
-            choices.add(f"{letter}2:{letter}{len(table.rows) + 2000}")
-            sheet.data_validations.append(choices)
-        headings.append(top := cell(heading))
-        top.font, top.fill = Font(bold=True), PatternFill("solid", fgColor="E8E2D0")
-        top.alignment = Alignment(wrap_text=True, vertical="top")
+        _set_up_column(sheet, table, column)
+        cell = text_cell(heading)
+        cell.font, cell.fill = Font(bold=True), PatternFill("solid", fgColor="E8E2D0")
+        cell.alignment = Alignment(wrap_text=True, vertical="top")
         if table.notes.get(column):
-            top.comment = Comment(table.notes[column], "Nytka", height=110, width=320)
+            cell.comment = Comment(table.notes[column], "Nytka", height=110, width=320)
+        heading_cells.append(cell)
     if table.picture:
         from openpyxl.drawing.image import Image
 
         sheet.add_image(Image(io.BytesIO(table.picture)), f"A{len(table.rows) + 3}")
-    sheet.append(headings)
+    sheet.append(heading_cells)
     for row in table.rows:
-        sheet.append(list(map(cell, row)))
+        sheet.append([text_cell(value) if isinstance(value, str) else value for value in row])
+
+
+def _set_up_column(sheet: Any, table: Table, column: int) -> None:
+    """Give a column its width, its format and its drop-down list."""
+    from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.datavalidation import DataValidation
+
+    letter, heading = get_column_letter(column + 1), table.headings[column]
+    widest = max(
+        _NARROWEST_COLUMN,
+        min(len(heading), _WIDEST_UNWRAPPED_HEADING),
+        *map(len, heading.split()),
+        *(len(str(row[column] or "")) for row in table.rows[:_ROWS_MEASURED]),
+    )
+    sheet.column_dimensions[letter].width = min(_WIDEST_COLUMN, widest + _COLUMN_PADDING)
+    if column in table.text_columns:
+        sheet.column_dimensions[letter].number_format = _TEXT_FORMAT
+    if column in table.choices:
+        choices = DataValidation(type="list", formula1=table.choices[column], allow_blank=True)
+        choices.add(f"{letter}2:{letter}{len(table.rows) + _SPARE_ROWS_WITH_CHOICES}")
+        sheet.data_validations.append(choices)

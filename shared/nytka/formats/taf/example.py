@@ -1,6 +1,6 @@
 """An illustrative path request for the `starter` example, by an invented company."""
 
-_PLACES = """
+_JOURNEY = """
     <PlannedJourneyLocation>
       <CountryCodeISO>ZZ</CountryCodeISO><LocationPrimaryCode>1</LocationPrimaryCode>
       <TimingAtLocation>
@@ -37,12 +37,12 @@ REQUEST = f"""<PathRequestMessage xmlns="http://www.era.europa.eu/schemes/TAFTSI
     </PlannedTransportIdentifiers>
   </Identifiers>
   <MessageStatus>1</MessageStatus><TypeOfRequest>2</TypeOfRequest><TypeOfInformation>4</TypeOfInformation>
-  <TrainInformation>{_PLACES}
+  <TrainInformation>{_JOURNEY}
     <PathPlanningReferenceLocation>
       <CountryCodeISO>ZZ</CountryCodeISO><LocationPrimaryCode>1</LocationPrimaryCode>
     </PathPlanningReferenceLocation>
   </TrainInformation>
-  <PathInformation>{_PLACES}
+  <PathInformation>{_JOURNEY}
   </PathInformation>
 </PathRequestMessage>
 """

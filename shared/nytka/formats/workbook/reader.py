@@ -1,265 +1,338 @@
-"""From sheets to a scenario, with each mistake put back on its cell."""
+"""Reading a scenario from its sheets, with each issue reported at its cell."""
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import replace
-from typing import Any
+from typing import Literal
 
-from nytka.errors import InputError, InputIssue, Location, nearest_name, warn
+from nytka.errors import InputError, InputIssue, Location, warn
+from nytka.formats.error_messages import alternatives
 from nytka.formats.tabular.grids import Grid
 from nytka.formats.validation import parse_scenario
 from nytka.formats.workbook import layout
-from nytka.formats.workbook.layout import LAYOUTS, Layout
-from nytka.formats.workbook.physical import add_physical
-from nytka.formats.workbook.records import Record, records_of
+from nytka.formats.workbook.layout import LAYOUTS, SheetLayout
+from nytka.formats.workbook.physical import RecordsBySheet, add_physical
+from nytka.formats.workbook.records import ONE_ROW_ONLY, Item, SheetRecord, as_list, match_sheets, records_of
+from nytka.formats.workbook.source_map import SourceMap
+from nytka.messages import Message, message, message_of, nouns
 from nytka.model import Scenario
-from nytka.model.names import Names, normalise
+from nytka.model.names import Names
 from nytka.model.routes import Router
 
-Item = dict[Any, Any]
-
-_NEEDED = (layout.STATIONS, layout.SEGMENTS, layout.CLASSES)
+_REQUIRED_SHEETS = (layout.STATIONS, layout.SEGMENTS, layout.CLASSES)
 
 
 def scenario_of(grids: Sequence[Grid]) -> Scenario:
-    reading = _Reading(grids)
-    plain = reading.plain() if not reading.mistakes else {}
+    """Return the scenario in the grids, or raise InputError with the issues of the first step that has any.
+
+    The steps are: reading the cells, resolving names to ids, assembling the rows, and validating the scenario.
+    """
+    records = _read_records(grids)
+    _raise_if_any(_resolve_names(records))
+    assembler = _ScenarioAssembler(records)
+    fields = assembler.assemble()
+    _raise_if_any(assembler.issues)
     try:
-        if not reading.mistakes:
-            return parse_scenario(plain)
+        return parse_scenario(fields)
     except InputError as error:
-        reading.mistakes += map(reading.on_its_cell, error.mistakes)
-    raise InputError(dict.fromkeys(reading.mistakes))
+        raise InputError(dict.fromkeys(map(assembler.sources.locate, error.mistakes))) from None
 
 
-def sheets_among(grids: Sequence[Grid], layouts: Sequence[Layout]) -> dict[Layout, Grid]:
-    named, found = {normalise(name): sheet for sheet in layouts for name in (sheet.english, sheet.ukrainian)}, {}
-    for grid in grids:
-        if not any(cell is not None for row in grid.rows for cell in row):
-            if normalise(grid.name) in named:
-                warn(f"The sheet {grid.name!r} is quite empty, without even its headings.")
-            continue
-        if (sheet := named.get(normalise(grid.name))) and sheet in found:
-            raise InputError(f"there are two sheets for {sheet.english}. Keep one.")
-        if sheet:
-            found[sheet] = grid
-        elif meant := nearest_name(grid.name, [own.english for own in layouts]):
-            warn(f"The sheet {grid.name!r} is not read. If it is meant to be, call it {meant!r}.")
-        else:
-            warn(f"The sheet {grid.name!r} is not read.")
-    return found
+def _raise_if_any(issues: list[InputIssue]) -> None:
+    if issues:
+        raise InputError(dict.fromkeys(issues))
 
 
-def _sheets(grids: Sequence[Grid]) -> dict[Layout, Grid]:
-    found = sheets_among(grids, LAYOUTS)
-    if missing := [sheet.english for sheet in _NEEDED if sheet not in found]:
+def _read_records(grids: Sequence[Grid]) -> RecordsBySheet:
+    """Return the records of every layout, with none for a sheet that is not there."""
+    sheets = match_sheets(grids, LAYOUTS)
+    if missing := [sheet.english for sheet in _REQUIRED_SHEETS if sheet not in sheets]:
         raise InputError(
-            f"there is no sheet {' or '.join(missing)}. `nytka export template -o BOOK` writes one to start from."
+            message(
+                "workbook.missing_sheet",
+                "there is no sheet {sheets}. `nytka export template -o BOOK` writes one to start from.",
+                sheets=alternatives(missing),
+            )
         )
-    return found
+    issues: list[InputIssue] = []
+    records = {sheet: list(records_of(sheets[sheet], sheet, issues)) if sheet in sheets else [] for sheet in LAYOUTS}
+    _raise_if_any(issues)
+    return records
 
 
-def _listed(parts: Item | None, length: int, blank: object = None) -> list[Any]:
-    return [(parts or {}).get(index, blank) for index in range(length)]
+def _resolve_names(records: RecordsBySheet) -> list[InputIssue]:
+    """Replace each reference to a station, a class or a train with its id, and return the issues."""
+    stations = [(record.values["id"], record.values.get("name")) for record in records[layout.STATIONS]]
+    names = {
+        "station": Names(nouns.STATION, stations),
+        "class": Names(nouns.CLASS, [(record.values["class"], None) for record in records[layout.CLASSES]]),
+        "train": Names(nouns.TRAIN, [(record.values["id"], None) for record in records[layout.TRAINS]]),
+    }
+    issues = []
+    for sheet, sheet_records in records.items():
+        reference_columns = [column for column in sheet.columns if column.kind in names]
+        for record in sheet_records:
+            for column in reference_columns:
+                *parents, key = column.steps
+                values: Item = record.values.get(str(parents[0]), {}) if parents else record.values
+                if key not in values:
+                    continue
+                try:
+                    values[key] = names[column.kind].id_of(values[key])
+                except ValueError as error:
+                    # Running times of an unused class do no harm, and the scenario's own check finds a misspelt one.
+                    if not (sheet is layout.RUNNING_TIMES and column.kind == "class"):
+                        issues.append(InputIssue((record.cell(column.steps),), message_of(error)))
+    return issues
 
 
-class _Reading:
-    def __init__(self, grids: Sequence[Grid]) -> None:
-        self.mistakes: list[InputIssue] = []
-        sheets = _sheets(grids)
-        self._records = {
-            own: list(records_of(sheets[own], own, self.mistakes)) if own in sheets else [] for own in LAYOUTS
+class _ScenarioAssembler:
+    """An assembler of the rows of all sheets into the nested values of a scenario file.
+
+    Attributes:
+        issues: What is wrong with the rows, as far as it shows before the scenario is validated.
+        sources: The row from which each part of the scenario came.
+    """
+
+    def __init__(self, records: RecordsBySheet) -> None:
+        self._records = records
+        self.issues: list[InputIssue] = []
+        self.sources = SourceMap()
+
+    def assemble(self) -> Item:
+        """Return the scenario as plain values."""
+        scenario = self._settings()
+        segments = self._segments()
+        router = Router(_directed_links(segments))
+        closures = self._items("closures", layout.CLOSURES)
+        scenario |= {
+            "stations": self._stations(),
+            "segments": segments,
+            "sections": self._sections(router),
+            "closures": [closure | {"segment": as_list(closure["segment"], 2)} for closure in closures],
+            "classes": self._classes(),
+            "trains": self._trains(router),
+            "notes": [note["text"] for note in self._items("notes", layout.NOTES)],
         }
-        self._sources: dict[Location, tuple[Record, Location]] = {}
-        stations = [own.values for own in self._records[layout.STATIONS]]
-        self._names = {
-            "station": Names("station", [(own["id"], own.get("name")) for own in stations]),
-            "class": Names("class", [(own.values["class"], None) for own in self._records[layout.CLASSES]]),
-            "train": Names("train", [(own.values["id"], None) for own in self._records[layout.TRAINS]]),
-        }
-        for sheet, records in self._records.items() if not self.mistakes else ():
-            for record in records:
-                self._resolve_names(sheet, record)
+        self.issues += add_physical(scenario, self._records, self.sources)
+        return scenario
 
-    def _resolve_names(self, sheet: Layout, record: Record) -> None:
-        for column in (own for own in sheet.columns if own.kind in self._names):
-            *steps, last = column.steps
-            holder: Item = record.values.get(str(steps[0]), {}) if steps else record.values
-            try:
-                if last in holder:
-                    holder[last] = self._names[column.kind].id_of(holder[last])
-            except ValueError as error:
-                # Times for a class that is not in use do no harm, and the scenario's own check knows a slip.
-                if not (sheet is layout.RUNNING_TIMES and column.kind == "class"):
-                    self.mistakes.append(InputIssue((record.cell(column.steps),), str(error)))
+    def _report(self, record: SheetRecord, key: str, reason: Message) -> None:
+        self.issues.append(record.issue(key, reason))
 
-    def _from(self, place: Location, record: Record, *steps: str) -> Item:
-        """Note that this place of the scenario comes from that part of the row."""
-        self._sources[place] = record, steps
-        return dict(record.values)
+    def _items(self, field: str, sheet: SheetLayout) -> list[Item]:
+        """Return a sheet's rows as the items of one of the scenario's lists."""
+        return [self.sources.add((field, index), record) for index, record in enumerate(self._records[sheet])]
 
-    def on_its_cell(self, mistake: InputIssue) -> InputIssue:
-        for length in range(len(mistake.place), -1, -1):
-            if source := self._sources.get(mistake.place[:length]):
-                cell = source[0].cell((*source[1], *mistake.place[length:]))
-                missing = f"{mistake.place[-1]}: " * mistake.message.startswith("this field is required")
-                return replace(mistake, place=(cell,), message=missing + mistake.message)
-        return mistake
-
-    def _items(self, field: str, sheet: Layout) -> list[Item]:
-        return [self._from((field, index), record) for index, record in enumerate(self._records[sheet])]
-
-    def _grouped(self, sheet: Layout, key: str) -> dict[str, list[Record]]:
+    def _grouped_by(self, sheet: SheetLayout, key: str) -> dict[str, list[SheetRecord]]:
         groups = defaultdict(list)
         for record in self._records[sheet]:
             groups[record.values[key]].append(record)
         return groups
 
-    def plain(self) -> Item:
-        top, others = next(iter(self._records[layout.SCENARIO]), None), self._records[layout.SCENARIO][1:]
-        self.mistakes += (own.mistake("name", "this sheet has one row. Clear the others.") for own in others)
-        plain = self._from((), top) if top else {}
-        plain |= {"period": _listed(plain["period"], 2)} if "period" in plain else {}
-        segments = self._segments()
-        ways = Router([ends for own in segments for ends in ((own["from"], own["to"]), (own["to"], own["from"]))])
-        closures = [own | {"segment": _listed(own["segment"], 2)} for own in self._items("closures", layout.CLOSURES)]
-        lists = {
-            "stations": self._stations(),
-            "segments": segments,
-            "sections": self._sections(ways),
-            "closures": closures,
-        }
-        notes = [own["text"] for own in self._items("notes", layout.NOTES)]
-        plain |= lists | {"classes": self._classes(), "trains": self._trains(ways), "notes": notes}
-        self.mistakes += add_physical(plain, self._records, self._from)
-        return plain
+    def _settings(self) -> Item:
+        """Return the scenario's own fields, which are the one row of its first sheet."""
+        records = self._records[layout.SCENARIO]
+        for record in records[1:]:
+            self._report(record, "name", ONE_ROW_ONLY)
+        settings = self.sources.add((), records[0]) if records else {}
+        if "period" in settings:
+            settings["period"] = as_list(settings["period"], 2)
+        return settings
 
     def _stations(self) -> list[Item]:
-        stations, tracks = self._items("stations", layout.STATIONS), self._grouped(layout.TRACKS, "station")
+        """Return the stations, each with the tracks that the sheet of tracks lists for it."""
+        stations = self._items("stations", layout.STATIONS)
+        tracks_by_station = self._grouped_by(layout.TRACKS, "station")
         for index, (station, record) in enumerate(zip(stations, self._records[layout.STATIONS], strict=True)):
-            if own := tracks.get(station["id"]):
-                if station.get("tracks", len(own)) != len(own):
-                    self.mistakes.append(
-                        record.mistake("tracks", f"the sheet of tracks lists {len(own)} here. Clear this cell.")
-                    )
-                station["tracks"] = [
-                    self._from(("stations", index, "tracks", number), track) for number, track in enumerate(own)
-                ]
-                for track in station["tracks"]:
-                    del track["station"]
+            tracks = tracks_by_station.get(station["id"])
+            if not tracks:
+                continue
+            if station.get("tracks", len(tracks)) != len(tracks):
+                reason = message(
+                    "workbook.track_count_differs",
+                    "the sheet of tracks lists {number} here. Clear this cell.",
+                    number=len(tracks),
+                )
+                self._report(record, "tracks", reason)
+            station["tracks"] = [
+                self.sources.add(("stations", index, "tracks", number), track) for number, track in enumerate(tracks)
+            ]
+            for track in station["tracks"]:
+                del track["station"]
         return stations
 
     def _segments(self) -> list[Item]:
+        """Return the segments with their running times, and give notice of each station that is on none."""
         segments = self._items("segments", layout.SEGMENTS)
-        joined = {own[end] for own in segments for end in ("from", "to")}
-        for record in (own for own in self._records[layout.STATIONS] if own.values["id"] not in joined):
-            warn(f"{record.cell()}: station {record.values['id']!r} is on no segment.")
-        links = {
-            (own["from"], own["to"])[::step]: (index, way)
-            for index, own in enumerate(segments)
-            for step, way in ((1, "forward"), (-1, "backward"))
-        }
-        for record in self._records[layout.RUNNING_TIMES]:
-            own = record.values
-            if (own["from"], own["to"]) not in links:
-                self.mistakes.append(
-                    record.mistake("to", f"no segment joins {own['from']!r} and {own['to']!r}. Name two neighbours.")
+        connected = {segment[end] for segment in segments for end in ("from", "to")}
+        for record in self._records[layout.STATIONS]:
+            if record.values["id"] not in connected:
+                warn(
+                    message(
+                        "workbook.isolated_station",
+                        "{cell}: station {station!r} is on no segment.",
+                        cell=record.cell(),
+                        station=record.values["id"],
+                    )
                 )
-                continue
-            index, way = links[own["from"], own["to"]]
-            times = segments[index].setdefault("run", {}).setdefault(own["class"], {})
-            if way in times:
-                self.mistakes.append(
-                    record.mistake("class", "an earlier row has this class, segment and way. Keep one.")
-                )
-            self._from(("segments", index, "run", own["class"]), record, "class")
-            times[way] = _listed(self._from(("segments", index, "run", own["class"], way), record, "run")["run"], 3, 0)
+        self._add_running_times(segments)
         return segments
 
-    def _sections(self, ways: Router) -> list[Item]:
+    def _add_running_times(self, segments: list[Item]) -> None:
+        links = _directed_links(segments)
+        for record in self._records[layout.RUNNING_TIMES]:
+            origin, target, class_ = record.values["from"], record.values["to"], record.values["class"]
+            if (origin, target) not in links:
+                reason = message(
+                    "workbook.not_neighbours",
+                    "no segment joins {origin!r} and {target!r}. Name two neighbours.",
+                    origin=origin,
+                    target=target,
+                )
+                self._report(record, "to", reason)
+                continue
+            index, direction = links[origin, target]
+            times = segments[index].setdefault("run", {}).setdefault(class_, {})
+            if direction in times:
+                reason = message(
+                    "workbook.repeated_running_time", "an earlier row has this class, segment and way. Keep one."
+                )
+                self._report(record, "class", reason)
+            place = ("segments", index, "run", class_)
+            self.sources.add(place, record, "class")
+            self.sources.add((*place, direction), record, "run")
+            times[direction] = as_list(record.values["run"], 3, blank=0)
+
+    def _sections(self, router: Router) -> list[Item]:
         sections = []
-        for index, (name, records) in enumerate(self._grouped(layout.SECTIONS, "id").items()):
-            self._from(("sections", index), records[0])
-            title = next((own.values["name"] for own in records if "name" in own.values), None)
-            sections.append(
-                {"id": name, "name": title, "stations": ways.through([own.values["station"] for own in records])}
-            )
+        for index, (section_id, records) in enumerate(self._grouped_by(layout.SECTIONS, "id").items()):
+            self.sources.add(("sections", index), records[0])
+            name = next((record.values["name"] for record in records if "name" in record.values), None)
+            stations = router.through([record.values["station"] for record in records])
+            sections.append({"id": section_id, "name": name, "stations": stations})
         return sections
 
     def _classes(self) -> Item:
         classes: Item = {}
         for record in self._records[layout.CLASSES]:
-            rates = self._from(("classes", name := record.values["class"]), record)
+            fields = self.sources.add(("classes", record.values["class"]), record)
+            name = fields.pop("class")
             if name in classes:
-                self.mistakes.append(record.mistake("class", "an earlier row has this class. Keep one."))
-            classes[rates.pop("class")] = rates
+                reason = message("workbook.repeated_class", "an earlier row has this class. Keep one.")
+                self._report(record, "class", reason)
+            classes[name] = fields
         return classes
 
-    def _trains(self, ways: Router) -> list[Item]:
-        trains, stops = self._items("trains", layout.TRAINS), self._grouped(layout.STOPS, "train")
-        connections = self._grouped(layout.CONNECTIONS, "train")
+    def _trains(self, router: Router) -> list[Item]:
+        """Return the trains, each with its connections, its route and what the sheet of stops says of it."""
+        trains = self._items("trains", layout.TRAINS)
+        stops_by_train = self._grouped_by(layout.STOPS, "train")
+        connections_by_train = self._grouped_by(layout.CONNECTIONS, "train")
         for index, train in enumerate(trains):
-            for number, record in enumerate(connections.get(train["id"], ())):
-                terms = self._from(("trains", index, "connections", number), record)
-                del terms["train"]
-                train.setdefault("connections", []).append(terms)
-            records = stops.get(train["id"], [])
-            route = train["route"] = ways.through(
-                [train.pop("from"), *(own.values["station"] for own in records), train.pop("to")]
-            )
-            self._from(
-                ("trains", index, "route"),
-                records[0] if records else self._records[layout.TRAINS][index],
-                "station" if records else "to",
-            )
+            place, stop_records = ("trains", index), stops_by_train.get(train["id"], [])
+            for number, record in enumerate(connections_by_train.get(train["id"], ())):
+                connection = self.sources.add((*place, "connections", number), record)
+                del connection["train"]
+                train.setdefault("connections", []).append(connection)
+            via = [record.values["station"] for record in stop_records]
+            route = train["route"] = router.through([train.pop("from"), *via, train.pop("to")])
+            if stop_records:
+                self.sources.add((*place, "route"), stop_records[0], "station")
+            else:
+                self.sources.add((*place, "route"), self._records[layout.TRAINS][index], "to")
             if anchor := train.get("anchor"):
                 event = anchor.setdefault("event", "departure")
-                anchor.setdefault("station", route[0 if event == "departure" else -1])
-            if len(set(route)) < len(route):
-                if records:
-                    self.mistakes.append(
-                        records[0].mistake(
-                            "station",
-                            "these rows lead the train through a station twice. Put them in the order of its route.",
-                        )
-                    )
-                continue
-            self._calls(("trains", index), train, records)
+                anchor.setdefault("station", route[0] if event == "departure" else route[-1])
+            if len(set(route)) == len(route):
+                self._add_stops(place, train, stop_records)
+            elif stop_records:
+                reason = message(
+                    "workbook.station_twice",
+                    "these rows lead the train through a station twice. Put them in the order of its route.",
+                )
+                self._report(stop_records[0], "station", reason)
         return trains
 
-    def _calls(self, place: Location, train: Item, records: list[Record]) -> None:
-        by_station: dict[str, Record] = {}
+    def _add_stops(self, place: Location, train: Item, records: list[SheetRecord]) -> None:
+        """Add a train's rows of the sheet of stops to it."""
+        record_by_station: dict[str, SheetRecord] = {}
         for record in records:
-            own, name = record.values, record.values["station"]
-            if by_station.setdefault(name, record) is not record:
-                self.mistakes.append(record.mistake("station", "an earlier row has this train and station. Keep one."))
-            if own.get("stands") is False and any(own.get("stops", {}).values()):
-                self.mistakes.append(
-                    record.mistake(
-                        "stands", "it has a dwell, a platform or a yard here, so it stops. Clear one or the other."
-                    )
-                )
-            windows = {event: _listed(limits, 2) for event, limits in own.get("windows", {}).items()}
-            stop = own.get("stops", {}) if own.get("stands", any(own.get("stops", {}).values())) else None
-            for field, value in (("stops", stop), ("windows", windows or None), ("pinned", own.get("pinned"))):
-                if value is not None:
-                    self._from((*place, field, name), record, field)
-                    train.setdefault(field, {})[name] = value
-        for field, stations in (("fixed", train["route"]), ("run", train["route"][:-1])):
-            if given := next((own for own in records if field in own.values), None):
-                train[field] = [
-                    self._times((*place, field, index), field, by_station.get(name), given, name)
-                    for index, name in enumerate(stations)
-                ]
+            if record_by_station.setdefault(record.values["station"], record) is not record:
+                reason = message("workbook.repeated_stop", "an earlier row has this train and station. Keep one.")
+                self._report(record, "station", reason)
+            self._add_station_fields(place, train, record)
+        self._add_times(place, train, "fixed", records, record_by_station)
+        self._add_times(place, train, "run", records, record_by_station)
 
-    def _times(self, place: Location, field: str, record: Record | None, other: Record, station: str) -> list[int]:
-        what = "an arrival or a departure" if field == "fixed" else "a running time"
-        if record is None or field not in record.values:
-            self.mistakes.append(
-                (record or other).mistake(field, f"this train has {what} elsewhere, so it needs one at {station} too.")
+    def _add_station_fields(self, place: Location, train: Item, record: SheetRecord) -> None:
+        """Add the stop, the time windows and the pinned track that one row gives."""
+        values, station = record.values, record.values["station"]
+        stop = values.get("stops", {})
+        implies_stop = any(stop.values())
+        if implies_stop and values.get("stands") is False:
+            reason = message(
+                "workbook.stop_contradicted",
+                "it has a dwell, a platform or a yard here, so it stops. Clear one or the other.",
             )
-            return []
-        times = self._from(place, record, field)[field]
-        if field == "run" and 0 not in times:
-            self.mistakes.append(record.mistake(field, "it has a supplement and no running time. Fill that in."))
-        return _listed(times, 3, 0) if field == "run" else _listed(times, 2, next(iter(times.values())))
+            self._report(record, "stands", reason)
+        windows = {event: as_list(limits, 2) for event, limits in values.get("windows", {}).items()}
+        fields = {
+            "stops": stop if values.get("stands", implies_stop) else None,
+            "windows": windows or None,
+            "pinned": values.get("pinned"),
+        }
+        for field, value in fields.items():
+            if value is not None:
+                self.sources.add((*place, field, station), record, field)
+                train.setdefault(field, {})[station] = value
+
+    def _add_times(
+        self,
+        place: Location,
+        train: Item,
+        field: Literal["fixed", "run"],
+        records: list[SheetRecord],
+        record_by_station: dict[str, SheetRecord],
+    ) -> None:
+        """Add a train's fixed times or its own running times. If one row gives them, the whole route needs them."""
+        first_with_times = next((record for record in records if field in record.values), None)
+        if first_with_times is None:
+            return
+        train[field] = []
+        for index, station in enumerate(train["route"] if field == "fixed" else train["route"][:-1]):
+            record = record_by_station.get(station)
+            if record is None or field not in record.values:
+                self._report(record or first_with_times, field, _missing_times_message(field, station))
+                continue
+            times = self.sources.add((*place, field, index), record, field)[field]
+            if field == "fixed":
+                # One time alone is both the arrival and the departure.
+                train[field].append(as_list(times, 2, blank=next(iter(times.values()))))
+                continue
+            if 0 not in times:
+                reason = message("workbook.supplement_alone", "it has a supplement and no running time. Fill that in.")
+                self._report(record, field, reason)
+            train[field].append(as_list(times, 3, blank=0))
+
+
+def _directed_links(segments: list[Item]) -> dict[tuple[str, str], tuple[int, str]]:
+    """Return the index of the segment, and the direction on it, that leads from each station to each neighbour."""
+    links = {}
+    for index, segment in enumerate(segments):
+        links[segment["from"], segment["to"]] = index, "forward"
+        links[segment["to"], segment["from"]] = index, "backward"
+    return links
+
+
+def _missing_times_message(field: str, station: str) -> Message:
+    if field == "fixed":
+        return message(
+            "workbook.missing_fixed_time",
+            "this train has an arrival or a departure elsewhere, so it needs one at {station} too.",
+            station=station,
+        )
+    return message(
+        "workbook.missing_running_time",
+        "this train has a running time elsewhere, so it needs one at {station} too.",
+        station=station,
+    )
