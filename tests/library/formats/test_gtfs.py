@@ -1,3 +1,5 @@
+"""Importing a line from a GTFS feed, and exporting a timetable as one."""
+
 from datetime import date
 
 import partridge
@@ -24,63 +26,64 @@ C,Cedar,45.2,25,
 """
 
 
+def stop_time_rows(trip_id, calls):
+    for sequence, call in enumerate(calls.split(",")):
+        stop, *times = call.split()
+        arrival, departure = (f"{times[0]}:00", f"{times[-1]}:00") if times else ("", "")
+        yield f"{trip_id},{stop},{sequence},{arrival},{departure}\n"
+
+
 def feed(files=None, **trips):
-    """Each trip is written "A 08:00, B 08:10 08:12, C". They run on one date, from a folder in the archive."""
-    calls = [
-        f"{name},{stop},{index},{','.join(f'{time}:00' for time in times[:1] + times[-1:]) or ','}\n"
-        for name, trip in trips.items()
-        for index, (stop, *times) in enumerate(map(str.split, trip.split(",")))
-    ]
-    usual = {
+    """Return a feed whose trips run on one date, in a folder of an archive. A trip is "A 08:00, B 08:10 08:12, C"."""
+    trip_rows = [f"{trip_id},{'bus' if trip_id == 'bus' else 'rail'},s\n" for trip_id in trips]
+    call_rows = [row for trip_id, calls in trips.items() for row in stop_time_rows(trip_id, calls)]
+    default_files = {
         "stops": STOPS,
         "routes": "route_id,route_type\nrail,106\nbus,714\n",
-        "trips": "trip_id,route_id,service_id\n"
-        + "".join(f"{name},{'bus' if name == 'bus' else 'rail'},s\n" for name in trips),
-        "stop_times": "trip_id,stop_id,stop_sequence,arrival_time,departure_time\n" + "".join(calls),
+        "trips": "trip_id,route_id,service_id\n" + "".join(trip_rows),
+        "stop_times": "trip_id,stop_id,stop_sequence,arrival_time,departure_time\n" + "".join(call_rows),
         "calendar_dates": "service_id,date,exception_type\ns,20260304,1\n",
     }
-    return zipped({f"feed/{name}.txt": text.encode() for name, text in (usual | (files or {})).items()})
+    return zipped({f"feed/{name}.txt": text.encode() for name, text in (default_files | (files or {})).items()})
 
 
 def imported(files=None, **trips):
+    """Import the line from A to C, and check that its trains run on it without a fault."""
     scenario = import_gtfs(feed(files, **trips), ["as", "CEDAR"], DAY)
     verdict = nytka.check(scenario, nytka.plan(scenario, method="priority"))
-    assert verdict.violations == verdict.inherited == []
+    assert verdict.violations == []
+    assert verdict.inherited == []
     return scenario
 
 
-def layout(scenario):
-    return [own.tracks for own in scenario.segments], [
-        len(own.tracks) if isinstance(own.tracks, tuple) else own.tracks for own in scenario.stations
-    ]
-
-
 def test_a_meet_makes_a_loop_and_a_passing_makes_double_track():
-    assert layout(imported(x="A 08:00, B 08:10 08:16, C 08:26", y="C 08:03, B1 08:13, A 08:23")) == ([1, 1], [1, 2, 1])
-    scenario = imported(x="A 08:00, B 08:10, C 08:20", y="C 08:15, B 08:25, A 08:35")
-    assert layout(scenario)[0] == [1, 2]
-    assert any("Birch – Cedar: double track, since trips" in note for note in scenario.notes)
+    meet = imported(x="A 08:00, B 08:10 08:16, C 08:26", y="C 08:03, B1 08:13, A 08:23")
+    assert [segment.tracks for segment in meet.segments] == [1, 1]
+    assert [station.tracks for station in meet.stations] == [1, 2, 1]
+
+    passing = imported(x="A 08:00, B 08:10, C 08:20", y="C 08:15, B 08:25, A 08:35")
+    assert [segment.tracks for segment in passing.segments] == [1, 2]
+    assert "Birch – Cedar: double track, since trips" in "\n".join(passing.notes)
 
 
 def test_an_interval_is_cut_only_as_far_as_the_feed_forces():
     scenario = imported(x="A 08:00, B 08:10 08:16, C 08:26", y="C 08:01, B 08:11, A 08:21")
-    assert [own.non_simultaneous_arrival for own in scenario.stations] == [120, 60, 120]
+    assert [station.non_simultaneous_arrival for station in scenario.stations] == [120, 60, 120]
 
 
 def test_blank_times_passing_times_and_times_past_midnight():
     scenario = imported(x="A 23:50, B, C 24:10", y="C 06:00, A 06:30")
-    assert [[clock(own[0]) for own in scenario.train[name].fixed] for name in "xy"] == [
-        ["23:50", "24:00", "24:10"],
-        ["06:00", "06:15", "06:30"],
-    ]
-    assert (list(scenario.train["y"].stops), scenario.stations[-1].km) == (["C", "A"], 22.24)
+    assert [clock(arrival) for arrival, _ in scenario.train["x"].fixed] == ["23:50", "24:00", "24:10"]
+    assert [clock(arrival) for arrival, _ in scenario.train["y"].fixed] == ["06:00", "06:15", "06:30"]
+    assert list(scenario.train["y"].stops) == ["C", "A"]
+    assert scenario.stations[-1].km == 22.24
 
 
 def test_frequencies_are_written_out_and_buses_are_skipped():
-    every = {"frequencies": "trip_id,start_time,end_time,headway_secs\nx,06:00:00,08:00:00,3600\n"}
+    hourly = {"frequencies": "trip_id,start_time,end_time,headway_secs\nx,06:00:00,08:00:00,3600\n"}
     with pytest.warns(nytka.Notice, match="1 trips are buses"):
-        scenario = imported(every, x="A 00:00, B 00:10, C 00:20", bus="A 06:00, C 07:00")
-    assert [clock(own.fixed[-1][0]) for own in scenario.trains] == ["06:20", "07:20"]
+        scenario = imported(hourly, x="A 00:00, B 00:10, C 00:20", bus="A 06:00, C 07:00")
+    assert [clock(train.fixed[-1][0]) for train in scenario.trains] == ["06:20", "07:20"]
 
 
 @pytest.mark.parametrize(
@@ -109,18 +112,20 @@ def test_what_cannot_be_imported_says_why(stop, files, day, words):
 )
 def test_a_real_line_takes_a_freight_train(shared, referee, file, ends, dates):
     scenario = import_gtfs(shared / f"cases/gtfs/{file}.zip", ends, *dates)
-    assert read_scenario(workbook_of(scenario)) == read_scenario(zipped(csv_files_of(scenario))) == scenario
+    assert read_scenario(workbook_of(scenario)) == scenario
+    assert read_scenario(zipped(csv_files_of(scenario))) == scenario
     freight = train("new", list(scenario.station), "12:00", "00:00", "23:59") | {"class": "freight"}
     scenario = scenario.model_copy(update={"trains": [*scenario.trains, Train.model_validate(freight)]})
-    verdict = referee(scenario, nytka.plan(scenario, method="priority"))[1]
-    assert (verdict["violations"], verdict["inherited"], verdict["rejected"]) == (0, 0, 0)
+    _, verdict = referee(scenario, nytka.plan(scenario, method="priority"))
+    assert verdict["violations"] == 0
+    assert verdict["inherited"] == 0
+    assert verdict["rejected"] == 0
 
 
 def test_another_library_reads_the_same_trains_from_our_feed(shared, tmp_path):
     source = shared / "cases/gtfs/warsaw-wkd.zip"
-    scenario = import_gtfs(
-        source, ["wsrod", "Grodzisk Mazowiecki Radońska"], day := date(2023, 5, 10), date(2023, 5, 14)
-    )
+    first, last = date(2023, 5, 10), date(2023, 5, 14)
+    scenario = import_gtfs(source, ["wsrod", "Grodzisk Mazowiecki Radońska"], first, last)
     (tmp_path / "feed.zip").write_bytes(exported("gtfs.zip", scenario, nytka.plan(scenario, method="priority")))
 
     def journeys(file, day):
@@ -129,11 +134,12 @@ def test_another_library_reads_the_same_trains_from_our_feed(shared, tmp_path):
         calls = partridge.load_feed(str(file), view).stop_times
         calls = calls[calls.stop_id.isin(list(scenario.station))].sort_values("stop_sequence")
         trips = (
-            list(zip(own.stop_id, own.arrival_time, own.departure_time, strict=True))
-            for _, own in calls.groupby("trip_id")
+            list(zip(trip.stop_id, trip.arrival_time, trip.departure_time, strict=True))
+            for _, trip in calls.groupby("trip_id")
         )
-        return sorted(own for own in trips if len(own) > 1)
+        return sorted(trip for trip in trips if len(trip) > 1)
 
-    for own in (day, date(2023, 5, 14)):
-        assert len(ours := journeys(tmp_path / "feed.zip", own)) > 50
-        assert ours == journeys(source, own)
+    for day in (first, last):
+        exported_journeys = journeys(tmp_path / "feed.zip", day)
+        assert len(exported_journeys) > 50
+        assert exported_journeys == journeys(source, day)

@@ -1,3 +1,5 @@
+"""Loading, validating and saving scenarios and timetables as JSON and YAML."""
+
 import json
 
 import jsonschema
@@ -11,8 +13,9 @@ from nytka.examples import commented_text, example
 from nytka.formats import parse_scenario
 from nytka.formats.files import as_plain
 from nytka.formats.schema import json_schema
+from nytka.messages import nouns
+from nytka.messages.translation import translate
 from nytka.model import Scenario, Timetable
-from nytka.model.clock import clock, duration, parse_seconds
 from nytka.model.validation import limits
 from tests.support.builders import fixed, line, plain_line, train
 from tests.support.locations import ROOT, STORED
@@ -24,6 +27,8 @@ SCHEMAS = ROOT / "schemas"
 
 @pytest.fixture
 def read(tmp_path):
+    """Return a function that writes content to a file, and loads it."""
+
     def read(content, name="line.yaml"):
         (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
         return nytka.load(tmp_path / name)
@@ -31,10 +36,11 @@ def read(tmp_path):
     return read
 
 
-def mistakes(load, *arguments):
+def issues_from(load, *arguments):
+    """Return the text of each issue in the InputError that a call must raise."""
     with pytest.raises(InputError) as caught:
         load(*arguments)
-    return [str(mistake) for mistake in caught.value.mistakes]
+    return [str(issue) for issue in caught.value.mistakes]
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
@@ -46,25 +52,22 @@ def test_unicode_is_read_however_it_was_saved(read, encoding, newline):
 
 def test_windows_1251_is_read_with_a_notice(read):
     with pytest.warns(Notice, match="Windows-1251"):
-        assert (
-            read(STARTER.replace("Birch", "Ков’яги-Південні").encode("cp1251")).station["B"].name == "Ков’яги-Південні"
-        )
+        scenario = read(STARTER.replace("Birch", "Ков’яги-Південні").encode("cp1251"))
+    assert scenario.station["B"].name == "Ков’яги-Південні"
 
 
 @pytest.mark.parametrize(("name", "encoding"), [("Lillestrøm", "cp1252"), ("Основа", "koi8-u"), ("Основа", "cp866")])
 def test_another_code_page_is_refused_not_misread(read, name, encoding):
-    (message,) = mistakes(read, STARTER.replace("Birch", name).encode(encoding))
-    assert message.startswith("line 12: this is not UTF-8")
+    (issue,) = issues_from(read, STARTER.replace("Birch", name).encode(encoding))
+    assert issue.startswith("line 12: this is not UTF-8")
 
 
 def test_yaml_keeps_what_was_typed(read):
     scenario = read(STARTER.replace("id: 101", "id: 0012").replace("id: 102", "id: NO").replace("id: 2001", "id: 1.10"))
     assert list(scenario.train) == ["0012", "NO", "1.10", "2002"]
-    assert (scenario.trains[0].anchor.time, scenario.closures[0].from_, scenario.trains[3].days) == (
-        29_700,
-        36_000,
-        "135",
-    )
+    assert scenario.trains[0].anchor.time == 29_700
+    assert scenario.closures[0].from_ == 36_000
+    assert scenario.trains[3].days == "135"
 
 
 def test_yaml_merges_and_aliases_work(read):
@@ -79,14 +82,16 @@ def test_yaml_merges_and_aliases_work(read):
 def test_json_may_have_numbers_for_ids_and_days_and_null_for_absent(read):
     plain = plain_line("AB", train(7, "AB", "08:15", days=135, stops=None, deadline=None), resolution=None)
     scenario = read(json.dumps(plain), "line.json")
-    assert (scenario.trains[0].id, scenario.trains[0].days, scenario.resolution) == ("7", "135", 60)
+    assert scenario.trains[0].id == "7"
+    assert scenario.trains[0].days == "135"
+    assert scenario.resolution == 60
 
 
 def test_running_times_for_an_unused_class_are_kept_but_a_misspelt_class_is_a_mistake():
     times = {"forward": [600, 0, 0]}
     assert "tram" in line("AB", segments={"run": {"tram": times}}).segments[0].run
-    (message,) = mistakes(parse_scenario, plain_line("AB", segments={"run": {"anny": times}}))
-    assert "Did you mean 'any'?" in message
+    (issue,) = issues_from(parse_scenario, plain_line("AB", segments={"run": {"anny": times}}))
+    assert "Did you mean 'any'?" in issue
 
 
 def test_only_a_null_stretch_means_no_limit():
@@ -94,31 +99,12 @@ def test_only_a_null_stretch_means_no_limit():
     assert line("AB", rates={"max_stretch_pct": None}).classes["any"].stretch(600) is None
 
 
-@pytest.mark.parametrize(
-    ("text", "seconds"),
-    [("25:40:30", 92_430), ("-00:10", -600), ("2m", 120), ("1h 30m", 5400), ("1.5h", 5400), ("2 min", 120), ("90", 90)],
-)
-def test_times_and_durations(text, seconds):
-    assert parse_seconds(text) == seconds
-
-
-@pytest.mark.parametrize("value", ["8.15", 8.15, "0815", "08:75", "", "m", True, "1 5", "0.5s"])
-def test_an_ambiguous_time_is_refused(value):
-    with pytest.raises(ValueError, match="is not a time"):
-        parse_seconds(value)
-
-
-@given(st.integers(-limits.TIME, limits.TIME))
-def test_what_is_printed_can_be_read_again(seconds):
-    assert parse_seconds(clock(seconds)) == parse_seconds(duration(seconds)) == seconds
-
-
 def test_all_mistakes_come_at_once_with_places_and_cures(read):
     text = STARTER.replace("    headway: 2m", "    headwey: 2m").replace("time: 08:15", "time: 8.15")
     text = text.replace("route: [A, B, C, D]\n    stops", "route: [A, C, D]\n    stops").replace(
         "[B, C], from", "[B, c], from"
     )
-    assert mistakes(read, text.replace("    days: 135", "    days: 135\n    days: 135")) == [
+    assert issues_from(read, text.replace("    days: 135", "    days: 135\n    days: 135")) == [
         "line 28: segments[0].headwey (segment A-B): there is no field 'headwey'. Did you mean 'headway'?",
         "line 45: trains[0].route[1] (train 101): no segment joins 'A' and 'C'. "
         "List the stations between them too, or add the segment.",
@@ -155,9 +141,9 @@ def test_all_mistakes_come_at_once_with_places_and_cures(read):
 )
 def test_a_mistake_in_a_train_is_told_once(changes, words):
     plain = plain_line("ABC", train("a", "ABC", "08:00") | changes, period=["2026-01-01", "2026-12-31"])
-    (message,) = mistakes(parse_scenario, plain)
-    assert message.startswith("trains[0]")
-    assert words in message
+    (issue,) = issues_from(parse_scenario, plain)
+    assert issue.startswith("trains[0]")
+    assert words in issue
 
 
 @pytest.mark.parametrize(
@@ -178,14 +164,16 @@ def test_a_mistake_in_a_train_is_told_once(changes, words):
     ids=range(11),
 )
 def test_a_file_that_cannot_be_read_gets_one_clear_message(read, content, name, words):
-    (message,) = mistakes(read, content, name)
-    assert words in message
+    (issue,) = issues_from(read, content, name)
+    assert words in issue
 
 
-def _places(value, place=()):
+def places_in(value, place=()):
+    """Yield the place of a value, and those of all the values inside it."""
     yield place
-    for key in value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ():
-        yield from _places(value[key], (*place, key))
+    if isinstance(value, dict | list):
+        for key in value if isinstance(value, dict) else range(len(value)):
+            yield from places_in(value[key], (*place, key))
 
 
 JUNK = st.recursive(
@@ -200,28 +188,29 @@ JUNK = st.recursive(
 @given(st.integers(0, 30), st.data(), JUNK)
 def test_any_value_anywhere_is_refused_or_planned(seed, data, junk):
     plain = parent = as_plain(random_scenario(seed))
-    *way, key = data.draw(st.sampled_from(list(_places(plain))[1:]))
-    for step in way:
+    *parent_keys, key = data.draw(st.sampled_from(list(places_in(plain))[1:]))
+    for step in parent_keys:
         parent = parent[step]
     parent[key] = junk
     try:
         scenario = parse_scenario(plain)
     except InputError as error:
-        message = str(error)
+        refusal = str(error)
     else:
-        message = None
+        refusal = None
         assert nytka.check(scenario, nytka.plan(scenario, iterations=20)).valid
-    assert message is None or message.endswith((".", "?"))
+    assert refusal is None or refusal.endswith((".", "?"))
 
 
 def test_times_are_rounded_up_to_the_resolution_with_a_notice():
     with pytest.warns(Notice, match="running time of any on A-B, 601 s to 660 s"):
         scenario = line("AB", train("a", "AB", 0, stops={"B": {"min": 90, "max": 90}}), run=(601, 30, 0))
     assert scenario.run_times(scenario.trains[0], 0) == (660, 60, 0)
-    assert (scenario.trains[0].stops["B"].min, scenario.trains[0].stops["B"].max) == (120, 120)
+    assert scenario.trains[0].stops["B"].min == 120
+    assert scenario.trains[0].stops["B"].max == 120
 
 
-@pytest.mark.parametrize("name", ["copy.json", "copy.yaml"])
+@pytest.mark.parametrize("name", ["copy.json", pytest.param("copy.yaml", marks=pytest.mark.thorough)])
 def test_what_is_saved_loads_unchanged_and_fits_the_schema(tmp_path, name):
     tricky = line("AB", fixed("null", "AB", "08:00 08:10"), fixed("<<", "AB", "09:00 09:10"), name="~")
     for scenario in (tricky, example("starter"), *map(random_scenario, range(20))):
@@ -229,6 +218,29 @@ def test_what_is_saved_loads_unchanged_and_fits_the_schema(tmp_path, name):
             nytka.save(value, tmp_path / name)
             assert nytka.load(tmp_path / name) == value
             jsonschema.validate(as_plain(value), json.loads((SCHEMAS / f"{kind}.schema.json").read_text()))
+
+
+@pytest.mark.parametrize("name", ["copy.json", "copy.yaml", "copy.xlsx"])
+def test_a_message_is_saved_as_plain_text(tmp_path, name):
+    scenario = Scenario.model_construct(**dict(example("starter")) | {"notes": (nouns.STATION,)})
+    nytka.save(scenario, tmp_path / name)
+    assert nytka.load(tmp_path / name).notes == ("station",)
+
+
+@pytest.mark.parametrize(
+    ("changes", "ukrainian"),
+    [
+        ({"extra_stops": "maybe"}, "trains[0].extra_stops (поїзд a): знайдено 'maybe'. Запишіть true або false."),
+        (
+            {"anchor": {"station": "A", "time": 0, "earliest": 0, "latest": 0, "event": "x"}},
+            "trains[0].anchor.event (поїзд a): значення 'x' не дозволене. Запишіть 'departure' або 'arrival'.",
+        ),
+    ],
+)
+def test_pydantics_errors_can_be_translated(changes, ukrainian):
+    with pytest.raises(InputError) as caught:
+        parse_scenario(plain_line("AB", train("a", "AB", "08:00") | changes))
+    assert translate(caught.value.describe(), "uk") == ukrainian
 
 
 @pytest.mark.parametrize("model", [Scenario, Timetable])

@@ -1,3 +1,5 @@
+"""Reading TAF TSI path requests, and answering them."""
+
 from datetime import date
 from zoneinfo import ZoneInfo
 
@@ -7,6 +9,7 @@ import nytka
 from nytka.examples import example
 from nytka.formats.taf.example import REQUEST
 from nytka.formats.taf.reader import TafMessage
+from nytka.model.clock import HOUR
 from tests.support.taf import texts
 
 LINE = example("starter")
@@ -18,24 +21,29 @@ def read(text):
 
 def test_a_request_becomes_a_train():
     train = read(REQUEST)
-    assert (train.id, train.class_, train.route) == ("3005", "freight", tuple("ABCD"))
+    assert train.id == "3005"
+    assert train.class_ == "freight"
+    assert train.route == tuple("ABCD")
     assert train.dates == (date(2032, 3, 4), date(2032, 3, 6))
 
 
 @pytest.mark.parametrize(
-    ("code", "time", "offset", "expected"),
+    ("code", "time", "offset", "event", "earliest_h", "wished_h", "latest_h"),
     [
-        ("ELD", "21:30:00", 0, ("departure", 21.5, 21.5, 23.5)),
-        ("LLA", "21:30:00", 0, ("arrival", 19.5, 21.5, 21.5)),
-        ("ALD", "01:00:00", 1, ("departure", 24, 25, 26)),
-        ("ALD", "23:00:00Z", 0, ("departure", 24, 25, 26)),
+        ("ELD", "21:30:00", 0, "departure", 21.5, 21.5, 23.5),
+        ("LLA", "21:30:00", 0, "arrival", 19.5, 21.5, 21.5),
+        ("ALD", "01:00:00", 1, "departure", 24, 25, 26),
+        ("ALD", "23:00:00Z", 0, "departure", 24, 25, 26),
     ],
 )
-def test_qualifiers_offsets_and_zones(code, time, offset, expected):
+def test_qualifiers_offsets_and_zones(code, time, offset, event, earliest_h, wished_h, latest_h):
     anchor = read(
         REQUEST.replace("ELD", code).replace("21:30:00", time).replace("<Offset>0", f"<Offset>{offset}")
     ).anchor
-    assert (anchor.event, anchor.earliest / 3600, anchor.time / 3600, anchor.latest / 3600) == expected
+    assert anchor.event == event
+    assert anchor.earliest / HOUR == earliest_h
+    assert anchor.time / HOUR == wished_h
+    assert anchor.latest / HOUR == latest_h
 
 
 @pytest.mark.parametrize(
@@ -65,5 +73,6 @@ def test_a_request_is_answered_from_the_command_line(command, tmp_path):
         "plan more.json -o plan.json --method priority",
         "export taf more.json plan.json --request ask.xml -o answer.xml",
     ):
-        assert (done := command(*arguments.split())).returncode == 0, done.stderr
+        result = command(*arguments.split())
+        assert result.returncode == 0, result.stderr
     assert texts((tmp_path / "answer.xml").read_bytes(), "Time")[0] == "21:30:00"

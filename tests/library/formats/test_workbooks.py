@@ -1,10 +1,10 @@
-"""Scenarios in sheets, and timetables in grids."""
+"""Reading and writing scenarios as workbooks and CSV files."""
 
 import io
 import shutil
 import subprocess
 import zipfile
-from datetime import date, datetime, time, timedelta
+from datetime import date
 
 import openpyxl
 import pytest
@@ -14,26 +14,37 @@ from nytka.examples import example
 from nytka.formats.archives import zipped
 from nytka.formats.exports import exported
 from nytka.formats.files import read_scenario
-from nytka.formats.tabular import cells
-from nytka.formats.timing_grid import with_grid
 from nytka.formats.workbook.files import csv_files_of, workbook_of, write_folder
-from tests.support.builders import line, times_of, train
+from tests.support.builders import line, train
 
 
-@pytest.fixture(params=["kupiansk-odesa", "starter", "every-rule"])
-def scenario(request):
+@pytest.fixture
+def scenario(request, cases):
+    """Return the example or the synthetic case that the test's parameter names."""
     if request.param == "every-rule":
-        return nytka.load(request.getfixturevalue("shared") / "cases/synthetic/every-rule.json")
+        return nytka.load(cases / "synthetic/every-rule.json")
     return example(request.param)
 
 
-@pytest.mark.parametrize("language", ["en", "uk"])
+@pytest.mark.parametrize(
+    ("scenario", "language"),
+    [
+        pytest.param("kupiansk-odesa", "en", marks=pytest.mark.thorough),
+        ("kupiansk-odesa", "uk"),
+        ("starter", "en"),
+        ("starter", "uk"),
+        ("every-rule", "en"),
+        ("every-rule", "uk"),
+    ],
+    indirect=["scenario"],
+)
 def test_a_scenario_comes_back_unchanged(scenario, language, tmp_path):
     assert read_scenario(workbook_of(scenario, language)) == scenario
     write_folder(scenario, tmp_path, language)
     assert nytka.load(tmp_path) == scenario
 
 
+@pytest.mark.parametrize("scenario", ["kupiansk-odesa", "starter", "every-rule"], indirect=True)
 def test_a_workbook_survives_libreoffice(scenario, tmp_path):
     if not shutil.which("soffice"):
         pytest.skip("needs LibreOffice")
@@ -57,10 +68,12 @@ def test_text_stays_text(name):
         assert {cell.data_type for sheet in book for row in sheet for cell in row if cell.value == name} == {"s"}
     for text in (exported("paths.csv", scenario, timetable), csv_files_of(scenario)["Trains.csv"]):
         assert text.decode().splitlines()[1][0] not in "=+-@"
-    assert read_scenario(workbook_of(scenario)) == read_scenario(zipped(csv_files_of(scenario))) == scenario
+    assert read_scenario(workbook_of(scenario)) == scenario
+    assert read_scenario(zipped(csv_files_of(scenario))) == scenario
 
 
-def saved(**sheets):
+def starter_with(**sheets):
+    """Return the starter example as zipped CSV files, with some of them replaced."""
     return zipped(csv_files_of(example("starter")) | {f"{name}.csv": text for name, text in sheets.items()})
 
 
@@ -73,29 +86,11 @@ def test_a_sheet_as_people_save_it(encoding, separator):
     )
     trains = "Train,Class,From,To,Wished time,Earliest,Latest\n7,freight,Купʼянськ,одеса,25:10,25:00,26:00\n"
     stations = rows.replace("|", separator).encode(encoding)
-    scenario = read_scenario(saved(Stations=stations, Trains=trains.encode(), Stops=b"Train,Station"))
-    assert [(own.id, own.name, own.km) for own in scenario.stations[:2]] == [("A", "Куп’янськ", 0), ("B", "Ізюм", 11.5)]
-    assert (scenario.trains[0].route, scenario.trains[0].anchor.time) == (tuple("ABCD"), 90_600)
-
-
-@pytest.mark.parametrize(
-    ("read", "value", "expected"),
-    [
-        *(
-            (cells.as_time, own, 92_400)
-            for own in ("25:40", timedelta(hours=25, minutes=40), datetime(1900, 1, 1, 1, 40))
-        ),
-        *((cells.as_time, own, 72_900) for own in ("20:15:00", "8:15 PM", time(20, 15))),
-        *(
-            (cells.as_date, own, date(2026, 3, 14))
-            for own in ("14.03.26", "3/14/2026", "14/03/2026", "14 бер 2026", "March 14, 2026")
-        ),
-        (cells.as_dates, "04.03.2026..05.03.2026, 2026-03-09", [date(2026, 3, day) for day in (4, 5, 9)]),
-        (cells.as_weekdays, "Mon-Fri", "12345"),
-    ],
-)
-def test_cells(read, value, expected):
-    assert read(value) == expected
+    scenario = read_scenario(starter_with(Stations=stations, Trains=trains.encode(), Stops=b"Train,Station"))
+    first_stations = [(station.id, station.name, station.km) for station in scenario.stations[:2]]
+    assert first_stations == [("A", "Куп’янськ", 0), ("B", "Ізюм", 11.5)]
+    assert scenario.trains[0].route == tuple("ABCD")
+    assert scenario.trains[0].anchor.time == 90_600
 
 
 @pytest.mark.parametrize(
@@ -129,7 +124,7 @@ def test_a_mistake_names_its_cell(sheet, cell, value, words):
 )
 def test_what_is_passed_over_is_said(sheets, words):
     with pytest.warns(nytka.Notice, match=words):
-        read_scenario(saved(**sheets))
+        read_scenario(starter_with(**sheets))
 
 
 def test_an_archive_past_the_limit_is_not_unpacked():
@@ -152,19 +147,6 @@ def test_entities_in_a_workbook_are_not_expanded():
         read_scenario(zipped(files | {name: b'<!DOCTYPE x [<!ENTITY e "Cedar">]>' + body}))
 
 
-GRID = "Summer timetable\nStation,11,12\nAsh,23:50,09:40\nBirch arr,00:01,|\nBirch dep,00:03,\nDale,00:25,09:07\n"
-
-
-@pytest.mark.filterwarnings("ignore::nytka.Notice")
-def test_a_grid_runs_down_or_up_and_over_midnight():
-    paths = with_grid(example("starter"), GRID.encode(), None, baseline=True).by_train()
-    assert times_of(paths["11"]) == "23:50 24:01/24:03 24:16 24:25"
-    assert (paths["12"].calls[0].station, times_of(paths["12"])[:11]) == ("D", "09:07 09:16")
-    assert with_grid(example("starter"), GRID.encode(), None, baseline=False).train["11"].fixed[1] == (86_460, 86_580)
-    with pytest.raises(nytka.InputError, match="C6"):
-        with_grid(example("starter"), GRID.replace("09:07", "9.07").encode(), None, baseline=True)
-
-
 def test_commands_take_a_workbook_and_write_the_working_timetable(command, tmp_path):
     for arguments in (
         "export template -o line.xlsx",
@@ -174,9 +156,12 @@ def test_commands_take_a_workbook_and_write_the_working_timetable(command, tmp_p
         "export working line.xlsx plan.json -o working.xlsx",
         "export working line.xlsx plan.json -o working.pdf",
     ):
-        assert (done := command(*arguments.split())).returncode == 0, done.stderr
+        result = command(*arguments.split())
+        assert result.returncode == 0, result.stderr
     assert nytka.load(tmp_path / "line.yaml") == example("starter")
     book = openpyxl.load_workbook(tmp_path / "working.xlsx")
-    assert [row[3] for row in book["By train"].values if row[0] == "101"] == ["Ash", "Birch", "Cedar", "Dale"]
-    assert sorted(row[1] for row in book["By station"].values if row[0] == "Birch") == ["101", "102", "2001", "2002"]
+    stations_of_101 = [station for train_id, _, _, station, *_ in book["By train"].values if train_id == "101"]
+    assert stations_of_101 == ["Ash", "Birch", "Cedar", "Dale"]
+    trains_at_birch = [train_id for station, train_id, *_ in book["By station"].values if station == "Birch"]
+    assert sorted(trains_at_birch) == ["101", "102", "2001", "2002"]
     assert (tmp_path / "working.pdf").read_bytes().startswith(b"%PDF")

@@ -3,9 +3,8 @@
 A feed has no track. It says only which stops follow each other in its trips.
 """
 
-import heapq
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from math import inf
 
@@ -14,6 +13,7 @@ from nytka.formats.error_messages import alternatives
 from nytka.formats.gtfs.feed import Feed
 from nytka.messages import Message, join_messages, message
 from nytka.model.names import strip_diacritics
+from nytka.model.routes import route_to_root, shortest_path_tree
 
 _LENGTH_EXPONENT = 1.15
 """A hop costs its length to this power, so that the route through every station beats an express's long hop."""
@@ -82,27 +82,16 @@ class StopGraph:
         return line
 
     def stopping_route(self, origin: str, target: str, most_km: float = inf) -> list[str] | None:
-        """Return the short route with the most stations, or None if none of at most `most_km` is found.
+        """Return the short route with the most stations, or None if none of at most `most_km` is found."""
 
-        This is Dijkstra's search, except that it drops a partial route as soon as it could not end within `most_km`.
-        That limit is on kilometres and not on the cost, which SciPy's search cannot express.
-        """
-        came_from: dict[str, str | None] = {}
-        queue: list[tuple[float, float, str, str | None]] = [(0, 0, origin, None)]
-        while queue and target not in came_from:
-            cost, km, station, previous = heapq.heappop(queue)
-            if station in came_from:
-                continue
-            came_from[station] = previous
+        def steps(station: str, so_far: tuple[float, float]) -> Iterator[tuple[str, tuple[float, float]]]:
+            cost, km = so_far
             for neighbour, length in self._hop_km[station].items():
-                if neighbour not in came_from and km + length + self.feed.distance_km(neighbour, target) <= most_km:
-                    heapq.heappush(queue, (cost + length**_LENGTH_EXPONENT, km + length, neighbour, station))
-        if target not in came_from:
-            return None
-        route = [target]
-        while previous := came_from[route[-1]]:
-            route.append(previous)
-        return route[::-1]
+                if km + length + self.feed.distance_km(neighbour, target) <= most_km:
+                    yield neighbour, (cost + length**_LENGTH_EXPONENT, km + length)
+
+        tree = shortest_path_tree(origin, steps, (0.0, 0.0), target)
+        return route_to_root(tree, target)[::-1] if target in tree else None
 
     def _describe_by_neighbour(self, station: str) -> Message:
         hops = self._hop_km[station]

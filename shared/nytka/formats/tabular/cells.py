@@ -274,13 +274,14 @@ def _date_parts(text: str, value: object) -> tuple[int, int, int]:
     if "." in text:  # Where dates have dots, the day always comes first.
         return year, month, day
     if day != month and max(day, month) <= 12:
+        day_first, month_first = f"{year}-{month:02}-{day:02}", f"{year}-{day:02}-{month:02}"
         raise ValueError(
             message(
                 "cell.ambiguous_date",
                 "{value} could be day first or month first. Write it as {day_first} or {month_first}.",
                 value=quoted(value),
-                day_first=f"{year}-{month:02}-{day:02}",
-                month_first=f"{year}-{day:02}-{month:02}",
+                day_first=day_first,
+                month_first=month_first,
             )
         )
     return year, min(day, month), max(day, month)
