@@ -1,4 +1,4 @@
-"""The time-distance graph."""
+"""Pictures: the time-distance graph of a timetable, and the charts of delays, flows, speeds and rosters."""
 
 from nytka.diagram.render import View, draw, save_diagram
 

@@ -6,65 +6,94 @@ from itertools import accumulate, pairwise
 from statistics import median
 
 from nytka.errors import InputError, unknown_name_message
+from nytka.messages import message, nouns
 from nytka.model import Scenario, Timetable
 from nytka.model.routes import longest_lines, route_through
+
+RunsBySegment = dict[frozenset[str], int]
+"""A running time in seconds for each segment, by its two stations."""
+
+# Widening the narrow gaps squeezes the others, so it is repeated until they have all settled.
+_SPACING_ROUNDS = 30
 
 
 @dataclass(frozen=True)
 class Corridor:
+    """The stations that one sheet shows, from the top down."""
+
     title: str
     stations: Sequence[str]
 
+    @property
+    def rows(self) -> dict[str, int]:
+        """The position of each station, from 0 at the top."""
+        return {station: row for row, station in enumerate(self.stations)}
 
-def _between(scenario: Scenario, stations: Sequence[str]) -> Corridor:
-    return Corridor(scenario.segment_name(stations[0], stations[-1]), stations)
+
+def corridor_along(scenario: Scenario, stations: Sequence[str], title: str | None = None) -> Corridor:
+    """Return the corridor along a route. By default it is named after its ends."""
+    return Corridor(title or scenario.segment_name(stations[0], stations[-1]), stations)
 
 
 def choose_corridors(scenario: Scenario, section: str | None, route: Sequence[str], paged: bool) -> list[Corridor]:
-    """What the user chose; else a page for each section and for what lies outside them, or the main line."""
+    """Return the corridor of each sheet to draw.
+
+    Args:
+        scenario: The network.
+        section: The section that the user chose, if any.
+        route: The stations that the user chose, if any.
+        paged: With neither chosen, whether to cover the whole network, section by section, or only its main line.
+    """
     if section is not None and route:
-        raise InputError("a section and a route are both chosen. Give one of the two.")
+        raise InputError(
+            message("diagram.section_and_route", "a section and a route are both chosen. Give one of the two.")
+        )
     if not scenario.segments:
-        raise InputError("the scenario has no segments, so there is nothing to draw. Add the line.")
+        raise InputError(
+            message("diagram.no_segments", "the scenario has no segments, so there is nothing to draw. Add the line.")
+        )
     if route:
-        return [_between(scenario, route_through(scenario, route))]
-    sections = {
-        own.id: Corridor(own.name or _between(scenario, own.stations).title, own.stations) for own in scenario.sections
-    }
+        return [corridor_along(scenario, route_through(scenario, route))]
+    by_section = {each.id: corridor_along(scenario, each.stations, each.name) for each in scenario.sections}
     if section is not None:
-        if section not in sections:
-            raise InputError(unknown_name_message("section", section, sections))
-        return [sections[section]]
+        if section not in by_section:
+            raise InputError(unknown_name_message(nouns.SECTION, section, by_section))
+        return [by_section[section]]
     if paged:
-        return [*sections.values(), *(_between(scenario, line) for line in longest_lines(scenario, scenario.sections))]
-    return [_between(scenario, longest_lines(scenario)[0])]
+        other_lines = longest_lines(scenario, scenario.sections)
+        return [*by_section.values(), *(corridor_along(scenario, line) for line in other_lines)]
+    main_line, *_ = longest_lines(scenario)
+    return [corridor_along(scenario, main_line)]
 
 
-def shortest_runs(timetable: Timetable) -> dict[frozenset[str], int]:
-    runs: dict[frozenset[str], int] = {}
+def shortest_runs(timetable: Timetable) -> RunsBySegment:
+    """Return the shortest time that any path takes over each segment, in either direction."""
+    runs: RunsBySegment = {}
     for path in timetable.paths:
-        for call, onward in pairwise(path.calls):
-            ends, time = frozenset((call.station, onward.station)), onward.arrival - call.departure
-            runs[ends] = min(time, runs.get(ends, time))
+        for call, next_call in pairwise(path.calls):
+            ends, seconds = frozenset((call.station, next_call.station)), next_call.arrival - call.departure
+            runs[ends] = min(seconds, runs.get(ends, seconds))
     return runs
 
 
-def y_positions(
-    scenario: Scenario, stations: Sequence[str], runs: dict[frozenset[str], int], least: float
-) -> list[float]:
-    """From 0 at the top to 1 at the bottom: by kilometre, or by running time if a station has none.
+def y_positions(scenario: Scenario, stations: Sequence[str], runs: RunsBySegment, least_gap: float) -> list[float]:
+    """Return how far down each station stands, from 0 at the top to 1 at the bottom.
 
-    Neighbours stay `least` apart, where there is room, so that their names can be read.
+    Args:
+        scenario: The network.
+        stations: The stations, which are spaced by their kilometres if all have them.
+        runs: The running times by which they are spaced otherwise.
+        least_gap: How far apart neighbours stay, if there is room, so that their names can be read.
     """
-    posts = [scenario.station[name].km for name in stations]
-    if all(post is not None for post in posts):
-        lengths = [abs(there - here) for here, there in pairwise(post or 0.0 for post in posts)]
-    else:
-        lengths = [float(runs.get(frozenset(ends), 0)) for ends in pairwise(stations)]
-        usual = median([length for length in lengths if length > 0] or [1.0])
-        lengths = [length if length > 0 else usual for length in lengths]
-    floor = min(least, 1 / len(lengths))
-    for _ in range(30):
-        total = sum(lengths) or 1
-        lengths = [max(length / total, floor) for length in lengths]
-    return [depth / sum(lengths) for depth in accumulate(lengths, initial=0.0)]
+    distances = [scenario.distance_km(*ends) for ends in pairwise(stations)]
+    gaps = [distance for distance in distances if distance is not None]
+    if len(gaps) < len(distances):
+        times = [float(runs.get(frozenset(ends), 0)) for ends in pairwise(stations)]
+        typical = median([time for time in times if time > 0] or [1.0])
+        gaps = [time if time > 0 else typical for time in times]
+    least_gap = min(least_gap, 1 / len(gaps))
+    for _ in range(_SPACING_ROUNDS):
+        total = sum(gaps) or 1
+        gaps = [max(gap / total, least_gap) for gap in gaps]
+    total = sum(gaps)
+    return [position / total for position in accumulate(gaps, initial=0.0)]

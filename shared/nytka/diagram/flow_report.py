@@ -1,4 +1,4 @@
-"""A calculation's workbook: its tables, and a picture of the flows."""
+"""The report of a flow calculation, as a workbook with a picture."""
 
 from nytka.diagram.flows import flow_picture
 from nytka.diagram.render import picture_of
@@ -7,6 +7,7 @@ from nytka.formats.flows.tables import Tables
 from nytka.formats.tabular.spreadsheets import Table, as_workbook
 
 
-def report_workbook(found: Calculation, region: str | None = None) -> bytes:
-    picture = Table("Picture", ["The flows"], [], picture=picture_of([flow_picture(found, region)], "png"))
-    return as_workbook([*Tables(found, region).everything(), picture])
+def report_workbook(calculation: Calculation, region: str | None = None) -> bytes:
+    """Return an Excel workbook of the tables and the map of the flows, for one region or the whole network."""
+    picture = Table("Picture", ["The flows"], [], picture=picture_of([flow_picture(calculation, region)], "png"))
+    return as_workbook([*Tables(calculation, region).everything(), picture])

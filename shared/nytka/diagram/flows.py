@@ -1,67 +1,69 @@
-"""The flows as a map of the nodes: a band for each section and way, as wide as its paths."""
+"""A map of the freight flows: a band for each section and direction, as wide as its number of paths."""
 
 from collections import Counter
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Polygon
+from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import shortest_path
 
-from nytka.diagram.charts import COLOURS, new_chart
+from nytka.diagram.charts import BLUE, ORANGE, new_chart
 from nytka.diagram.labels import shorten
-from nytka.flows.feasibility.routing import Array
 from nytka.flows.results import Calculation, Ends
 from nytka.formats.flows.tables import Tables
 
+Vector = NDArray[np.float64]
+
 _MOST_SECTIONS = 600
-_MOST_LETTERED = 80
-_FILLS: dict[str, dict[str, Any]] = {
-    "through": {"facecolor": COLOURS[0]},
+_MOST_LABELLED_SECTIONS = 80
+_FILL_BY_KIND: dict[str, dict[str, Any]] = {
+    "through": {"facecolor": BLUE},
     "section": {"facecolor": "#f3d3ae", "hatch": "////"},
 }
 
+# Lengths on the map, where neighbouring nodes are about 1 apart.
+_WIDEST_BAND = 0.13
+_GAP_AT_NODE = 0.13
+_GAP_AT_CENTRE_LINE = 0.008
+_GAP_AT_LABEL = 0.055
 
-def flow_picture(found: Calculation, region: str | None = None) -> Figure:
-    within, paths = Tables(found, region).touches, {kind: Counter[Ends]() for kind in _FILLS}
-    for own in found.table.assignments:
-        paths[own.kind].update(dict.fromkeys(filter(within, pairwise(own.route)), own.paths))
-    totals = paths["through"] + paths["section"]
+_LAYOUT_ROUNDS = 150
+_EPSILON = 1e-9
+
+
+def flow_picture(calculation: Calculation, region: str | None = None) -> Figure:
+    """Draw the freight paths a day between the nodes, in one region or in the whole network."""
+    in_region = Tables(calculation, region).touches
+    paths_by_kind = {kind: Counter[Ends]() for kind in _FILL_BY_KIND}
+    for assignment in calculation.table.assignments:
+        sections = filter(in_region, pairwise(assignment.route))
+        paths_by_kind[assignment.kind].update(dict.fromkeys(sections, assignment.paths))
+    totals = paths_by_kind["through"] + paths_by_kind["section"]
     shown = dict(totals.most_common(_MOST_SECTIONS))
-    variant = next((own.variant for own in found.table.assignments), None)
-    parts = "Freight paths a day", variant, region, len(shown) < len(totals) and "the busiest sections"
-    figure, ((axes,),) = new_chart(" · ".join(map(str, filter(None, parts))), size=(10, 6.5))
+
+    variant = next((assignment.variant for assignment in calculation.table.assignments), None)
+    title_parts = ["Freight paths a day", variant, region, "the busiest sections" if len(shown) < len(totals) else None]
+    figure, ((axes,),) = new_chart(" · ".join(filter(None, title_parts)), size=(10, 6.5))
     axes.set_axis_off()
     axes.set_aspect("equal", adjustable="datalim")
-    places, widest = _places(list(shown)), 0.13 / max(shown.values(), default=1)
+
+    positions = _node_positions(list(shown))
+    width_per_path = _WIDEST_BAND / max(shown.values(), default=1)
+    labelled = len(shown) <= _MOST_LABELLED_SECTIONS
     for (origin, target), total in shown.items():
-        along = places[target] - places[origin]
-        along /= max(1e-9, np.hypot(*along))
-        right, edge = np.array([along[1], -along[0]]), 0.008
-        tail, head = places[origin] + 0.13 * along, places[target] - 0.13 * along
-        for kind, fill in _FILLS.items():
-            if width := paths[kind][origin, target] * widest:
-                # Slanted at its head, as half of an arrow.
-                corners = [(tail, edge, 0), (head, edge, 1), (head, edge + width, 1), (tail, edge + width, 0)]
-                outline = [point + right * side - along * side * slant for point, side, slant in corners]
-                axes.add_patch(Polygon(outline, edgecolor=COLOURS[1] if "hatch" in fill else "white", lw=0.4, **fill))
-                edge += width
-        if len(shown) <= _MOST_LETTERED:
-            axes.text(*((tail + head) / 2 + right * (edge + 0.055)), str(total), ha="center", va="center")
-    for name, place in places.items():
-        axes.plot(*place, "o", color="black", markerfacecolor="white", markersize=7)
-        if len(shown) <= _MOST_LETTERED:
-            label, box = (
-                shorten(found.names.get(name, name), 22),
-                {"fc": "white", "ec": "none", "alpha": 0.85, "pad": 1},
-            )
-            style = {"ha": "center", "weight": "bold", "bbox": box, "parse_math": False}
-            axes.annotate(label, tuple(place), (0, 9), textcoords="offset points", **style)
+        widths = {kind: paths[origin, target] * width_per_path for kind, paths in paths_by_kind.items()}
+        _draw_bands(axes, positions[origin], positions[target], widths, str(total) if labelled else None)
+    for node, position in positions.items():
+        _draw_node(axes, position, calculation.names.get(node, node) if labelled else None)
     axes.margins(0.1)
     handles = [
-        Patch(label=kind, edgecolor=COLOURS[1] if "hatch" in fill else "none", **fill) for kind, fill in _FILLS.items()
+        Patch(label=kind, edgecolor=ORANGE if "hatch" in fill else "none", **fill)
+        for kind, fill in _FILL_BY_KIND.items()
     ]
     figure.legend(
         handles=handles, title="Each way keeps to its right", loc="outside lower left", ncols=2, frameon=False
@@ -69,21 +71,75 @@ def flow_picture(found: Calculation, region: str | None = None) -> Figure:
     return figure
 
 
-def _places(sections: list[Ends]) -> dict[str, Array]:
-    """So that nodes lie about as many units apart as there are sections between them."""
-    names = sorted({name for ends in sections for name in ends})
-    if not names:
+def _draw_bands(axes: Axes, origin: Vector, target: Vector, widths: dict[str, float], label: str | None) -> None:
+    """Draw a band for each kind of train, side by side, on the right of the line from one node to another."""
+    forward = target - origin
+    forward /= max(_EPSILON, np.hypot(*forward))
+    right = np.array([forward[1], -forward[0]])
+    tail, head = origin + _GAP_AT_NODE * forward, target - _GAP_AT_NODE * forward
+    inner = _GAP_AT_CENTRE_LINE
+    for kind, width in widths.items():
+        if width:
+            outer, fill = inner + width, _FILL_BY_KIND[kind]
+            # The head is slanted, as half of an arrow.
+            corners = [
+                tail + right * inner,
+                head + right * inner - forward * inner,
+                head + right * outer - forward * outer,
+                tail + right * outer,
+            ]
+            axes.add_patch(Polygon(corners, edgecolor=ORANGE if "hatch" in fill else "white", lw=0.4, **fill))
+            inner = outer
+    if label is not None:
+        x, y = (tail + head) / 2 + right * (inner + _GAP_AT_LABEL)
+        axes.text(x, y, label, ha="center", va="center")
+
+
+def _draw_node(axes: Axes, position: Vector, name: str | None) -> None:
+    x, y = position
+    axes.plot(x, y, "o", color="black", markerfacecolor="white", markersize=7)
+    if name is not None:
+        axes.annotate(
+            shorten(name, 22),
+            (x, y),
+            (0, 9),
+            textcoords="offset points",
+            ha="center",
+            weight="bold",
+            bbox={"fc": "white", "ec": "none", "alpha": 0.85, "pad": 1},
+            parse_math=False,
+        )
+
+
+def _node_positions(sections: list[Ends]) -> dict[str, Vector]:
+    """Place the nodes so that any two are about as many units apart as there are sections between them."""
+    nodes = sorted({node for ends in sections for node in ends})
+    if not nodes:
         return {}
-    cells = np.array([[names.index(name) for name in ends] for ends in sections], np.int32).T
-    apart = shortest_path(coo_array((np.ones(len(sections)), tuple(cells)), (len(names),) * 2).tocsr(), directed=False)
-    apart[np.isinf(apart)] = apart[np.isfinite(apart)].max() + 1
-    centring = np.eye(len(names)) - 1 / len(names)
-    values, vectors = np.linalg.eigh(-centring @ apart**2 @ centring / 2)
-    points = vectors[:, :-3:-1] * np.sqrt(np.maximum(values[:-3:-1], 0))
-    points += np.random.default_rng(0).normal(0, 1e-3, points.shape)  # Twin branches would lie on each other.
-    weights = 1 / np.where(apart, apart, np.inf) ** 2
-    for _ in range(150):
-        away = points[:, None] - points[None]
-        wanted = points[None] + away * (apart / np.maximum(1e-9, np.linalg.norm(away, axis=2)))[:, :, None]
+    origins, targets = np.array([[nodes.index(node) for node in ends] for ends in sections], np.int32).T
+    adjacency = coo_array((np.ones(len(sections)), (origins, targets)), (len(nodes), len(nodes))).tocsr()
+    distances = shortest_path(adjacency, directed=False)
+    distances[np.isinf(distances)] = distances[np.isfinite(distances)].max() + 1
+    points = _classical_scaling(distances)
+    # Without a little noise, two branches of the same shape would lie on each other.
+    points += np.random.default_rng(0).normal(0, 1e-3, points.shape)
+    return dict(zip(nodes, _reduce_stress(points, distances), strict=True))
+
+
+def _classical_scaling(distances: Vector) -> Vector:
+    """Return points in the plane that roughly keep the distances, by classical multidimensional scaling."""
+    centring = np.eye(len(distances)) - 1 / len(distances)
+    values, vectors = np.linalg.eigh(-centring @ distances**2 @ centring / 2)
+    largest_two = slice(None, -3, -1)
+    return np.asarray(vectors[:, largest_two] * np.sqrt(np.maximum(values[largest_two], 0)))
+
+
+def _reduce_stress(points: Vector, distances: Vector) -> Vector:
+    """Improve a layout by stress majorisation, moving each point halfway to where the others would have it."""
+    weights = 1 / np.where(distances, distances, np.inf) ** 2
+    for _ in range(_LAYOUT_ROUNDS):
+        offsets = points[:, None] - points[None]
+        scales = distances / np.maximum(_EPSILON, np.linalg.norm(offsets, axis=2))
+        wanted = points[None] + offsets * scales[:, :, None]
         points = (points + (weights[:, :, None] * wanted).sum(1) / weights.sum(1)[:, None]) / 2
-    return dict(zip(names, points, strict=True))
+    return points

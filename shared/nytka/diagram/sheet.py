@@ -1,4 +1,4 @@
-"""One sheet of the graph: its grid, stations, closures, conflicts and key.
+"""One sheet of the time-distance graph: its grid, stations, closures, faults and legend.
 
 Everything is laid out in points, from the top left corner.
 """
@@ -14,138 +14,214 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.path import Path as Outline
 
-from nytka.diagram.axis import Corridor, y_positions
-from nytka.diagram.content import Frame, Highlight
+from nytka.diagram.axis import Corridor, RunsBySegment, y_positions
+from nytka.diagram.content import Frame, Highlight, Thread
 from nytka.diagram.labels import FONT, Point, shorten
 from nytka.model import Closure
 from nytka.model.calendar import WEEKDAYS
-from nytka.model.clock import DAY, HOUR, clock, round_up
+from nytka.model.clock import DAY, HOUR, MINUTE, clock, round_up
 from nytka.rules import Fault
 
-_GRID, _INK, MUTED, _SHUT = "#b9a77f", "#222222", "#666666", "#8a8f98"
-_CONFLICT, _INHERITED = "#e6007e", "#f08c00"
-_TOP, _BOTTOM, _RIGHT = 62.0, 50.0, 24.0
-_ROW, _LEAST_ROW = 56.0, 17.0
+MUTED = "#666666"
+_INK = "#222222"
+_GRID_COLOUR = "#b9a77f"
+_CLOSURE_COLOUR = "#8a8f98"
+_CONFLICT_COLOUR = "#e6007e"
+_INHERITED_COLOUR = "#f08c00"
+
+_POINTS_PER_INCH = 72
+_TOP_MARGIN, _BOTTOM_MARGIN, _RIGHT_MARGIN = 62.0, 50.0, 24.0
+# The columns on the left, by their distance from the grid.
+_NAME_COLUMN, _KM_COLUMN, _TRACKS_COLUMN = 88, 54, 36
+_NAME_LETTER_WIDTH = 5.4
+
+_MEAN_ROW_HEIGHT, _LEAST_MEAN_ROW_HEIGHT, _LEAST_ROW_HEIGHT = 56.0, 28, 17.0
+_LEAST_HEIGHT, _COMFORTABLE_HEIGHT, _MOST_HEIGHT = 320, 1100, 12_000
+_HOUR_WIDTH_RANGE, _WIDTH_RANGE = (80, 200), (900, 6000)
+# An hour is this wide if a typical run takes one second, which makes such a run about 12 points wide.
+_HOUR_WIDTH_BY_RUN = 42_000
+_HOUR_WIDTH_FOR_MINUTE_LABELS = 280
+
+_FINEST_GRID = 10 * MINUTE
+_GRID_STYLES: dict[int, dict[str, Any]] = {
+    HOUR: {"linewidths": 0.8},
+    30 * MINUTE: {"linewidths": 0.45, "linestyles": (0, (7, 4))},
+    _FINEST_GRID: {"linewidths": 0.4, "alpha": 0.45},
+}
 
 
 class Sheet:
-    def __init__(self, frame: Frame, corridor: Corridor, runs: dict[frozenset[str], int]) -> None:
-        self.frame, self.scenario, self.corridor = frame, frame.scenario, corridor
-        self.names = [shorten(self.scenario.station[name].label, 30) for name in corridor.stations]
-        self.left = 100 + 5.4 * max(8, *map(len, self.names))
-        # Short runs need more width to keep their slope readable.
-        typical = np.median([runs.get(frozenset(ends), 600) for ends in pairwise(corridor.stations)])
-        hour_width = float(np.clip(42_000 / max(typical, 1), 80, 200))
-        self.width = float(np.clip((frame.until - frame.since) / HOUR * hour_width, 900, 6000))
-        segments = len(corridor.stations) - 1
-        self.height = min(max(320, min(segments * _ROW, 1100), segments * 28), 12_000)
-        self.ys = [
-            _TOP + self.height * d
-            for d in y_positions(self.scenario, corridor.stations, runs, _LEAST_ROW / self.height)
-        ]
-        size = self.left + self.width + _RIGHT, _TOP + self.height + _BOTTOM
-        self.figure = Figure(figsize=(size[0] / 72, size[1] / 72), facecolor="white")
-        self.axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, size[0]), ylim=(size[1], 0), autoscale_on=False)
+    """A figure with time running to the right and a corridor's stations down the side.
+
+    Args:
+        frame: The hours and the day.
+        corridor: The stations.
+        runs: The shortest running times, which set the scale.
+
+    Attributes:
+        ys: The y of each station.
+        line_legend: The legend's entries for the kinds of train, by their text. They come first.
+        symbol_legend: The legend's other entries.
+    """
+
+    def __init__(self, frame: Frame, corridor: Corridor, runs: RunsBySegment) -> None:
+        self.frame = frame
+        self.scenario = frame.scenario
+        self._corridor = corridor
+        self._names = [shorten(self.scenario.station[station].label, 30) for station in corridor.stations]
+        self._left = 100 + _NAME_LETTER_WIDTH * max(8, *map(len, self._names))
+        self._width = _grid_width(frame, corridor, runs)
+        self._height = _grid_height(len(corridor.stations) - 1)
+        positions = y_positions(self.scenario, corridor.stations, runs, _LEAST_ROW_HEIGHT / self._height)
+        self.ys = [_TOP_MARGIN + self._height * position for position in positions]
+        width, height = self._left + self._width + _RIGHT_MARGIN, _TOP_MARGIN + self._height + _BOTTOM_MARGIN
+        self.figure = Figure(figsize=(width / _POINTS_PER_INCH, height / _POINTS_PER_INCH), facecolor="white")
+        self.axes = self.figure.add_axes((0, 0, 1, 1), xlim=(0, width), ylim=(height, 0), autoscale_on=False)
         self.axes.set_axis_off()
-        self.window = Rectangle((self.left, _TOP - 9), self.width, self.height + 18, transform=self.axes.transData)
-        self.class_key: dict[str, Any] = {}
-        self.key: dict[str, Any] = {}
+        self._clip_area = Rectangle(
+            (self._left, _TOP_MARGIN - 9), self._width, self._height + 18, transform=self.axes.transData
+        )
+        self.line_legend: dict[str, Any] = {}
+        self.symbol_legend: dict[str, Any] = {}
 
     def x(self, time: float) -> float:
-        return self.left + (time - self.frame.since) / (self.frame.until - self.frame.since) * self.width
+        """Return the x of a time."""
+        return self._left + (time - self.frame.since) / (self.frame.until - self.frame.since) * self._width
+
+    def points_of(self, thread: Thread) -> list[Point]:
+        """Return the point of each of a thread's arrivals and departures in turn."""
+        return [
+            (self.x(time + thread.offset), self.ys[row])
+            for call, row in zip(thread.calls, thread.rows, strict=True)
+            for time in (call.arrival, call.departure)
+        ]
 
     def shows(self, x: float, margin: float = 0) -> bool:
-        return self.left + margin <= x <= self.left + self.width - margin
+        """Return whether an x is on the grid, and at least `margin` from its edges."""
+        return self._left + margin <= x <= self._left + self._width - margin
 
     def trace(self, points: Sequence[Point], **style: Any) -> None:
-        """A line that stops at the sheet's first and last hours."""
+        """Draw a line that is cut off at the sheet's first and last hours."""
         line = Line2D([x for x, _ in points], [y for _, y in points], **style)
         self.axes.add_artist(line)
-        line.set_clip_path(self.window)
+        line.set_clip_path(self._clip_area)
 
     def text(self, x: float, y: float, text: str, size: float, **style: Any) -> None:
-        usual: dict[str, Any] = {"color": _INK, "ha": "center", "va": "center"}
-        self.axes.text(x, y, text, fontsize=size, family=FONT, parse_math=False, **(usual | style))
+        """Write text, centred unless the style says otherwise. A user's dollar signs are not read as mathematics."""
+        defaults: dict[str, Any] = {"color": _INK, "ha": "center", "va": "center"}
+        self.axes.text(x, y, text, fontsize=size, family=FONT, parse_math=False, **(defaults | style))
 
-    def _lines(self, lines: Sequence[Sequence[Point]], **style: Any) -> None:
+    def _draw_lines(self, lines: Sequence[Sequence[Point]], **style: Any) -> None:
         self.axes.add_collection(LineCollection(lines, **style), autolim=False)
 
-    def draw_heading(self, subtitle: str) -> None:
-        self.text(12, 17, shorten(self.corridor.title, 90), 14, ha="left", weight="bold")
+    def draw_background(self, subtitle: str) -> None:
+        """Draw everything that does not depend on the trains: the heading, the grid and the stations."""
+        self.text(12, 17, shorten(self._corridor.title, 90), 14, ha="left", weight="bold")
         self.text(12, 33, shorten(subtitle, 200), 8.5, ha="left", color=MUTED)
+        self._draw_grid()
+        self._draw_stations()
+        self._draw_segments()
 
-    def draw_grid(self) -> None:
-        """Hours are heavy, half hours dashed, and ten minutes fine."""
-        since, until, bottom = self.frame.since, self.frame.until, _TOP + self.height
-        hour_width = self.x(HOUR) - self.x(0)
-        kinds: dict[int, list[list[Point]]] = {HOUR: [], 1800: [], 600: []}
-        for time in range(round_up(since, 600), until + 1, 600):
-            kinds[next(every for every in kinds if time % every == 0)].append(
-                [(self.x(time), _TOP), (self.x(time), bottom)]
+    def _draw_grid(self) -> None:
+        """Draw hours heavy, half hours dashed and ten minutes fine, with the times above and below."""
+        bottom = _TOP_MARGIN + self._height
+        label_step = _FINEST_GRID if self.x(HOUR) - self.x(0) > _HOUR_WIDTH_FOR_MINUTE_LABELS else HOUR
+        lines_by_step: dict[int, list[list[Point]]] = {step: [] for step in _GRID_STYLES}
+        for time in range(round_up(self.frame.since, _FINEST_GRID), self.frame.until + 1, _FINEST_GRID):
+            x = self.x(time)
+            coarsest_step = next(step for step in _GRID_STYLES if time % step == 0)
+            lines_by_step[coarsest_step].append([(x, _TOP_MARGIN), (x, bottom)])
+            if time % label_step == 0:
+                label = clock(time % DAY if self.scenario.repeats_daily and time != DAY else time)
+                for y in (_TOP_MARGIN - 15, bottom + 16):
+                    self.text(x, y, label, 8, color=MUTED if time % HOUR else _INK)
+        for step, style in _GRID_STYLES.items():
+            self._draw_lines(lines_by_step[step], colors=_GRID_COLOUR, **style)
+
+    def _draw_stations(self) -> None:
+        """Draw each station's line, name, kilometre and number of tracks. The ends of sections are bold."""
+        left = self._left
+        stations = [self.scenario.station[station] for station in self._corridor.stations]
+        section_ends = {
+            end for section in self.scenario.sections for end in (section.stations[0], section.stations[-1])
+        }
+        for station, name, y in zip(stations, self._names, self.ys, strict=True):
+            bold = station.id in section_ends
+            line = [(left - 20, y), (left + self._width, y)]
+            self._draw_lines([line], colors=_GRID_COLOUR, linewidths=1.2 if bold else 0.6)
+            self.text(left - _NAME_COLUMN, y, name, 8.5, ha="right", weight="bold" if bold else "normal")
+            self.text(
+                left - _KM_COLUMN, y, "" if station.km is None else f"{station.km:g}", 7.5, ha="right", color=MUTED
             )
-            if time % (600 if hour_width > 280 else HOUR) == 0:
-                shown = time % DAY if self.scenario.repeats_daily and time != DAY else time
-                for y in (_TOP - 15, bottom + 16):
-                    self.text(self.x(time), y, clock(shown), 8, color=MUTED if time % HOUR else _INK)
-        self._lines(kinds[HOUR], colors=_GRID, linewidths=0.8)
-        self._lines(kinds[1800], colors=_GRID, linewidths=0.45, linestyles=(0, (7, 4)))
-        self._lines(kinds[600], colors=_GRID, linewidths=0.4, alpha=0.45)
-
-    def draw_stations(self) -> None:
-        stations, left = [self.scenario.station[name] for name in self.corridor.stations], self.left
-        technical = {name for section in self.scenario.sections for name in (section.stations[0], section.stations[-1])}
-        for station, name, y in zip(stations, self.names, self.ys, strict=True):
-            major = station.id in technical
-            self._lines([[(left - 20, y), (left + self.width, y)]], colors=_GRID, linewidths=1.2 if major else 0.6)
-            self.text(left - 88, y, name, 8.5, ha="right", weight="bold" if major else "normal")
-            self.text(left - 54, y, "" if station.km is None else f"{station.km:g}", 7.5, ha="right", color=MUTED)
-            self.text(left - 36, y, str(len(station.track_by_id) or "∞"), 7.5, color=MUTED)
+            self.text(left - _TRACKS_COLUMN, y, str(len(station.track_by_id) or "∞"), 7.5, color=MUTED)
         has_km = any(station.km is not None for station in stations)
-        self.text(left - 54, _TOP - 15, "km" if has_km else "", 7, ha="right", color=MUTED)
-        self.text(left - 36, _TOP - 15, "tracks", 7, color=MUTED)
-        for ends, (top, bottom) in zip(pairwise(self.corridor.stations), pairwise(self.ys), strict=True):
-            double = self.scenario.link[ends][0].tracks == 2
-            rails = [left - 14.6, left - 11.4] if double else [left - 13]
-            self._lines([[(x, top), (x, bottom)] for x in rails], colors=_INK, linewidths=1.2)
-            symbol = Outline([(x, y) for x in (-0.35, 0.35) for y in (-1, 1)], [Outline.MOVETO, Outline.LINETO] * 2)
-            key = Line2D([], [], color=_INK, marker=symbol if double else "|", ms=9, mew=1.1, lw=0)
-            self.key.setdefault("double track" if double else "single track", key)
+        self.text(left - _KM_COLUMN, _TOP_MARGIN - 15, "km" if has_km else "", 7, ha="right", color=MUTED)
+        self.text(left - _TRACKS_COLUMN, _TOP_MARGIN - 15, "tracks", 7, color=MUTED)
 
-    def draw_closure(self, closure: Closure, patch: Highlight) -> None:
-        since, until = self.x(max(patch.since, self.frame.since)), self.x(min(patch.until, self.frame.until))
-        top, bottom = self.ys[patch.rows[0]], self.ys[patch.rows[1]]
-        partly = closure.line is not None and self.scenario.link[closure.segment][0].tracks == 2
-        style: dict[str, Any] = {"facecolor": (_SHUT, 0.15 if partly else 0.4), "edgecolor": _SHUT, "linewidth": 0.5}
-        self.axes.add_artist(Rectangle((since, top), until - since, bottom - top, **style))
-        self.key.setdefault("one line closed" if partly else "closure", Rectangle((0, 0), 1, 1, **style))
-        notes = [f"line {closure.line}"] * partly
+    def _draw_segments(self) -> None:
+        """Draw one or two upright lines beside each segment, for single or double track."""
+        for ends, (top, bottom) in zip(pairwise(self._corridor.stations), pairwise(self.ys), strict=True):
+            double = self.scenario.segment_between(*ends).tracks == 2
+            xs = [self._left - 14.6, self._left - 11.4] if double else [self._left - 13]
+            self._draw_lines([[(x, top), (x, bottom)] for x in xs], colors=_INK, linewidths=1.2)
+            two_bars = Outline([(x, y) for x in (-0.35, 0.35) for y in (-1, 1)], [Outline.MOVETO, Outline.LINETO] * 2)
+            symbol = Line2D([], [], color=_INK, marker=two_bars if double else "|", ms=9, mew=1.1, lw=0)
+            self.symbol_legend.setdefault("double track" if double else "single track", symbol)
+
+    def draw_closure(self, closure: Closure, area: Highlight) -> None:
+        """Shade a closure, more lightly if one line of two stays open, and note its line and days if there is room."""
+        left, right = self.x(max(area.since, self.frame.since)), self.x(min(area.until, self.frame.until))
+        top, bottom = (self.ys[row] for row in area.rows)
+        one_of_two = closure.line is not None and self.scenario.segment_between(*closure.segment).tracks == 2
+        style: dict[str, Any] = {
+            "facecolor": (_CLOSURE_COLOUR, 0.15 if one_of_two else 0.4),
+            "edgecolor": _CLOSURE_COLOUR,
+            "linewidth": 0.5,
+        }
+        self.axes.add_artist(Rectangle((left, top), right - left, bottom - top, **style))
+        self.symbol_legend.setdefault("one line closed" if one_of_two else "closure", Rectangle((0, 0), 1, 1, **style))
+        notes = [f"line {closure.line}"] if one_of_two else []
         if self.frame.day is None:
             notes += ["some dates"] if closure.dates else [WEEKDAYS[int(day) - 1] for day in closure.days or ""]
-        if notes and until - since > 30:
-            self.text((since + until) / 2, (top + bottom) / 2, ", ".join(notes), 6, color=MUTED)
+        if notes and right - left > 30:
+            self.text((left + right) / 2, (top + bottom) / 2, ", ".join(notes), 6, color=MUTED)
 
-    def draw_conflict(self, fault: Fault, patch: Highlight) -> None:
-        y = (self.ys[patch.rows[0]] + self.ys[patch.rows[1]]) / 2
-        style: dict[str, Any] = {
-            "marker": "o",
-            "mec": _INHERITED if fault.inherited else _CONFLICT,
-            "mew": 1.6,
-            "lw": 0,
-        }
-        style["mfc"] = (style["mec"], 0.2)
-        self.axes.add_artist(Line2D([self.x((patch.since + patch.until) / 2)], [y], ms=16, zorder=5, **style))
-        self.key.setdefault("inherited fault" if fault.inherited else "conflict", Line2D([], [], ms=9, **style))
+    def draw_conflict(self, fault: Fault, area: Highlight) -> None:
+        """Draw a ring at the middle of a fault's area."""
+        top, bottom = (self.ys[row] for row in area.rows)
+        x, y = self.x((area.since + area.until) / 2), (top + bottom) / 2
+        colour = _INHERITED_COLOUR if fault.inherited else _CONFLICT_COLOUR
+        style: dict[str, Any] = {"marker": "o", "mec": colour, "mfc": (colour, 0.2), "mew": 1.6, "lw": 0}
+        self.axes.add_artist(Line2D([x], [y], ms=16, zorder=5, **style))
+        self.symbol_legend.setdefault(
+            "inherited fault" if fault.inherited else "conflict", Line2D([], [], ms=9, **style)
+        )
 
-    def draw_key(self) -> None:
-        entries = [*self.class_key.items(), *self.key.items()]
+    def draw_legend(self) -> None:
+        """Draw the legend under the grid. Call it last, since drawing anything else may add an entry."""
+        entries = [*self.line_legend.items(), *self.symbol_legend.items()]
+        _, figure_width = self.axes.get_xlim()
         legend = self.figure.legend(
             [symbol for _, symbol in entries],
             [shorten(label, 30) for label, _ in entries],
             loc="lower left",
-            bbox_to_anchor=(self.left / self.axes.get_xlim()[1], 0),
+            bbox_to_anchor=(self._left / figure_width, 0),
             ncols=min(len(entries), 12),
             frameon=False,
             prop={"family": FONT, "size": 8},
         )
         for text in legend.get_texts():
             text.set_parse_math(False)
+
+
+def _grid_width(frame: Frame, corridor: Corridor, runs: RunsBySegment) -> float:
+    """Return the grid's width. Short runs get wider hours, to keep their slope readable."""
+    typical_run = np.median([runs.get(frozenset(ends), 10 * MINUTE) for ends in pairwise(corridor.stations)])
+    hour_width = float(np.clip(_HOUR_WIDTH_BY_RUN / max(typical_run, 1), *_HOUR_WIDTH_RANGE))
+    return float(np.clip((frame.until - frame.since) / HOUR * hour_width, *_WIDTH_RANGE))
+
+
+def _grid_height(segments: int) -> float:
+    """Return the grid's height. Rows shrink to keep it comfortable, until they are too low and it must grow."""
+    preferred = min(segments * _MEAN_ROW_HEIGHT, _COMFORTABLE_HEIGHT)
+    return min(max(_LEAST_HEIGHT, preferred, segments * _LEAST_MEAN_ROW_HEIGHT), _MOST_HEIGHT)

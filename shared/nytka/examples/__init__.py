@@ -5,20 +5,32 @@ from importlib.resources import files
 from nytka.errors import InputError, unknown_name_message
 from nytka.examples import junction, kupiansk_odesa
 from nytka.formats import json_yaml, parse_scenario
+from nytka.messages import message
 from nytka.model import Scenario
 
-NAMES = ("kupiansk-odesa", "junction", "starter", "meet")
+_BUILDERS = {"kupiansk-odesa": kupiansk_odesa.build, "junction": junction.build}
+NAMES = (*_BUILDERS, "starter", "meet")
 
 
 def commented_text(name: str) -> str | None:
-    """The example's own YAML, if it is not generated."""
+    """Return an example's YAML file with its comments, or None if the example is built by code.
+
+    Raises:
+        InputError: There is no such example.
+    """
     if name not in NAMES:
-        raise InputError(unknown_name_message("example", name, NAMES))
-    file = files(__name__) / f"{name}.yaml"
-    return file.read_text(encoding="utf-8") if file.is_file() else None
+        raise InputError(unknown_name_message(message("noun.example", "example"), name, NAMES))
+    return None if name in _BUILDERS else (files(__name__) / f"{name}.yaml").read_text(encoding="utf-8")
 
 
 def example(name: str) -> Scenario:
+    """Return one of the example scenarios.
+
+    Args:
+        name: "starter", "meet", "junction" or "kupiansk-odesa".
+
+    Raises:
+        InputError: There is no such example.
+    """
     text = commented_text(name)
-    build = junction.build if name == "junction" else kupiansk_odesa.build
-    return parse_scenario(build() if text is None else json_yaml.parse(text, ".yaml").value)
+    return parse_scenario(_BUILDERS[name]() if text is None else json_yaml.parse(text, ".yaml").value)

@@ -7,89 +7,125 @@ Mine ═══ Hub ═══ Ford ─── Port
 """
 
 from itertools import pairwise
-from typing import Any
+from typing import NamedTuple
 
-from nytka.examples.kupiansk_odesa import CLASSES, COSTS
+from nytka.examples.train_classes import HEADWAY_BY_BLOCK, RUNNING, Plain, departure_anchor, train_class
 from nytka.flows.plan import FlowPlan
-from nytka.model.clock import HOUR
+from nytka.model.clock import HOUR, MINUTE
 
-Plain = dict[str, Any]
 
-NODES = {
-    "010100": ("Mine", 0, "North"),
-    "010407": ("Hub", 60, "North"),
-    "020105": ("Ford", 108, "South"),
-    "020509": ("Port", 162, "South"),
-    "020804": ("Lake", 124, "South"),
-    "011202": ("Works", 105, "North"),
+class _NodeSpec(NamedTuple):
+    """A station with a yard, at which sections end."""
+
+    id: str
+    km: int
+    region: str
+
+
+class _LineSpec(NamedTuple):
+    """A section between two nodes, with passing loops that divide it into segments."""
+
+    origin: str
+    target: str
+    tracks: int
+    segments: int
+    loop_kms: tuple[float, ...] = ()
+    """Where the loops are. By default they are evenly spaced."""
+
+
+_NODES = {
+    "Mine": _NodeSpec("010100", 0, "North"),
+    "Hub": _NodeSpec("010407", 60, "North"),
+    "Ford": _NodeSpec("020105", 108, "South"),
+    "Port": _NodeSpec("020509", 162, "South"),
+    "Lake": _NodeSpec("020804", 124, "South"),
+    "Works": _NodeSpec("011202", 105, "North"),
 }
-# Each section's ends, its lines and its segments.
-LINES = (
-    ("Mine", "Hub", 2, 4),
-    ("Hub", "Ford", 2, 3),
-    ("Ford", "Port", 1, 4),
-    ("Hub", "Lake", 1, 4),
-    ("Lake", "Port", 1, 4),
-    ("Hub", "Works", 1, 3),
+_LINES = (
+    _LineSpec("Mine", "Hub", tracks=2, segments=4),
+    _LineSpec("Hub", "Ford", tracks=2, segments=3),
+    _LineSpec("Ford", "Port", tracks=1, segments=4),
+    _LineSpec("Hub", "Lake", tracks=1, segments=4),
+    # This line bends away from Port before it comes back.
+    _LineSpec("Lake", "Port", tracks=1, segments=4, loop_kms=(140, 155, 175)),
+    _LineSpec("Hub", "Works", tracks=1, segments=3),
 )
-_IDS = {name: code for code, (name, _, _) in NODES.items()}
-_SPEEDS = {"passenger": (90, 60), "freight": (60, 120)}
+_CLASSES = ("passenger", "freight")
+_PASSENGER_TRAINS = 8
 
 
 def build() -> Plain:
-    stations = [
-        {"id": code, "name": name, "km": km, "tracks": 8, "crossing": 60, "yard": True}
-        for code, (name, km, _) in NODES.items()
+    """Return the scenario as plain values. It has passenger trains only, since freight comes from the flow plan."""
+    stations: list[Plain] = [
+        {"id": node.id, "name": name, "km": node.km, "tracks": 8, "crossing": 60, "yard": True}
+        for name, node in _NODES.items()
     ]
-    segments, sections = list[Plain](), {}
-    for origin, target, lines, count in LINES:
-        start, end = (NODES[_IDS[name]][1] for name in (origin, target))
-        # The line by Lake bends away from Port before it comes back.
-        marks = (
-            [start, 140, 155, 175, end]
-            if origin == "Lake"
-            else [start + (end - start) * own / count for own in range(count + 1)]
-        )
-        loops = [f"{origin[0]}{target[0]}{number}" for number in range(1, count)]
-        stations += (
-            {"id": name, "km": km, "tracks": 2 + lines, "crossing": 60}
-            for name, km in zip(loops, marks[1:], strict=False)
-        )
-        sections[origin, target] = route = [_IDS[origin], *loops, _IDS[target]]
-        segments += (
-            _segment(ends, abs(b - a), lines) for ends, (a, b) in zip(pairwise(route), pairwise(marks), strict=True)
-        )
-    main = sections["Mine", "Hub"] + sections["Hub", "Ford"][1:] + sections["Ford", "Port"][1:]
+    segments: list[Plain] = []
+    routes: dict[str, list[str]] = {}
+    for line in _LINES:
+        origin, target, loops = _NODES[line.origin], _NODES[line.target], _loops(line)
+        stations += ({"id": loop, "km": km, "tracks": 2 + line.tracks, "crossing": 60} for loop, km in loops.items())
+        kms = {origin.id: origin.km, **loops, target.id: target.km}
+        segments += (_segment(start, end, abs(kms[end] - kms[start]), line.tracks) for start, end in pairwise(kms))
+        routes[f"{line.origin}-{line.target}"] = list(kms)
+    main_line = routes["Mine-Hub"] + routes["Hub-Ford"][1:] + routes["Ford-Port"][1:]
     return {
         "name": "Mine, Hub and Port (illustrative)",
         "stations": stations,
         "segments": segments,
-        "sections": [{"id": "-".join(ends), "stations": route} for ends, route in sections.items()],
-        "classes": {name: dict(zip(COSTS, CLASSES[name], strict=True)) for name in _SPEEDS},
-        "trains": [_passenger(number, main[:: -1 if number % 2 else 1]) for number in range(8)],
+        "sections": [{"id": section, "stations": route} for section, route in routes.items()],
+        "classes": {name: train_class(name) for name in _CLASSES},
+        "trains": [_passenger_train(index, main_line) for index in range(_PASSENGER_TRAINS)],
     }
 
 
-def _segment(ends: tuple[str, str], km: float, lines: int) -> Plain:
-    times = {name: [60 * round(60 * km / speed), start, 60] for name, (speed, start) in _SPEEDS.items()}
-    block = {"block": "automatic", "headway": 480} if lines == 2 else {"block": "semi-automatic", "headway": 120}
-    run = {name: {"forward": own, "backward": own} for name, own in times.items()}
-    return {"from": ends[0], "to": ends[1], "tracks": lines, "run": run} | block
+def _loops(line: _LineSpec) -> dict[str, float]:
+    """Return the kilometre of each passing loop on a line, by an id such as "MH1"."""
+    start, end = _NODES[line.origin].km, _NODES[line.target].km
+    kms = line.loop_kms or [start + (end - start) * number / line.segments for number in range(1, line.segments)]
+    return {f"{line.origin[0]}{line.target[0]}{number}": km for number, km in enumerate(kms, 1)}
 
 
-def _passenger(number: int, route: list[str]) -> Plain:
-    wish = (6 + 2 * number) * HOUR
-    anchor = {"station": route[0], "event": "departure", "time": wish, "earliest": wish - 1800, "latest": wish + 1800}
-    stops = {name: {"min": 120} for name in route[1:-1] if name in NODES}
-    return {"id": str(101 + number), "class": "passenger", "route": route, "stops": stops, "anchor": anchor}
+def _segment(origin: str, target: str, length_km: float, tracks: int) -> Plain:
+    """Return a segment, with automatic block on double track and running times in whole minutes."""
+    run = {}
+    for class_ in _CLASSES:
+        running = RUNNING[class_]
+        minutes = round(60 * length_km / running.speed_kmh)
+        times = [minutes * MINUTE, running.start_s, running.stop_s]
+        run[class_] = {"forward": times, "backward": times}
+    block = "automatic" if tracks == 2 else "semi-automatic"
+    return {
+        "from": origin,
+        "to": target,
+        "tracks": tracks,
+        "run": run,
+        "block": block,
+        "headway": HEADWAY_BY_BLOCK[block],
+    }
+
+
+def _passenger_train(index: int, main_line: list[str]) -> Plain:
+    """Return one of the trains that leave every two hours from 06:00, from each end in turn, and call at the nodes."""
+    route = main_line[::-1] if index % 2 else list(main_line)
+    node_ids = {node.id for node in _NODES.values()}
+    return {
+        "id": str(101 + index),
+        "class": "passenger",
+        "route": route,
+        "stops": {station: {"min": 2 * MINUTE} for station in route[1:-1] if station in node_ids},
+        "anchor": departure_anchor(route[0], (6 + 2 * index) * HOUR, tolerance=30 * MINUTE),
+    }
 
 
 def _rows(headings: str, *rows: tuple[object, ...]) -> list[Plain]:
+    """Return the rows of a table as mappings. Spaces part the headings, and a short row leaves out the last fields."""
     return [dict(zip(headings.split(), row, strict=False)) for row in rows]
 
 
 def flow_plan() -> FlowPlan:
-    shares = (7, 7, 8, 8, 8, 8, 8, 9, 10, 10, 9, 8)
+    """Return a year's wagon flows for the network, with a period of works, special trains and group trains."""
+    monthly_shares = (7, 7, 8, 8, 8, 8, 8, 9, 10, 10, 9, 8)
     return FlowPlan.model_validate(
         {
             "terms": {
@@ -100,7 +136,7 @@ def flow_plan() -> FlowPlan:
                 "locomotives": 14,
             },
             "nodes": [
-                {"station": name, "region": region, "renumbering": name == "Ford"} for name, _, region in NODES.values()
+                {"station": name, "region": node.region, "renumbering": name == "Ford"} for name, node in _NODES.items()
             ],
             "wagon_flows": _rows(
                 "from to wagons kind",
@@ -110,7 +146,7 @@ def flow_plan() -> FlowPlan:
                 ("Hub", "Ford", 14_000, "covered"),
                 ("Lake", "Port", 12_000, "covered"),
             ),
-            "months": [{"month": month, "share": share} for month, share in enumerate(shares, 1)],
+            "months": [{"month": month, "share": share} for month, share in enumerate(monthly_shares, 1)],
             "formation": _rows("station destination to", ("Works", "Port", "Hub")),
             "sections": [{"from": "Hub", "to": "Works", "train_mass_t": 3400}],
             "periods": _rows("from to months works passenger", ("Ford", "Port", [7, 8], "12h", 3)),

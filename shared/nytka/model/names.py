@@ -12,6 +12,9 @@ _APOSTROPHES = str.maketrans(dict.fromkeys("’ʼ‘`´ʹ′", "'"))
 _STROKED_LETTERS = str.maketrans("łđøħı", "ldohi")
 _MOST_MATCHES_LISTED = 5
 
+OR = message("value.or", " or ")
+"""The separator for joining alternatives in a message."""
+
 
 def normalise(text: object) -> str:
     """Return a heading or a keyword in lower case, without spaces or punctuation, so that spellings can be compared."""
@@ -66,7 +69,7 @@ class Names:
                     "value.ambiguous_name",
                     "{value} could be {ids}. Use one of those ids.",
                     value=quoted(text),
-                    ids=join_messages(message("value.or", " or "), ids[:_MOST_MATCHES_LISTED]),
+                    ids=join_messages(OR, ids[:_MOST_MATCHES_LISTED]),
                 )
             )
         return ids[0]

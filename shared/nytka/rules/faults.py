@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple, Self
 
 from nytka.messages import Message, message
 from nytka.messages.fields import Text
@@ -88,25 +89,78 @@ def make_fault(
     """
     ids = tuple(train.id for train in trains)
     day = _describe_days(scenario, scenario.calendar.days(trains[0]) if days is None else days, time // DAY)
-    params = {
-        "rule": _RULE_NAMES[rule],
-        "trains": _describe_trains(ids),
-        "place": _describe_place(scenario, place),
-        "day": day,
-        "time": clock(time % DAY),
-        "detail": detail,
-    }
-    if missing:
-        text = message(
+    parts = _MessageParts(
+        _RULE_NAMES[rule], ids, _describe_place(scenario, place), day, clock(time % DAY), detail, missing
+    )
+    inherited = not avoidable and all(train.fixed is not None for train in trains)
+    return Fault(rule, ids, place, day, time, missing, _FaultMessage(parts), inherited)
+
+
+class _MessageParts(NamedTuple):
+    """What a fault's message is made of. `english` and `with_code` give the same sentence."""
+
+    rule: Message
+    trains: tuple[str, ...]
+    place: Message
+    day: Message
+    time: str
+    detail: Message
+    missing_s: int
+
+    def english(self) -> str:
+        trains = f"train {self.trains[0]}" if len(self.trains) == 1 else f"trains {self.trains[0]} and {self.trains[1]}"
+        text = f"{self.rule}: {trains} {self.place}, {self.day} at {self.time}: {self.detail}"
+        return f"{text}; {self.missing_s} s missing" if self.missing_s else text
+
+    def with_code(self) -> Message:
+        if len(self.trains) == 1:
+            trains = message("fault.one_train", "train {train}", train=self.trains[0])
+        else:
+            trains = message(
+                "fault.two_trains", "trains {first} and {second}", first=self.trains[0], second=self.trains[1]
+            )
+        params = {
+            "rule": self.rule,
+            "trains": trains,
+            "place": self.place,
+            "day": self.day,
+            "time": self.time,
+            "detail": self.detail,
+        }
+        if not self.missing_s:
+            return message("fault.rule_broken", "{rule}: {trains} {place}, {day} at {time}: {detail}", **params)
+        return message(
             "fault.time_missing",
             "{rule}: {trains} {place}, {day} at {time}: {detail}; {missing} s missing",
             **params,
-            missing=missing,
+            missing=self.missing_s,
         )
-    else:
-        text = message("fault.rule_broken", "{rule}: {trains} {place}, {day} at {time}: {detail}", **params)
-    inherited = not avoidable and all(train.fixed is not None for train in trains)
-    return Fault(rule, ids, place, day, time, missing, text, inherited)
+
+
+class _FaultMessage(Message):
+    """A message whose code and parameters are built only when they are read.
+
+    Most faults are only counted or printed. Building the parameters of all would slow the check of a bad plan by half.
+    """
+
+    _parts: _MessageParts
+
+    def __new__(cls, parts: _MessageParts) -> Self:
+        instance = str.__new__(cls, parts.english())
+        instance._parts = parts
+        return instance
+
+    @cached_property
+    def _with_code(self) -> Message:
+        return self._parts.with_code()
+
+    @cached_property
+    def code(self) -> str:  # type: ignore[override]
+        return self._with_code.code
+
+    @cached_property
+    def params(self) -> dict[str, Any]:  # type: ignore[override]
+        return self._with_code.params
 
 
 def _describe_days(scenario: Scenario, start_days: int, days_after_start: int) -> Message:
@@ -125,13 +179,6 @@ def _describe_place(scenario: Scenario, place: tuple[str, ...]) -> Message:
 @cached_phrase
 def _numbered_day(number: int) -> Message:
     return message("days.numbered", "day {number}", number=number)
-
-
-@cached_phrase
-def _describe_trains(ids: tuple[str, ...]) -> Message:
-    if len(ids) == 1:
-        return message("fault.one_train", "train {train}", train=ids[0])
-    return message("fault.two_trains", "trains {first} and {second}", first=ids[0], second=ids[1])
 
 
 @cached_phrase

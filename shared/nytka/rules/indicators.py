@@ -15,6 +15,8 @@ from nytka.rules.cost import losses
 WHOLE_NETWORK = "whole network"
 ELSEWHERE = "outside sections"
 
+_PLAN_AGAIN = message("train_timetable.plan_again", "Plan it again.")
+
 
 @dataclass
 class SectionStats:
@@ -117,7 +119,7 @@ def train_timetable(scenario: Scenario, timetable: Timetable, train_id: str) -> 
                 "train_timetable.no_path",
                 "train {train} has no path along its route in this timetable. {reason}",
                 train=train_id,
-                reason=next(reasons, message("train_timetable.plan_again", "Plan it again.")),
+                reason=next(reasons, _PLAN_AGAIN),
             )
         )
     lost = losses(scenario, train, path)

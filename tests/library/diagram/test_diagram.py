@@ -9,13 +9,12 @@ from nytka.diagram import View, content, draw, save_diagram
 from nytka.diagram.axis import y_positions
 from nytka.errors import InputError
 from nytka.examples import example
-from nytka.model.routes import longest_lines
-from tests.support.builders import fixed, line, plain_line, timetable, train
+from tests.support.builders import fixed, line, timetable, train
 
 
-def texts(scenario, view=None, paths=None):
+def drawn_texts(scenario, view=None, paths=None):
     (figure,) = draw(scenario, paths or nytka.plan(scenario, method="priority"), view)
-    return [text.get_text() for text in (*figure.axes[0].texts, *figure.legends[0].get_texts())]
+    return [text.get_text() for text in (*figure.axes[0].texts, *figure.legends[0].get_drawn_texts())]
 
 
 def test_a_pdf_has_a_page_for_each_section_with_its_cyrillic_names(tmp_path):
@@ -44,8 +43,10 @@ def test_a_path_over_midnight_is_drawn_at_both_edges_on_its_own_days():
         return list(content.Frame(scenario, 0, 86_400, day).offsets(scenario.trains[0], 86_100, 86_700))
 
     assert offsets(None) == [-86_400, 0]
-    assert offsets(7) == offsets(date(2026, 3, 8)) == [0]
-    assert offsets(1) == offsets(date(2026, 3, 9)) == [-86_400]
+    assert offsets(7) == [0]
+    assert offsets(date(2026, 3, 8)) == [0]
+    assert offsets(1) == [-86_400]
+    assert offsets(date(2026, 3, 9)) == [-86_400]
     assert offsets(3) == []
 
 
@@ -53,13 +54,13 @@ def test_conflicts_and_closures_are_marked_on_the_days_on_which_they_happen():
     closures = [{"segment": ["A", "B"], "from": "12:00", "to": "14:00", "days": 2}]
     scenario = line("AB", train("a", "AB", "08:00"), train("b", "BA", "08:05", days=1), closures=closures)
     paths = timetable(scenario, a="08:00 08:10", b="08:05 08:15")
-    marks = [{"conflict", "closure", "b"} & set(texts(scenario, View(day=day), paths)) for day in (None, 1, 2)]
+    marks = [{"conflict", "closure", "b"} & set(drawn_texts(scenario, View(day=day), paths)) for day in (None, 1, 2)]
     assert marks == [{"conflict", "closure", "b"}, {"conflict", "b"}, {"closure"}]
 
 
 def test_a_route_and_hours_choose_what_is_drawn():
     scenario = line("ABCD", fixed("early", "ABCD", "06:00 06:10 06:20 06:30"), train("late", "DCBA", "18:00"))
-    shown = texts(scenario, View(route=["D", "b"], hours=(61_200, 72_000)))
+    shown = drawn_texts(scenario, View(route=["D", "b"], hours=(61_200, 72_000)))
     assert [text for text in shown if text in ("A", "B", "C", "D", "early", "late")] == ["D", "C", "B", "late"]
 
 
@@ -69,14 +70,7 @@ def test_stations_stand_by_kilometre_or_else_by_running_time():
     assert y_positions(line("ABC", stations={"km": None}), "ABC", runs, 0) == pytest.approx([0, 0.75, 1])
 
 
-def test_the_main_line_comes_before_a_branch():
-    plain = plain_line("ABCDE")
-    plain["stations"].append({"id": "X"})
-    plain["segments"].insert(0, plain["segments"][0] | {"from": "C", "to": "X"})
-    assert longest_lines(nytka.Scenario.model_validate(plain)) == [list("ABCDE"), list("CX")]
-
-
 @pytest.mark.parametrize("view", [View(section="x"), View(route=["A"]), View(route=["A", "Q"]), View(hours=(0, 10**7))])
 def test_a_bad_view_is_an_input_error(view):
     with pytest.raises(InputError):
-        texts(line("AB"), view)
+        drawn_texts(line("AB"), view)

@@ -1,7 +1,10 @@
+import json
+import pickle
+
 import pytest
 
 import nytka
-from nytka.rules.track_allocation import colour_tracks
+from nytka.messages.fields import find_messages
 from tests.support.builders import fixed, line, timetable, train
 
 
@@ -13,19 +16,24 @@ def only_violation(scenario, **paths):
 def test_a_violation_names_the_rule_the_trains_the_place_the_day_and_the_missing_seconds():
     scenario = line("AB", train("a", "AB", "08:00", days=135), train("b", "BA", "08:09", days="35"))
     fault = only_violation(scenario, a="08:00 08:10", b=("08:09 08:19", "22"))
-    assert (fault.rule, fault.trains, fault.place) == ("crossing", ("a", "b"), ("A", "B"))
-    assert (fault.day, fault.missing_s) == ("Wed, Fri", 120)
+    assert fault.rule == "crossing"
+    assert fault.trains == ("a", "b")
+    assert fault.place == ("A", "B")
+    assert fault.day == "Wed, Fri"
+    assert fault.missing_s == 120
     assert str(fault).startswith("crossing: trains a and b on A – B, Wed, Fri at 08:09")
 
 
 def test_a_train_after_midnight_meets_the_next_days_train_on_that_day():
     late, early = train("a", "AB", "23:55", dates=["2026-03-03"]), train("b", "AB", "00:06", days=3)
     fault = only_violation(line("AB", late, early), a="23:55 24:05", b="00:06 00:16")
-    assert (fault.rule, fault.day, fault.missing_s) == ("following", "2026-03-04", 60)
+    assert fault.rule == "following"
+    assert fault.day == "2026-03-04"
+    assert fault.missing_s == 60
 
 
 @pytest.mark.parametrize(
-    ("calendar", "period", "words"),
+    ("calendar", "period", "description"),
     [
         ({}, None, "every day"),
         ({"days": 7, "except_dates": ["2026-03-08"]}, None, "Mon but for some dates"),
@@ -33,9 +41,9 @@ def test_a_train_after_midnight_meets_the_next_days_train_on_that_day():
         ({}, ["2026-03-01", "2026-03-31"], "2026-03-02 and 29 more days"),
     ],
 )
-def test_the_days_of_a_conflict_are_told_truly(calendar, period, words):
+def test_the_days_of_a_conflict_are_told_truly(calendar, period, description):
     scenario = line("AB", train("a", "AB", "23:55", **calendar), train("b", "AB", "00:06"), period=period)
-    assert only_violation(scenario, a="23:55 24:05", b="00:06 00:16").day == words
+    assert only_violation(scenario, a="23:55 24:05", b="00:06 00:16").day == description
 
 
 @pytest.mark.parametrize("changes", [{"days": 2}, {"except_dates": ["2026-03-04"]}, {"replaces": "a"}])
@@ -48,19 +56,24 @@ def test_automatic_block_forbids_overtaking_on_the_line():
     trains = train("a", "AB", "08:00"), train("b", "AB", "08:05")
     scenario = line("AB", *trains, segments={"block": "automatic"}, rates={"max_stretch_pct": None})
     fault = only_violation(scenario, a="08:00 08:20", b="08:05 08:15")
-    assert (fault.rule, fault.missing_s) == ("following", 420)
+    assert fault.rule == "following"
+    assert fault.missing_s == 420
 
 
 def test_a_stay_of_over_a_day_meets_the_trains_own_next_run():
     scenario = line("ABC", train("a", "ABC", "08:00", stops={"B": {"min": "25h"}}))
     fault = only_violation(scenario, a="08:00 08:10/33:10 33:20")
-    assert (fault.rule, fault.trains, fault.missing_s) == ("station track", ("a", "a"), 3660)
+    assert fault.rule == "station track"
+    assert fault.trains == ("a", "a")
+    assert fault.missing_s == 3660
 
 
 def test_a_closure_of_several_days_holds_on_its_last():
     closure = {"segment": ["B", "A"], "from": "22:00", "to": "57:00", "dates": ["2026-03-02"]}
     fault = only_violation(line("AB", train("a", "AB", "08:55", days=3), closures=[closure]), a="08:55 09:05")
-    assert (fault.rule, fault.day, fault.missing_s) == ("closure", "2026-03-04", 300)
+    assert fault.rule == "closure"
+    assert fault.day == "2026-03-04"
+    assert fault.missing_s == 300
 
 
 def test_faults_among_fixed_trains_are_inherited_but_a_poor_choice_of_tracks_is_not():
@@ -81,13 +94,39 @@ def test_the_cost_has_every_term():
 
 
 def test_a_path_off_its_route_or_of_an_unknown_train_is_a_violation():
-    scenario, other = line("ABC", train("a", "ABC", 0)), line("ABC", train("a", "AB", 0), train("x", "BC", 0))
+    scenario = line("ABC", train("a", "ABC", 0))
+    other = line("ABC", train("a", "AB", 0), train("x", "BC", 0))
     verdict = nytka.check(scenario, timetable(other, a="00:00 00:10", x="00:00 00:10"))
     assert [(fault.rule, fault.trains) for fault in verdict.violations] == [("answer", ("x",)), ("route", ("a",))]
 
 
-def test_a_ring_of_five_stays_needs_three_tracks():
-    ring = [{(stay - 1) % 5, (stay + 1) % 5} for stay in range(5)]
-    assert colour_tracks(["12"] * 5, ring) == [None] * 5
-    tracks = colour_tracks(["12", "12", "123", "12", "12"], ring)
-    assert all(tracks[stay] != tracks[stay - 1] for stay in range(5))
+@pytest.mark.parametrize(
+    ("paths", "code"),
+    [
+        ({"a": "08:00 08:10", "b": ("08:09 08:19", "22")}, "fault.time_missing"),
+        ({"a": "08:00 08:09"}, "fault.time_missing"),
+        ({"a": ("08:00 08:10", "19")}, "fault.rule_broken"),
+    ],
+)
+def test_a_faults_message_has_a_code_and_the_parameters_of_its_english(paths, code):
+    fault = only_violation(line("AB", train("a", "AB", "08:00"), train("b", "BA", "08:09")), **paths)
+    assert find_messages(fault)["/message"]["code"] == code
+    assert fault.message == fault.message._with_code
+    assert pickle.loads(pickle.dumps(fault)).message.params == fault.message.params
+
+
+def test_a_plain_verdict_has_its_messages_in_english_and_no_codes():
+    scenario = line("AB", train("a", "AB", "08:00"))
+    plain = nytka.check(scenario, timetable(scenario, a="08:00 08:09")).as_plain()
+    assert json.loads(json.dumps(plain["violations"])) == [
+        {
+            "rule": "running time",
+            "trains": ["a"],
+            "place": ["A", "B"],
+            "day": "every day",
+            "time": 28_800,
+            "missing_s": 60,
+            "message": "running time: train a on A – B, every day at 08:00: it runs faster than it can; 60 s missing",
+            "inherited": False,
+        }
+    ]

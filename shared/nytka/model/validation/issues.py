@@ -21,6 +21,7 @@ def duplicate_issues(place: Location, kind: Message, names: Iterable[str | None]
     first_index: dict[str, int] = {}
     for index, name in enumerate(names):
         if name is not None and first_index.setdefault(name, index) != index:
+            first_place = f"{place[-1]}[{first_index[name]}]"
             yield InputIssue(
                 (*place, index),
                 message(
@@ -28,7 +29,7 @@ def duplicate_issues(place: Location, kind: Message, names: Iterable[str | None]
                     "{kind} {name!r} is already at {first}. Each may be there only once.",
                     kind=kind,
                     name=name,
-                    first=f"{place[-1]}[{first_index[name]}]",
+                    first=first_place,
                 ),
             )
 
