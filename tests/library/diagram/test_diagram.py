@@ -14,7 +14,7 @@ from tests.support.builders import fixed, line, timetable, train
 
 def drawn_texts(scenario, view=None, paths=None):
     (figure,) = draw(scenario, paths or nytka.plan(scenario, method="priority"), view)
-    return [text.get_text() for text in (*figure.axes[0].texts, *figure.legends[0].get_drawn_texts())]
+    return [text.get_text() for text in (*figure.axes[0].texts, *figure.legends[0].get_texts())]
 
 
 def test_a_pdf_has_a_page_for_each_section_with_its_cyrillic_names(tmp_path):
