@@ -1,4 +1,4 @@
-"""Connections as the engine's links: each of the two events has one to the other."""
+"""Turning the connections between trains into the engine's linked lists, one for each event."""
 
 from collections import defaultdict
 
@@ -11,39 +11,43 @@ from nytka.paths.kernels.arrays import CONNECTION, ProblemArrays
 
 
 class ConnectionTable:
+    """The `CONNECTION` records. Each connection has two: one for the feeder's arrival, and one for the departure."""
+
     def __init__(self) -> None:
-        self._rows: list[tuple[int, ...]] = [(0, 0, 0, 0, 0, 0)]  # Number 0 stands for no link.
+        self._rows: list[tuple[int, ...]] = [(0, 0, 0, 0, 0, 0)]  # Row 0 stands for the end of a list.
         self._trains: dict[int, Train] = {}
-        self._called: dict[str | None, list[int]] = defaultdict(list)
-        self._awaiting: dict[str | None, list[int]] = defaultdict(list)
+        # A connection names its feeder by an id, which stands for that train and for its variants.
+        self._feeders_by_id: dict[str | None, list[int]] = defaultdict(list)
+        self._waiting_for_id: dict[str | None, list[int]] = defaultdict(list)
 
-    def join(self, railway: ProblemArrays, trains: dict[int, Train]) -> ProblemArrays:
-        """Link these trains with each other and with all that came before."""
+    def add_trains(self, problem: ProblemArrays, trains: dict[int, Train]) -> ProblemArrays:
+        """Connect the trains, given by number, with each other and with all earlier ones, and return the new arrays."""
         for number, train in trains.items():
-            awaited = {terms.from_ for terms in train.connections}
             self._trains[number] = train
-            for feeder in sorted({other for name in awaited for other in self._called[name]}):
-                self._link(railway, feeder, number)
-            for onward in sorted({*self._awaiting.get(train.id, ()), *self._awaiting.get(train.variant_of, ())}):
-                self._link(railway, number, onward)
-            for name in filter(None, (train.id, train.variant_of)):
-                self._called[name].append(number)
-            for name in awaited:
-                self._awaiting[name].append(number)
-        return (
-            railway
-            if len(railway.links) == len(self._rows)
-            else railway._replace(links=np.array(self._rows, CONNECTION))
-        )
+            awaited_ids = {connection.from_ for connection in train.connections}
+            own_ids = [train_id for train_id in (train.id, train.variant_of) if train_id]
+            for feeder in sorted({other for train_id in awaited_ids for other in self._feeders_by_id[train_id]}):
+                self._connect(problem, feeder, number)
+            for onward in sorted({other for train_id in own_ids for other in self._waiting_for_id.get(train_id, ())}):
+                self._connect(problem, number, onward)
+            for train_id in own_ids:
+                self._feeders_by_id[train_id].append(number)
+            for train_id in awaited_ids:
+                self._waiting_for_id[train_id].append(number)
+        if len(problem.connections) == len(self._rows):
+            return problem
+        return problem._replace(connections=np.array(self._rows, CONNECTION))
 
-    def _link(self, railway: ProblemArrays, feeder: int, onward: int) -> None:
-        firsts, heads = railway.trains["first"], railway.legs["link"]
+    def _connect(self, problem: ProblemArrays, feeder: int, onward: int) -> None:
+        """Add the records of every connection in which the onward train waits for the feeder."""
+        first_events, list_heads = problem.trains["first_event"], problem.legs["first_connection"]
         for pair in connected_to(self._trains[onward], self._trains[feeder]):
-            arrival, departure = int(firsts[feeder]) + pair.events[0], int(firsts[onward]) + pair.events[1]
-            least, most = pair.terms.min, pair.terms.max
+            feeder_event, onward_event = pair.events
+            arrival, departure = int(first_events[feeder]) + feeder_event, int(first_events[onward]) + onward_event
+            min_wait, max_wait = pair.terms.min, pair.terms.max
             for event, row in (
-                (departure, (arrival, feeder, least, most, pair.opens)),
-                (arrival, (departure, onward, -most, -least, 1 - DAY - pair.opens)),
+                (departure, (arrival, feeder, min_wait, max_wait, pair.opens)),
+                (arrival, (departure, onward, -max_wait, -min_wait, 1 - DAY - pair.opens)),
             ):
-                self._rows.append((*row, int(heads[event])))
-                heads[event] = len(self._rows) - 1
+                self._rows.append((*row, int(list_heads[event])))
+                list_heads[event] = len(self._rows) - 1

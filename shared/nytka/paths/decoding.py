@@ -1,4 +1,4 @@
-"""The engine's arrays as a timetable's paths."""
+"""Turning the engine's arrays back into a timetable's paths."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -9,35 +9,55 @@ from nytka.paths.kernels.arrays import NONE, Records, SolutionArrays
 from nytka.paths.tracks import Stay, settle_tracks
 
 
-def decode_path(encoding: Encoding, steps: Records, train: int, tracks: Sequence[str | None] | None = None) -> Path:
-    """Without `tracks`, each call gets the first track of its lane."""
-    own, lanes = encoding.trains[train], encoding.lanes.all
-    events, calls = steps[encoding.events(train)].tolist(), []
-    for index, name in enumerate(own.route):
-        (arrival, berth), (departure, onward) = events[2 * index : 2 * index + 2]
-        track = tracks[index] if tracks else None if berth == NONE else lanes[berth].tracks[0].id
-        line = None
-        if onward != NONE:
-            segment, way = encoding.scenario.onward(own, index)
-            line = None if lanes[onward].line == segment.usual_line(way) else lanes[onward].line
-        calls.append({"station": name, "arrival": arrival, "departure": departure, "track": track, "line": line})
-    return Path(train=own.id, calls=tuple(Call.model_construct(**call) for call in calls))
+def decode_path(encoding: Encoding, steps: Records, number: int, tracks: Sequence[str | None] | None = None) -> Path:
+    """Return one train's path.
+
+    Args:
+        encoding: The encoding to which the steps belong.
+        steps: The steps of a solution, or a draft.
+        number: The train's number.
+        tracks: The track of each call. By default it is the first track of the call's lane.
+    """
+    train, lanes = encoding.trains[number], encoding.lanes.all
+    train_steps, calls = steps[encoding.events(number)].tolist(), []
+    for index, station in enumerate(train.route):
+        (arrival, track_lane), (departure, line_lane) = train_steps[2 * index : 2 * index + 2]
+        track, line = None, None
+        if tracks:
+            track = tracks[index]
+        elif track_lane != NONE:
+            track = lanes[track_lane].tracks[0].id
+        if line_lane != NONE:
+            segment, direction = encoding.scenario.onward(train, index)
+            if lanes[line_lane].line != segment.usual_line(direction):
+                line = lanes[line_lane].line
+        fields = {"station": station, "arrival": arrival, "departure": departure, "track": track, "line": line}
+        calls.append(Call.model_construct(**fields))
+    return Path(train=train.id, calls=tuple(calls))
 
 
-def decode(encoding: Encoding, plan: SolutionArrays) -> tuple[dict[int, Path], set[str]]:
-    """The placed trains' paths, and the stations at which some of them had to share a track."""
+def decode(encoding: Encoding, solution: SolutionArrays) -> tuple[dict[int, Path], set[str]]:
+    """Return the placed trains' paths by number, and the stations at which some of them had to share a track."""
     scenario = encoding.scenario
-    placed = [int(train) for train in plan.train_states["placed"].nonzero()[0]]
-    names = [[track.id for track in lane.tracks] for lane in encoding.lanes.all]
-    at: dict[str, list[Stay]] = defaultdict(list)
-    for train in placed:
-        own, events = scenario.trains[train], plan.steps[encoding.events(train)].tolist()
-        for index, ((arrival, lane), (departure, _)) in enumerate(zip(events[::2], events[1::2], strict=True)):
-            if lane != NONE:
-                at[own.route[index]].append(Stay(own, index, arrival, departure, names[lane]))
-    crowded = {name for name, stays in at.items() if not settle_tracks(scenario, scenario.station[name], stays)}
-    tracks: dict[int, list[str | None]] = {train: [None] * len(scenario.trains[train].route) for train in placed}
-    for stays in at.values():
+    placed: list[int] = solution.train_states["placed"].nonzero()[0].tolist()
+    tracks: dict[int, list[str | None]] = {number: [None] * len(scenario.trains[number].route) for number in placed}
+    crowded = set()
+    for station, stays in _stays_by_station(encoding, solution.steps, placed).items():
+        if not settle_tracks(scenario, scenario.station[station], stays):
+            crowded.add(station)
         for stay in stays:
             tracks[encoding.number[stay.train.id]][stay.index] = stay.track
-    return {train: decode_path(encoding, plan.steps, train, tracks[train]) for train in placed}, crowded
+    return {number: decode_path(encoding, solution.steps, number, tracks[number]) for number in placed}, crowded
+
+
+def _stays_by_station(encoding: Encoding, steps: Records, numbers: list[int]) -> dict[str, list[Stay]]:
+    """Return the trains' calls that need a track, each with the tracks of its lane to choose from."""
+    track_ids = [[track.id for track in lane.tracks] for lane in encoding.lanes.all]
+    stays: dict[str, list[Stay]] = defaultdict(list)
+    for number in numbers:
+        train, train_steps = encoding.scenario.trains[number], steps[encoding.events(number)].tolist()
+        for index, station in enumerate(train.route):
+            (arrival, lane), (departure, _) = train_steps[2 * index : 2 * index + 2]
+            if lane != NONE:
+                stays[station].append(Stay(train, index, arrival, departure, track_ids[lane]))
+    return stays

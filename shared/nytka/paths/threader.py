@@ -1,6 +1,7 @@
 """Threading trains one at a time into a timetable whose other paths stay as they are."""
 
 from nytka.errors import InputError, unknown_name_message
+from nytka.messages import message, nouns
 from nytka.model import Path, Rejection, Scenario, Timetable
 from nytka.paths.decoding import decode_path
 from nytka.paths.encoding import Encoding
@@ -13,57 +14,111 @@ from nytka.rules.single_train import single_train_faults
 
 
 class Threader:
-    """Holds the scenario's fixed trains and the timetable's paths. One thread at a time may use it."""
+    """A set of paths into which trains are threaded one at a time. Only one thread at a time may use it.
+
+    Args:
+        scenario: The network, and every train that is to be threaded or added. Its fixed trains are entered at once.
+        timetable: Paths to enter at once too.
+        intervals: The source of the intervals between trains. By default they are the scenario's own.
+
+    Raises:
+        InputError: A path of the timetable belongs to no train of the scenario, or breaks that train's own rules.
+    """
 
     def __init__(
         self, scenario: Scenario, timetable: Timetable | None = None, *, intervals: Intervals | None = None
     ) -> None:
         self._scenario = scenario
-        self._board = WorkingSolution(Encoding(scenario, intervals=intervals))
-        self._board.load_kernels()
-        self._refusals = RejectionExplainer(self._board)
-        for path in (self._board.encoding.fixed.paths | (timetable.by_train() if timetable else {})).values():
-            self._draw(path)
-            self._board.place(self._number(path.train))
+        self._solution = WorkingSolution(Encoding(scenario, intervals=intervals))
+        self._solution.load_kernels()
+        self._explainer = RejectionExplainer(self._solution)
+        paths = self._solution.encoding.fixed.paths | (timetable.by_train() if timetable else {})
+        for path in paths.values():
+            self._solution.place(self._load_draft(path))
 
     def thread(self, train: str) -> Path | Rejection:
-        """The train's cheapest valid path among the others, whatever its reject_cost, or why it has none.
+        """Return a train's cheapest valid path among the others, whatever its reject_cost, or why it has none.
 
         Nothing changes until the path is added.
+
+        Args:
+            train: The id of one of the scenario's trains.
+
+        Raises:
+            InputError: There is no such train, or it is fixed.
         """
         number = self._number(train)
         if self._scenario.trains[number].fixed is not None:
-            raise InputError(f"train {train} is fixed, so it is not threaded. Give it an anchor instead.")
-        if self._board.cheapest(number) is None:
-            return self._refusals.explain(number)
-        prefer_lanes(self._board, number, main_tracks(self._board, number))
-        return decode_path(self._board.encoding, self._board.draft, number)
+            raise InputError(
+                message(
+                    "threading.train_is_fixed",
+                    "train {train} is fixed, so it is not threaded. Give it an anchor instead.",
+                    train=train,
+                )
+            )
+        if self._solution.cheapest(number) is None:
+            return self._explainer.explain(number)
+        prefer_lanes(self._solution, number, main_tracks(self._solution, number))
+        return decode_path(self._solution.encoding, self._solution.draft, number)
 
     def add(self, path: Path) -> None:
-        """Enter a path, in place of any that its train has. Raises InputError if it breaks a rule."""
-        number, trains = self._draw(path), self._scenario.trains
-        if owners := self._board.conflicts(number)["owner"].tolist():
-            obstacle = f"train {trains[owners[0]].id}" if owners[0] < len(trains) else "a closure"
-            raise InputError(f"the path of train {path.train} conflicts with {obstacle}. Thread it again.")
-        self._board.place(number)
+        """Enter a path, in place of any that its train has.
+
+        Args:
+            path: The path of one of the scenario's trains, usually from `thread`.
+
+        Raises:
+            InputError: The path breaks a rule.
+        """
+        number = self._load_draft(path)
+        owners = self._solution.conflicts(number)["owner"].tolist()
+        if not owners:
+            self._solution.place(number)
+        elif other := self._solution.encoding.trains.get(owners[0]):
+            raise InputError(
+                message(
+                    "threading.conflicts_with_train",
+                    "the path of train {train} conflicts with train {other}. Thread it again.",
+                    train=path.train,
+                    other=other.id,
+                )
+            )
+        else:
+            raise InputError(
+                message(
+                    "threading.conflicts_with_closure",
+                    "the path of train {train} conflicts with a closure. Thread it again.",
+                    train=path.train,
+                )
+            )
 
     def remove(self, train: str) -> None:
-        """Free the train's path, if it has one."""
-        self._board.remove(self._number(train))
+        """Free a train's path, if it has one.
 
-    def _number(self, train: str) -> int:
-        if train not in self._board.encoding.number:
-            raise InputError(unknown_name_message("train", train, self._scenario.train))
-        return self._board.encoding.number[train]
+        Args:
+            train: The id of one of the scenario's trains.
+        """
+        self._solution.remove(self._number(train))
 
-    def _draw(self, path: Path) -> int:
+    def _number(self, train_id: str) -> int:
+        if train_id not in self._solution.encoding.number:
+            raise InputError(unknown_name_message(nouns.TRAIN, train_id, self._scenario.train))
+        return self._solution.encoding.number[train_id]
+
+    def _load_draft(self, path: Path) -> int:
+        """Check a path against its train's own rules, make it the train's draft, and return the train's number."""
         number = self._number(path.train)
         train = self._scenario.trains[number]
         if not follows(train, path):
-            raise InputError(f"the path of train {train.id} does not follow its route. Thread it again.")
-        if fault := next(
-            (fault for fault in single_train_faults(self._scenario, train, path) if not fault.inherited), None
-        ):
-            raise InputError(f"{fault}. Thread it again.")
-        self._board.load_draft(number, path)
+            raise InputError(
+                message(
+                    "threading.path_off_route",
+                    "the path of train {train} does not follow its route. Thread it again.",
+                    train=train.id,
+                )
+            )
+        for fault in single_train_faults(self._scenario, train, path):
+            if not fault.inherited:
+                raise InputError(message("threading.path_has_fault", "{fault}. Thread it again.", fault=fault.message))
+        self._solution.load_draft(number, path)
         return number

@@ -11,6 +11,14 @@ from nytka.rules.track_allocation import ConflictGraph, allowed_tracks, colour_t
 
 @dataclass
 class Stay:
+    """A train's time on a track of one station.
+
+    Attributes:
+        index: The station's position in the train's route.
+        choices: The tracks that it may take.
+        track: The one that it has been given.
+    """
+
     train: Train
     index: int
     arrival: int
@@ -20,97 +28,113 @@ class Stay:
 
     @property
     def stands(self) -> bool:
+        """Whether the train stops here, as opposed to passing."""
         return self.departure > self.arrival or self.train.must_stand(self.index)
 
 
 def rivals_among(scenario: Scenario, station: Station, stays: Sequence[Stay]) -> ConflictGraph:
+    """Return, for each stay, the positions of the others with which it cannot share a track."""
     return conflict_graph(scenario, station, [Occupation(stay.train, stay.arrival, stay.departure) for stay in stays])
 
 
-def give_tracks(stays: Sequence[Stay], rivals: ConflictGraph, tracks: Sequence[str | None]) -> None:
-    """A stay for which none was found gets the track that it shares with the fewest others."""
+def assign_tracks(stays: Sequence[Stay], rivals: ConflictGraph, tracks: Sequence[str | None]) -> None:
+    """Give each stay its track. One whose track is None gets the track that it shares with the fewest rivals."""
     for stay, track in zip(stays, tracks, strict=True):
         stay.track = track
-    left = [(stay, others) for stay, others in zip(stays, rivals, strict=True) if stay.track is None]
-    for stay, others in sorted(left, key=lambda pair: (len(pair[0].choices), pair[0].arrival)):
-        taken = Counter(stays[other].track for other in others)
-        stay.track = min(stay.choices, key=taken.__getitem__)
+    unassigned = [position for position, stay in enumerate(stays) if stay.track is None]
+    for position in sorted(unassigned, key=lambda position: (len(stays[position].choices), stays[position].arrival)):
+        rivals_on_track = Counter(stays[rival].track for rival in rivals[position])
+        stays[position].track = min(stays[position].choices, key=rivals_on_track.__getitem__)
 
 
 def settle_tracks(scenario: Scenario, station: Station, stays: Sequence[Stay]) -> bool:
-    """Give each stay one of its choices, then put passing trains on main tracks where that disturbs no times.
+    """Give each stay one of its choices, then move passing trains to main tracks where that disturbs no times.
 
-    False if the stays cannot all be kept apart. That can befall a pool that is never empty in the whole day.
+    Returns:
+        Whether all the stays could be kept apart. They may not be in a pool that is never empty in the whole day.
     """
     rivals = rivals_among(scenario, station, stays)
     if all(len(stay.choices) == 1 for stay in stays):
         tracks: list[str | None] = [stay.choices[0] for stay in stays]
     else:
         tracks = _first_fit(stays, rivals) or colour_tracks([stay.choices for stay in stays], rivals)
-    give_tracks(stays, rivals, tracks)
+    assign_tracks(stays, rivals, tracks)
     if None in tracks:
         return False
-    _MainTracks(scenario, station, stays, rivals).prefer()
+    _MainTrackOptimiser(scenario, station, stays, rivals).improve()
     return True
 
 
 def _first_fit(stays: Sequence[Stay], rivals: ConflictGraph) -> list[str | None] | None:
-    """In order of arrival, which cannot fail in a pool if the timetable does not repeat."""
+    """Return the first free track for each stay in order of arrival, or None if one finds no track.
+
+    In a pool this cannot fail, unless the timetable repeats.
+    """
     tracks: list[str | None] = [None] * len(stays)
-    for index in sorted(range(len(stays)), key=lambda index: stays[index].arrival):
-        taken = {tracks[other] for other in rivals[index]}
-        tracks[index] = next((track for track in stays[index].choices if track not in taken), None)
-        if tracks[index] is None:
+    for position in sorted(range(len(stays)), key=lambda position: stays[position].arrival):
+        taken = {tracks[rival] for rival in rivals[position]}
+        tracks[position] = next((track for track in stays[position].choices if track not in taken), None)
+        if tracks[position] is None:
             return None
     return tracks
 
 
-class _MainTracks:
+class _MainTrackOptimiser:
+    """A local search that moves passing trains to a station's main tracks. A stay is given by its position."""
+
     def __init__(self, scenario: Scenario, station: Station, stays: Sequence[Stay], rivals: ConflictGraph) -> None:
-        self.scenario, self.main, self.stays, self.rivals = scenario, station.main_tracks, stays, rivals
+        self._scenario, self._main_tracks, self._stays, self._rivals = scenario, station.main_tracks, stays, rivals
 
-    def prefer(self) -> None:
-        moved = True
-        while moved:
-            moved = False
-            for index, stay in enumerate(self.stays):
-                if not stay.stands and stay.track not in self.main:
-                    moved |= any(self._clear(index, track) or self._swap(index, track) for track in self.main)
+    def improve(self) -> None:
+        """Move stays until no further passing train can have a main track."""
+        improved = True
+        while improved:
+            improved = False
+            for position, stay in enumerate(self._stays):
+                if stay.stands or stay.track in self._main_tracks:
+                    continue
+                if any(self._take(position, main) or self._swap_chain(position, main) for main in self._main_tracks):
+                    improved = True
 
-    def _allowed(self, index: int) -> list[str]:
-        stay = self.stays[index]
-        return allowed_tracks(self.scenario, stay.train, stay.index, stay.departure > stay.arrival)
+    def _allowed(self, position: int) -> list[str]:
+        stay = self._stays[position]
+        return allowed_tracks(self._scenario, stay.train, stay.index, stay.departure > stay.arrival)
 
-    def _clear(self, index: int, main: str) -> bool:
-        """Take the main track, if the standing trains on it can each go to a free one."""
-        if main not in self._allowed(index):
+    def _take(self, position: int, main: str) -> bool:
+        """Move a stay to a main track if the trains on it all stand and can go to free tracks, and say if it moved."""
+        if main not in self._allowed(position):
             return False
-        ousted = sorted(other for other in self.rivals[index] if self.stays[other].track == main)
-        before = {other: self.stays[other].track for other in (index, *ousted)}
-        self.stays[index].track = main
-        for other in ousted:
-            taken = {self.stays[rival].track for rival in self.rivals[other]}
+        stays = self._stays
+        displaced = sorted(rival for rival in self._rivals[position] if stays[rival].track == main)
+        previous_tracks = {other: stays[other].track for other in (position, *displaced)}
+        stays[position].track = main
+        for other in displaced:
+            taken = {stays[rival].track for rival in self._rivals[other]}
             free = [track for track in self._allowed(other) if track not in taken]
-            if not free or not self.stays[other].stands:
-                for undone, track in before.items():
-                    self.stays[undone].track = track
+            if not free or not stays[other].stands:
+                for moved, track in previous_tracks.items():
+                    stays[moved].track = track
                 return False
-            self.stays[other].track = free[0]
+            stays[other].track = free[0]
         return True
 
-    def _swap(self, index: int, main: str) -> bool:
-        """Exchange two tracks along a whole chain of overlapping stays, if more trains then pass on the main one."""
-        side = self.stays[index].track or ""
-        other_track, chain = {main: side, side: main}, [index]
+    def _swap_chain(self, position: int, main: str) -> bool:
+        """Exchange a stay's track and a main track along a whole chain of overlapping stays, which is a Kempe chain.
+
+        It is done only if more trains then pass on the main track. The result says whether it was.
+        """
+        stays, side = self._stays, self._stays[position].track or ""
+        chain = [position]
         for member in chain:
             chain += [
-                rival for rival in self.rivals[member] if self.stays[rival].track in other_track and rival not in chain
+                rival for rival in self._rivals[member] if stays[rival].track in (main, side) and rival not in chain
             ]
-        gain = sum(1 if self.stays[member].track == side else -1 for member in chain if not self.stays[member].stands)
-        if gain <= 0 or any(
-            other_track[self.stays[member].track or ""] not in self._allowed(member) for member in chain
-        ):
+        new_tracks = {member: main if stays[member].track == side else side for member in chain}
+        passing = Counter(track for member, track in new_tracks.items() if not stays[member].stands)
+        if passing[main] <= passing[side]:
             return False
-        for member in chain:
-            self.stays[member].track = other_track[self.stays[member].track or ""]
+        if any(track not in self._allowed(member) for member, track in new_tracks.items()):
+            return False
+        for member, track in new_tracks.items():
+            stays[member].track = track
         return True

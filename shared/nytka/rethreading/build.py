@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from nytka.joining.subproblem import Piece, SectionProblem, join
+from nytka.messages import message
 from nytka.model import Timetable
 from nytka.paths.baseline import Baseline
 from nytka.rethreading.insertion import insert_train
@@ -16,87 +17,108 @@ from nytka.revisions.proposal import Proposal
 from nytka.rules.checker import is_valid_alone
 from nytka.search.planner import plan
 
-_UNNAMED = "No path was found for it among the others."
+_ANONYMOUS_REASON = message("rejection.no_path_among_others", "No path was found for it among the others.")
 
 
 def build_section(
-    register: TimetableState, newcomers: Iterable[Entry], section: str, neighbour: Sequence[Piece], **options: Any
+    state: TimetableState, newcomers: Iterable[Entry], section: str, neighbour: Sequence[Piece], **options: Any
 ) -> list[Piece]:
-    """One stage of planning by sections. `options` are those of `plan`."""
-    cut = SectionProblem(planning_scenario(with_newcomers(register, newcomers)), section, neighbour)
-    return cut.pieces(plan(cut.scenario, **options))
+    """Plan one section of a timetable, as a stage of planning by sections, and return its pieces.
+
+    Args:
+        state: The timetable.
+        newcomers: Entries to plan together with it.
+        section: The section's id.
+        neighbour: The pieces of the section to which this one is tied, if there is one.
+        **options: The options of `plan`.
+    """
+    problem = SectionProblem(planning_scenario(with_newcomers(state, newcomers)), section, neighbour)
+    return problem.pieces(plan(problem.scenario, **options))
 
 
 def build(
-    register: TimetableState,
+    state: TimetableState,
     newcomers: Iterable[Entry] = (),
     *,
     keep: bool,
     pieces: Sequence[Piece] | None = None,
     **options: Any,
 ) -> Proposal:
-    """Plan all the trains together, from their present paths or from the sections' `pieces`.
+    """Plan all of a timetable's trains together, and return the changes as a proposal.
 
-    Carriers' paths are kept, and move only where that is worth its cost. With `keep`, no other train loses its path.
+    Carriers' paths are kept, and move only where that is worth its cost.
+
+    Args:
+        state: The timetable, which is not changed.
+        newcomers: Entries to plan together with it.
+        keep: Whether every other train that has a path must keep one too.
+        pieces: The sections' plans, to start from. By default planning starts from the current paths.
+        **options: The options of `plan`.
     """
-    draft = with_newcomers(register, newcomers)
-    scenario, present = planning_scenario(draft), draft.timetable()
-    start = present if pieces is None else join(scenario, pieces)
-    held = [path.train for path in present.paths if keep or draft.entries[path.train].request]
-    sold = Timetable(paths=tuple(path for path in present.paths if draft.entries[path.train].request))
-    timetable = plan(scenario, start=start, keep=held, baseline=Baseline(sold), **options)
-    if not timetable.by_train().keys() >= set(held):
+    draft = with_newcomers(state, newcomers)
+    scenario, current = planning_scenario(draft), draft.timetable()
+    start = current if pieces is None else join(scenario, pieces)
+    carriers_paths = tuple(path for path in current.paths if draft.entries[path.train].request)
+    kept_ids = [path.train for path in (current.paths if keep else carriers_paths)]
+    baseline = Baseline(Timetable(paths=carriers_paths))
+    timetable = plan(scenario, start=start, keep=kept_ids, baseline=baseline, **options)
+    if set(kept_ids) - timetable.by_train().keys():
         # The joined sections left out a train that has a path, and the search found no room for it.
-        timetable = plan(scenario, start=present, keep=held, baseline=Baseline(sold), **options)
-    changes: Changes = {path.train: draft.entries[path.train].with_path(path) for path in timetable.paths}
+        timetable = plan(scenario, start=current, keep=kept_ids, baseline=baseline, **options)
+    entries = {path.train: draft.entries[path.train].with_path(path) for path in timetable.paths}
     for rejection in timetable.rejected:
         entry = draft.entries[rejection.train]
         # A carrier must not learn from a reason which trains are in its way.
-        reason = (entry.reason or _UNNAMED) if entry.request else rejection.reason
-        changes[rejection.train] = entry.without_path(reason, rejection.nearest)
-    changes = {name: entry for name, entry in changes.items() if entry != register.entries.get(name)}
-    return Proposal.of("build", changes, register)
+        reason = (entry.reason or _ANONYMOUS_REASON) if entry.request else rejection.reason
+        entries[rejection.train] = entry.without_path(reason, rejection.nearest)
+    changes: Changes = {train_id: entry for train_id, entry in entries.items() if entry != state.entries.get(train_id)}
+    return Proposal.of("build", changes, state)
 
 
-def merge(register: TimetableState, built: Proposal) -> Proposal:
-    """As much of a build as fits a timetable that has gone on changing. No train loses a path that it has there,
-    unless the build itself took it, and the result is no dearer than leaving all as it is."""
-    graph = LiveTimetable(TimetableState(register.network, register.entries.values()))
+def merge(state: TimetableState, built: Proposal) -> Proposal:
+    """Return as much of a build as fits a timetable that has changed since the build began.
+
+    No train loses a path that it now has, unless the build itself took it away. A build that adds no train is dropped
+    if what fits of it would raise the cost.
+    """
+    timetable = LiveTimetable(TimetableState(state.network, state.entries.values()))
     proposed = {
-        name: entry
-        for name, entry in built.changes.items()
+        train_id: entry
+        for train_id, entry in built.changes.items()
         if entry
-        and fingerprint(register.entries.get(name)) == built.expects[name]
-        and not register.input_issues(entry.train)
+        and fingerprint(state.entries.get(train_id)) == built.expects[train_id]
+        and not state.input_issues(entry.train)
     }
     while proposed:
-        with graph.savepoint() as trial:
-            failed = _lay_all(graph, proposed)
-            stuck = {name for name in failed if name in register.entries and register.entries[name].path}
-            trial.kept = not stuck
-            changes = graph.changes(trial)
-        if trial.kept:
-            only_improves = all(name in register.entries for name in proposed)
-            if only_improves and cost_of(graph.state) > cost_of(register):
-                break
-            return Proposal.of(built.key, changes, register)
-        proposed = {name: entry for name, entry in proposed.items() if name not in stuck}
+        with timetable.savepoint() as savepoint:
+            unplaced = _apply_proposed(timetable, proposed)
+            would_lose_path = {
+                train_id for train_id in unplaced if train_id in state.entries and state.entries[train_id].path
+            }
+            savepoint.kept = not would_lose_path
+            changes = timetable.changes_since(savepoint)
+        if savepoint.kept:
+            adds_trains = any(train_id not in state.entries for train_id in proposed)
+            if adds_trains or cost_of(timetable.state) <= cost_of(state):
+                return Proposal.of(built.key, changes, state)
+            break
+        proposed = {train_id: entry for train_id, entry in proposed.items() if train_id not in would_lose_path}
     return Proposal(key=built.key)
 
 
-def _lay_all(graph: LiveTimetable, proposed: dict[str, Entry]) -> list[str]:
-    """Returns the trains for which no room was found."""
-    fixed = {name: entry for name, entry in proposed.items() if entry.train.fixed}
-    graph.apply({name: entry.without_path() if entry.path else entry for name, entry in proposed.items()})
+def _apply_proposed(timetable: LiveTimetable, proposed: dict[str, Entry]) -> list[str]:
+    """Enter the entries, threading again those whose paths are no longer free, and return the ids left unplaced."""
+    timetable.apply({train_id: entry.without_path() if entry.path else entry for train_id, entry in proposed.items()})
     displaced = []
-    for name, entry in (fixed | proposed).items():
+    fixed_first = sorted(proposed.values(), key=lambda entry: not entry.train.fixed)
+    for entry in fixed_first:
         if entry.path is None:
             continue
-        sound = is_valid_alone(graph.solution.encoding.scenario, entry.train, entry.path)
-        if sound and not graph.obstacles(entry, entry.path):
-            graph.apply({name: entry})
+        is_valid = is_valid_alone(timetable.solution.encoding.scenario, entry.train, entry.path)
+        if is_valid and not timetable.obstacles(entry, entry.path):
+            timetable.apply({entry.train.id: entry})
         else:
             displaced.append(entry)
-    if stuck := [entry.train.id for entry in displaced if entry.immovable]:
-        return stuck
-    return [entry.train.id for entry in displaced if not insert_train(graph, entry, entry.path)]
+    if immovable := [entry.train.id for entry in displaced if entry.immovable]:
+        return immovable
+    return [entry.train.id for entry in displaced if not insert_train(timetable, entry, entry.path)]

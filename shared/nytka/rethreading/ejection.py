@@ -1,10 +1,10 @@
-"""Making room for a train: it takes a path that some others are in the way of, and they are threaded again.
+"""Making room for a train by an ejection chain: it takes a path that others are in the way of, and they move.
 
 Its candidate paths are those that it would have if the others were not there, or could be pushed by a few minutes.
-Each of those that it ousts may oust more in turn. No train moves twice in one chain.
+Each train that it ejects is threaded again, and may eject more in turn. No train moves twice in one chain.
 """
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -13,150 +13,182 @@ from nytka.model import Path, Timetable
 from nytka.model.clock import HOUR
 from nytka.paths.baseline import Baseline, timing_points
 from nytka.paths.kernels.arrays import INFINITE_COST, NEVER, Records
-from nytka.paths.kernels.pricing import price
-from nytka.paths.preferences import open_lanes, prefer_lanes
+from nytka.paths.preferences import allowed_lanes, prefer_lanes
 from nytka.rethreading.live_timetable import LiveTimetable
 
-_GIVES_S = (240, 720, 2400)
-_MOST_OUSTED = 6
-_DEPTH = 2
-_OVERHEAD = 10
-_NUISANCE_S = 60
+_PUSH_LIMITS_S = (240, 720, 2400)
+_MAX_EJECTED = 6
+_MAX_DEPTH = 2
+_EFFORT_PER_THREADING = 10
+"""Each threading uses this much effort, besides one for each station of the route."""
+_MOVE_PENALTY_S = 60
 """Any move costs as much as one by this long, on top of its own cost."""
-_USUAL = Baseline(Timetable(paths=()))
+_DEFAULT_BASELINE = Baseline(Timetable(paths=()))
+
+
+class _Relaxation(NamedTuple):
+    """How the movable trains are treated while a candidate path is threaded."""
+
+    ignore: bool = False
+    push_later: int = 0
+    push_earlier: int = 0
+
+
+_RELAXATIONS = [_Relaxation(ignore=True)] + [
+    relaxation
+    for limit in _PUSH_LIMITS_S
+    for relaxation in (_Relaxation(push_later=limit), _Relaxation(push_earlier=limit))
+]
 
 
 class Insertion(NamedTuple):
+    """One way of giving a train a path."""
+
     cost: int
-    """The train's own, and what the others lose by their moves."""
+    """The train's own cost, and what the others lose by their moves."""
     steps: dict[int, Records]
-    """For the train, then for those that make way."""
+    """The new paths by train number: first the train's own, then those of the trains that make way."""
 
 
 class Ejection:
-    """One search. `effort` bounds its work, in stations threaded. The board ends as it began."""
+    """One search for a train's path. It leaves the timetable as it was.
 
-    def __init__(self, graph: LiveTimetable, movable: Collection[int], effort: int) -> None:
-        self._graph, self._board, self._effort = graph, graph.solution, effort
+    Args:
+        timetable: The timetable that the train is to join.
+        movable: The numbers of the trains that may be moved.
+        effort: A bound on the work, counted roughly in stations threaded. With 0, no train is moved.
+    """
+
+    def __init__(self, timetable: LiveTimetable, movable: Collection[int], effort: int) -> None:
+        self._timetable, self._solution, self._effort_left = timetable, timetable.solution, effort
         self._movable = list(movable)
-        self._nuisance: dict[int, int] = {}
+        self._move_penalties: dict[int, int] = {}
 
-    def candidates(self, number: int, former: Path | None) -> list[Insertion]:
-        """The best with others moved, if that is cheaper or the only way; then the best with nothing moved."""
-        trains, legs = self._board.problem.trains, self._board.problem.legs
-        may_move = trains["movable"].copy()
+    def candidates(self, number: int, previous: Path | None) -> list[Insertion]:
+        """Return the best insertion that moves others, unless it is no cheaper, and then the best that moves none.
+
+        Args:
+            number: The train's number.
+            previous: A path from which it costs the train something to move.
+        """
+        trains, legs = self._solution.problem.trains, self._solution.problem.legs
+        was_movable = trains["movable"].copy()
         trains["movable"] = False
         trains["movable"][[number, *self._movable]] = True
         try:
-            if former:
-                self._price_moves(number, former)
-            free = self._undisturbing(number, INFINITE_COST)
-            budget = free.cost - 1 if free else int(trains["reject"][number])
-            return list(filter(None, (self._ousting(number, budget, _DEPTH), free)))
+            if previous:
+                self._price_moves(number, previous)
+            direct = self._without_ejection(number, INFINITE_COST)
+            budget = direct.cost - 1 if direct else int(trains["reject_cost"][number])
+            ejecting = self._with_ejection(number, budget, _MAX_DEPTH)
+            return [insertion for insertion in (ejecting, direct) if insertion]
         finally:
-            trains["movable"] = may_move
-            for moved in self._nuisance:
-                legs["move"][self._board.encoding.events(moved)] = 0
+            trains["movable"] = was_movable
+            for priced in self._move_penalties:
+                legs["move_rate"][self._solution.encoding.events(priced)] = 0
 
-    def _price_moves(self, number: int, former: Path) -> None:
-        encoding, legs = self._board.encoding, self._board.problem.legs
-        train, first = encoding.trains[number], encoding.events(number).start
-        points, rate = timing_points(train, former), _USUAL.rate(encoding.scenario, train)
+    def _price_moves(self, number: int, previous: Path) -> None:
+        """Make a path the train's baseline for the rest of this search."""
+        encoding, legs = self._solution.encoding, self._solution.problem.legs
+        train, first_event = encoding.trains[number], encoding.events(number).start
+        points, hourly_cost = timing_points(train, previous), _DEFAULT_BASELINE.rate(encoding.scenario, train)
         for event, time in points.items():
-            legs["former"][first + event], legs["move"][first + event] = time, encoding.rate(rate / len(points))
-        self._nuisance[number] = round(rate * _NUISANCE_S / HOUR / encoding.unit)
+            legs["baseline_time"][first_event + event] = time
+            legs["move_rate"][first_event + event] = encoding.scale.rate(hourly_cost / len(points))
+        self._move_penalties[number] = round(hourly_cost * _MOVE_PENALTY_S / HOUR / encoding.unit)
 
-    def _drafted(self, number: int) -> Records:
-        return self._board.draft[self._board.encoding.events(number)].copy()
+    def _spend_effort(self, number: int) -> None:
+        self._effort_left -= len(self._solution.encoding.trains[number].route) + _EFFORT_PER_THREADING
 
-    def _undisturbing(self, number: int, budget: int) -> Insertion | None:
-        self._effort -= len(self._board.encoding.trains[number].route) + _OVERHEAD
-        cost = self._board.cheapest(number, budget) if budget >= 0 else None
-        return None if cost is None else Insertion(cost, {number: self._drafted(number)})
+    def _without_ejection(self, number: int, budget: int) -> Insertion | None:
+        """Return the train's cheapest insertion within the budget that moves no other train."""
+        self._spend_effort(number)
+        cost = self._solution.cheapest(number, budget) if budget >= 0 else None
+        return None if cost is None else Insertion(cost, {number: self._solution.copy_draft(number)})
 
-    def _ousting(self, number: int, budget: int, depth: int) -> Insertion | None:
+    def _with_ejection(self, number: int, budget: int, depth: int) -> Insertion | None:
+        """Return the cheapest insertion found within the budget that ejects others, in a chain of up to this depth."""
         best, tried = None, set()
-        for terms in self._outlooks():
-            if self._effort <= 0 or budget < 0:
+        for relaxation in _RELAXATIONS:
+            if self._effort_left <= 0 or budget < 0:
                 break
-            cost = self._bold_path(number, budget, terms)
-            if cost is None and "push" not in terms:
-                break  # Even alone it could do no better.
-            if cost is None or (times := self._drafted(number)["time"].tobytes()) in tried:
+            cost = self._relaxed_path(number, budget, relaxation)
+            if cost is None and relaxation.ignore:
+                break  # Even with the others gone it could do no better.
+            if cost is None:
+                continue
+            times = self._solution.copy_draft(number)["time"].tobytes()
+            if times in tried:
                 continue
             tried.add(times)
-            if (
-                price(self._board.problem, self._board.draft, number)[1]
-                > self._board.problem.trains["max_wait"][number]
-            ):
+            if not self._solution.draft_keeps_max_wait(number):
                 continue
-            if seating := self._with_others_moved(number, cost, budget, depth):
-                best, budget = seating, seating.cost - 1
+            if insertion := self._eject_for_draft(number, cost, budget, depth):
+                best, budget = insertion, insertion.cost - 1
         return best
 
-    def _outlooks(self) -> Iterator[dict[str, int]]:
-        yield {}
-        for give in _GIVES_S:
-            yield {"push": give, "pull": 0}
-            yield {"push": 0, "pull": give}
-
-    def _bold_path(self, number: int, budget: int, terms: dict[str, int]) -> int | None:
-        board, own = self._board, self._board.problem.trains
-        self._effort -= len(self._board.encoding.trains[number].route) + _OVERHEAD
-        board.arrays.train_states["loose"][: len(own)] = own["movable"] & (not terms)
+    def _relaxed_path(self, number: int, budget: int, relaxation: _Relaxation) -> int | None:
+        """Draft the train's cheapest path with the movable trains ignored or pushed, and return its cost."""
+        solution = self._solution
+        self._spend_effort(number)
+        if relaxation.ignore:
+            movable = solution.problem.trains["movable"]
+            solution.arrays.train_states["ignored"][: len(movable)] = movable
         try:
-            cost = board.search_once(number, None, budget=budget, horizon=-NEVER, **terms)
+            later, earlier = relaxation.push_later, relaxation.push_earlier
+            return solution.search_once(number, budget=budget, horizon=-NEVER, push_later=later, push_earlier=earlier)
         finally:
-            board.arrays.train_states["loose"] = False
-        return cost
+            solution.arrays.train_states["ignored"] = False
 
     def _in_the_way(self, number: int) -> list[int]:
-        """The engine took tracks with no regard to the others, so first look for free ones."""
-        board = self._board
-        contested = np.unique(board.conflicts(number)["event"]).tolist()
-        prefer_lanes(board, number, {event: open_lanes(board, event) for event in contested})
-        owners = np.unique(board.conflicts(number)["owner"]).tolist()
-        return sorted(owners, key=board.problem.trains["priority"].__getitem__)
+        """Return, in order of priority, the trains and closures that the train's draft conflicts with.
 
-    def _with_others_moved(self, number: int, cost: int, budget: int, depth: int) -> Insertion | None:
-        board, fates = self._board, self._board.arrays.train_states
-        ousted = self._in_the_way(number)
-        if not 0 < len(ousted) <= _MOST_OUSTED or not board.problem.trains["movable"][ousted].all():
+        The draft took its lanes with no regard to the other trains, so it is first moved to free ones where it can be.
+        """
+        solution = self._solution
+        contested = np.unique(solution.conflicts(number)["event"]).tolist()
+        prefer_lanes(solution, number, {event: allowed_lanes(solution, event) for event in contested})
+        owners = np.unique(solution.conflicts(number)["owner"]).tolist()
+        return sorted(owners, key=lambda owner: solution.problem.trains["priority"][owner])
+
+    def _eject_for_draft(self, number: int, cost: int, budget: int, depth: int) -> Insertion | None:
+        """Return the insertion that gives the train its draft, which has this cost, and moves the trains in its way."""
+        solution, movable = self._solution, self._solution.problem.trains["movable"]
+        ejected = self._in_the_way(number)
+        if not ejected or len(ejected) > _MAX_EJECTED or not movable[ejected].all():
             return None
-        steps = {number: self._drafted(number)}
-        before: dict[int, Records | None] = {}
-        for other in ousted:
-            if other not in self._nuisance and (former := self._graph.entry(other).path):
-                self._price_moves(other, former)
-            cost += self._nuisance[other] - int(fates["cost"][other])
+        new_steps = {number: solution.copy_draft(number)}
+        old_steps: dict[int, Records | None] = {}
+        for other in ejected:
+            if other not in self._move_penalties and (path := self._timetable.entry(other).path):
+                self._price_moves(other, path)
+            cost += self._move_penalties[other] - int(solution.arrays.train_states["cost"][other])
 
-        def put(train: int, path: Records | None) -> None:
-            events = board.encoding.events(train)
-            if train not in before:
-                before[train] = (
-                    board.arrays.steps[events].copy() if board.arrays.train_states["placed"][train] else None
-                )
-            board.remove(train)
-            if path is not None:
-                board.draft[events] = path
-                board.place(train)
+        def set_path(train: int, steps: Records | None) -> None:
+            if train not in old_steps:
+                old_steps[train] = solution.copy_steps(train)
+            solution.remove(train)
+            if steps is not None:
+                solution.set_draft(train, steps)
+                solution.place(train)
 
         try:
-            for other in ousted:
-                put(other, None)
-            put(number, steps[number])
-            for other in ousted:
-                board.problem.trains["movable"][list(steps)] = False
-                seating = self._undisturbing(other, budget - cost)
-                if seating is None and depth > 1:
-                    seating = self._ousting(other, budget - cost, depth - 1)
-                if seating is None:
+            for other in ejected:
+                set_path(other, None)
+            set_path(number, new_steps[number])
+            for other in ejected:
+                movable[list(new_steps)] = False
+                insertion = self._without_ejection(other, budget - cost)
+                if insertion is None and depth > 1:
+                    insertion = self._with_ejection(other, budget - cost, depth - 1)
+                if insertion is None:
                     return None
-                for moved, path in seating.steps.items():
-                    put(moved, path)
-                cost, steps = cost + seating.cost, steps | seating.steps
-            return Insertion(cost, steps)
+                for moved, steps in insertion.steps.items():
+                    set_path(moved, steps)
+                cost += insertion.cost
+                new_steps |= insertion.steps
+            return Insertion(cost, new_steps)
         finally:
-            board.problem.trains["movable"][list(steps)] = True
-            for train, former_steps in list(before.items()):
-                put(train, former_steps)
+            movable[list(new_steps)] = True
+            for train, original in old_steps.items():
+                set_path(train, original)

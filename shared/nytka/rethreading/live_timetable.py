@@ -1,8 +1,9 @@
-"""A register and the engine's board, kept in step."""
+"""A timetable's state and the engine's solution for it, kept in step."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from nytka.model import Closure, Path, Train
 from nytka.model.clock import DAY
@@ -11,108 +12,157 @@ from nytka.paths.incremental import IncrementalSolution
 from nytka.revisions import Changes, Entry, TimetableState
 
 _SPARE_NUMBERS = 2000
+"""How many outdated trains an encoding may gather, beyond one for each entry, before it is made afresh."""
+
+
+class Obstacle(NamedTuple):
+    """A train or a closure that a path conflicts with, and how many days after that path's own day it starts."""
+
+    cause: Train | Closure
+    day_shift: int
 
 
 @dataclass
 class Savepoint:
+    """A group of changes that can be undone.
+
+    Attributes:
+        before: The entries that have changed, as they were.
+        kept: Whether the changes are to stay. The code that makes them sets this.
+    """
+
     before: Changes = field(default_factory=dict)
-    """The entries that it changed, as they were."""
     kept: bool = False
 
 
 class LiveTimetable:
-    """Its paths are taken to be sound. One thread at a time may use it."""
+    """A timetable into which trains can be threaded. Only one thread at a time may use it.
 
-    def __init__(self, register: TimetableState) -> None:
-        self.state = register
-        self._trials: list[Savepoint] = []
+    Attributes:
+        state: The entries, whose paths are taken to be valid. Change them only through `apply`.
+        solution: The same paths in the engine. `apply` may replace it with a new one.
+    """
+
+    def __init__(self, state: TimetableState) -> None:
+        self.state = state
+        self._savepoints: list[Savepoint] = []
         self._encode()
 
-    def _encode(self) -> None:
-        self.solution = IncrementalSolution(self.state.scenario(self.state.padded_calendar()))
-        self.solution.load_kernels()
-        self._free_in: dict[str, set[int]] = {section: set() for section in self.state.section_index.stations}
-        for entry in self.state.active_entries():
-            self._enter(entry)
-
-    def number(self, name: str) -> int:
-        return self.solution.encoding.number[name]
+    def number(self, train_id: str) -> int:
+        """Return a train's number in the engine."""
+        return self.solution.encoding.number[train_id]
 
     def entry(self, number: int) -> Entry:
+        """Return the entry of the train with this number."""
         return self.state.entries[self.solution.encoding.trains[number].id]
 
-    def free_to_move(self, route: tuple[str, ...]) -> set[int]:
-        """The trains that may make way for one on this route: those that run in its sections, and are not firm."""
-        return set().union(*(self._free_in[section] for section in self.state.section_index.touched_by(route)))
+    def movable_trains(self, route: tuple[str, ...]) -> set[int]:
+        """Return the numbers of the movable trains in a route's sections, which may make way for a train on it."""
+        sections = self.state.section_index.touched_by(route)
+        return set().union(*(self._movable_by_section[section] for section in sections))
 
-    def drafted(self, number: int) -> Path:
+    def drafted_path(self, number: int) -> Path:
+        """Return the draft of the train with this number as a path."""
         return decode_path(self.solution.encoding, self.solution.draft, number)
 
     def apply(self, changes: Changes) -> None:
-        undo = self.state.apply(changes)
-        if self._trials:
-            self._trials[-1].before = undo | self._trials[-1].before
-        new = [entry for entry in changes.values() if entry and not entry.stranded]
-        if self._outgrown(new):
+        """Make the changes in both the state and the solution, without checking them."""
+        previous = self.state.apply(changes)
+        self._remember(previous)
+        new_entries = [entry for entry in changes.values() if entry and not entry.stranded]
+        if self._needs_encoding(new_entries):
             self._encode()
             return
-        for name, entry in undo.items():
+        for entry in previous.values():
             if entry and not entry.stranded:
-                self.solution.remove(self.number(name))
-                for section in self.state.section_index.touched_by(entry.train.route):
-                    self._free_in[section].discard(self.number(name))
-        for entry in new:
-            self._enter(entry)
-
-    def _outgrown(self, new: list[Entry]) -> bool:
-        encoding = self.solution.encoding
-        cluttered = not self._trials and len(encoding.trains) > 2 * len(self.state.entries) + _SPARE_NUMBERS
-        return cluttered or any(
-            not encoding.scenario.calendar.covers(train) or (train.fixed and not encoding.knows(train))
-            for train in (entry.train for entry in new)
-        )
-
-    def _enter(self, entry: Entry) -> None:
-        number = self.solution.add_train(entry.train)
-        if entry.path:
-            self.solution.load_draft(number, entry.path)
-            self.solution.place(number)
-            for section in () if entry.immovable else self.state.section_index.touched_by(entry.train.route):
-                self._free_in[section].add(number)
+                self._remove(entry)
+        for entry in new_entries:
+            self._add(entry)
 
     @contextmanager
     def savepoint(self) -> Iterator[Savepoint]:
-        """What is applied in here is undone at the end, unless the trial is marked as kept."""
-        self._trials.append(trial := Savepoint())
+        """Undo at the end of this block whatever is applied in it, unless the savepoint is marked as kept."""
+        savepoint = Savepoint()
+        self._savepoints.append(savepoint)
         try:
-            yield trial
+            yield savepoint
         except BaseException:
-            # The board may be half changed.
-            self.state.apply(self._trials.pop().before)
+            # The solution may be half changed, so it is made afresh.
+            self.state.apply(self._savepoints.pop().before)
             self._encode()
             raise
-        if not trial.kept:
-            self.apply(dict(trial.before))
-        self._trials.pop()
-        if trial.kept and self._trials:
-            self._trials[-1].before = trial.before | self._trials[-1].before
+        if not savepoint.kept:
+            self.apply(dict(savepoint.before))
+        self._savepoints.pop()
+        if savepoint.kept:
+            self._remember(savepoint.before)
 
-    def changes(self, trial: Savepoint) -> Changes:
-        now = {name: self.state.entries.get(name) for name in trial.before}
-        return {name: entry for name, entry in now.items() if entry != trial.before[name]}
+    def changes_since(self, savepoint: Savepoint) -> Changes:
+        """Return the entries that now differ from what they were at an open savepoint."""
+        current = {train_id: self.state.entries.get(train_id) for train_id in savepoint.before}
+        return {train_id: entry for train_id, entry in current.items() if entry != savepoint.before[train_id]}
 
-    def obstacles(self, entry: Entry, path: Path) -> list[tuple[Train | Closure, int]]:
-        """What the path would conflict with, each with how many days after the train's own day it starts."""
+    def obstacles(self, entry: Entry, path: Path) -> list[Obstacle]:
+        """Enter an entry without a path, and return what it would conflict with if it had this one."""
         self.apply({entry.train.id: entry.without_path()})
-        board, number = self.solution, self.number(entry.train.id)
-        board.load_draft(number, path)
-        found: dict[tuple[int, int], Train | Closure] = {}
-        for event, owner, enter, _ in board.conflicts(number).tolist():
-            if owner in board.encoding.closures:
-                found[owner, (enter - board.encoding.closures[owner].from_) // DAY] = board.encoding.closures[owner]
-                continue
-            other, steps = board.encoding.trains[owner], board.arrays.steps[board.encoding.events(owner)]
-            here = path.calls[(event - board.encoding.events(number).start) // 2].station
-            near = steps["time"][max(0, 2 * other.route.index(here) - 1) :].tolist()
-            found[owner, next((enter - time) // DAY for time in near if (enter - time) % DAY == 0)] = other
-        return [(thing, shift) for (_, shift), thing in found.items()]
+        encoding, number = self.solution.encoding, self.number(entry.train.id)
+        self.solution.load_draft(number, path)
+        obstacles: dict[tuple[int, int], Obstacle] = {}
+        for event, owner, enter, _ in self.solution.conflicts(number).tolist():
+            if closure := encoding.closures.get(owner):
+                obstacle = Obstacle(closure, (enter - closure.from_) // DAY)
+            else:
+                station = path.calls[(event - encoding.events(number).start) // 2].station
+                obstacle = Obstacle(encoding.trains[owner], self._day_shift(owner, station, enter))
+            obstacles[owner, obstacle.day_shift] = obstacle
+        return list(obstacles.values())
+
+    def _day_shift(self, number: int, station: str, time: int) -> int:
+        """Return by how many days a train's path is shifted if one of its events near a station falls at this time."""
+        encoding = self.solution.encoding
+        previous_departure = max(0, 2 * encoding.trains[number].route.index(station) - 1)
+        event_times: list[int] = self.solution.arrays.steps["time"][encoding.events(number)].tolist()
+        offsets = (time - event_time for event_time in event_times[previous_departure:])
+        return next(offset // DAY for offset in offsets if offset % DAY == 0)
+
+    def _remember(self, previous: Changes) -> None:
+        """Add entries to the innermost savepoint, unless it already has older versions of them."""
+        if self._savepoints:
+            self._savepoints[-1].before = previous | self._savepoints[-1].before
+
+    def _encode(self) -> None:
+        """Make the solution afresh from the state."""
+        self.solution = IncrementalSolution(self.state.scenario(self.state.padded_calendar()))
+        self.solution.load_kernels()
+        self._movable_by_section: dict[str, set[int]] = {
+            section: set() for section in self.state.section_index.stations
+        }
+        for entry in self.state.active_entries():
+            self._add(entry)
+
+    def _needs_encoding(self, new_entries: list[Entry]) -> bool:
+        """Return whether the encoding cannot take these entries, or has gathered too many outdated trains."""
+        encoding = self.solution.encoding
+        if not self._savepoints and len(encoding.trains) > 2 * len(self.state.entries) + _SPARE_NUMBERS:
+            return True
+        return any(
+            not encoding.scenario.calendar.covers(entry.train)
+            or (entry.train.fixed and not encoding.has_train(entry.train))
+            for entry in new_entries
+        )
+
+    def _add(self, entry: Entry) -> None:
+        number = self.solution.add_train(entry.train)
+        if not entry.path:
+            return
+        self.solution.load_draft(number, entry.path)
+        self.solution.place(number)
+        if not entry.immovable:
+            for section in self.state.section_index.touched_by(entry.train.route):
+                self._movable_by_section[section].add(number)
+
+    def _remove(self, entry: Entry) -> None:
+        number = self.number(entry.train.id)
+        self.solution.remove(number)
+        for section in self.state.section_index.touched_by(entry.train.route):
+            self._movable_by_section[section].discard(number)

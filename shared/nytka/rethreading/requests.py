@@ -4,10 +4,11 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from nytka.errors import InputError
+from nytka.messages import message
 from nytka.model import Closure, Train
 from nytka.model.clock import DAY
 from nytka.model.operating_days import calendar_of, overlap, partition
-from nytka.rethreading.insertion import USUAL_EFFORT, insert_train, refused, split
+from nytka.rethreading.insertion import DEFAULT_EFFORT, insert_train, split_by_days, with_refusal_reason
 from nytka.rethreading.live_timetable import LiveTimetable
 from nytka.revisions import Changes, Entry
 from nytka.revisions.entry import fingerprint
@@ -16,118 +17,136 @@ from nytka.traction.derived_values import with_running_times
 
 _LEAST_EFFORT = 200
 
+_DatedObstacle = tuple[Train | Closure, list[int]]
+"""Something that might hinder a train on some dates only, and how many days after the train's own it would start."""
 
-def answer_all(graph: LiveTimetable, wishes: Sequence[ThreadingTask]) -> list[Proposal]:
-    """Each outcome builds on those before it, and refusals come last. The graph ends as it began.
 
-    The more wishes are waiting, the less hard each looks for room by moving others.
+def answer_all(timetable: LiveTimetable, tasks: Sequence[ThreadingTask]) -> list[Proposal]:
+    """Return a proposal for each task. Each builds on those before it, and refusals come last.
+
+    The more tasks there are, the less hard each looks for room by moving other trains. The timetable ends as it began.
     """
-    effort = max(_LEAST_EFFORT, USUAL_EFFORT // max(1, len(wishes)))
-    outcomes: list[Proposal] = []
-    with graph.savepoint():
-        waiting = list(wishes)
-        while True:
-            left: list[ThreadingTask] = []
-            moved_since = False
-            for wish in waiting:
-                if (outcome := _answer(graph, wish, effort, explain=False)).changes:
-                    outcomes.append(outcome)
-                    moved_since |= bool(left) and any(outcome.expects.values())
-                else:
-                    left.append(wish)
-            # A move may have opened a gap for one that was refused before it.
-            waiting, effort = left, 0
-            if not moved_since:
-                return outcomes + [_answer(graph, wish, 0, explain=True) for wish in waiting]
+    effort = max(_LEAST_EFFORT, DEFAULT_EFFORT // max(1, len(tasks)))
+    proposals: list[Proposal] = []
+    waiting = list(tasks)
+    with timetable.savepoint():
+        try_again = True
+        while try_again:
+            refused: list[ThreadingTask] = []
+            try_again = False
+            for task in waiting:
+                proposal = _answer(timetable, task, effort, explain=False)
+                if not proposal.changes:
+                    refused.append(task)
+                    continue
+                proposals.append(proposal)
+                # Moving an existing path may have opened a gap for a task that was refused before.
+                if refused and any(proposal.expects.values()):
+                    try_again = True
+            waiting, effort = refused, 0
+        return proposals + [_answer(timetable, task, effort=0, explain=True) for task in waiting]
 
 
-def _answer(graph: LiveTimetable, wish: ThreadingTask, effort: int, explain: bool) -> Proposal:
-    """Explaining a refusal costs more than finding it, so that is left until it is final."""
+def _answer(timetable: LiveTimetable, task: ThreadingTask, effort: int, explain: bool) -> Proposal:
+    """Thread a task's train, keep its path if it gets one, and return the proposal.
+
+    A refusal costs more to explain than to find, so it has a reason only with `explain`.
+    """
     try:
-        with graph.savepoint() as trial:
-            entry = _insert(graph, wish, effort)
-            trial.kept = entry.path is not None
-            changes: Changes = graph.changes(trial) if trial.kept else {}
-            entry = refused(graph, entry) if explain and not trial.kept else entry
+        with timetable.savepoint() as savepoint:
+            entry = (
+                _rethread(timetable, task.entry.train.id, effort) if task.again else _insert(timetable, task, effort)
+            )
+            savepoint.kept = entry.path is not None
+            changes: Changes = timetable.changes_since(savepoint) if savepoint.kept else {}
+            if explain and not savepoint.kept:
+                entry = with_refusal_reason(timetable, entry)
     except InputError as error:
-        return Proposal(key=wish.key, reason=f"It does not fit the network: {error}")
-    expects = {name: fingerprint(trial.before[name]) for name in changes}
+        reason = message(
+            "rejection.does_not_fit_network", "It does not fit the network: {issues}", issues=error.describe()
+        )
+        return Proposal(key=task.key, reason=reason)
+    expects = {train_id: fingerprint(savepoint.before[train_id]) for train_id in changes}
     return Proposal(
-        key=wish.key, train=entry.train.id, changes=changes, expects=expects, reason=entry.reason, nearest=entry.nearest
+        key=task.key, train=entry.train.id, changes=changes, expects=expects, reason=entry.reason, nearest=entry.nearest
     )
 
 
-def _insert(graph: LiveTimetable, wish: ThreadingTask, effort: int) -> Entry:
-    """Its entry as it then stands, with a path or without."""
-    register, entry = graph.state, wish.entry
-    if wish.again:
-        return _again(graph, entry.train.id, effort)
-    if mistakes := register.input_issues(entry.train):
-        raise InputError(mistakes)
-    # The network may have changed since it was filed.
-    entry = entry.model_copy(update={"train": with_running_times(entry.train, register.network)})
-    replaced = [own for own in register.held_by(wish.alters) if own.path] if wish.alters else []
-    name = entry.train.id
-    name = name if wish.expected and name not in register.entries else register.free_id(name)
-    entry = _replacing(graph, entry.with_train_fields(id=name), replaced)
-    if exceptions := _exceptions(graph, entry.train, replaced):
-        with graph.savepoint() as trial:
-            trial.kept = _lay_with_variants(graph, entry, exceptions, replaced, effort)
-        if trial.kept:
-            return register.entries[entry.train.id]
-    insert_train(graph, entry, None, effort)
-    return register.entries[entry.train.id]
+def _insert(timetable: LiveTimetable, task: ThreadingTask, effort: int) -> Entry:
+    """Enter a task's new train, and return its entry as it then stands, with a path or without."""
+    state, entry = timetable.state, task.entry
+    if issues := state.input_issues(entry.train):
+        raise InputError(issues)
+    entry = _with_current_running_times(timetable, entry)
+    replaced = [held for held in state.held_by(task.alters) if held.path] if task.alters else []
+    train_id = entry.train.id
+    if not task.expected or train_id in state.entries:
+        train_id = state.free_id(train_id)
+    entry = _as_replacement(timetable, entry.with_train_fields(id=train_id), replaced)
+    if obstacles := _dated_obstacles(timetable, entry.train, replaced):
+        with timetable.savepoint() as savepoint:
+            savepoint.kept = _insert_with_variants(timetable, entry, obstacles, replaced, effort)
+        if savepoint.kept:
+            return state.entries[train_id]
+    insert_train(timetable, entry, effort=effort)
+    return state.entries[train_id]
 
 
-def _again(graph: LiveTimetable, name: str, effort: int) -> Entry:
-    entry = graph.state.entries.get(name)
+def _rethread(timetable: LiveTimetable, train_id: str, effort: int) -> Entry:
+    """Thread again a train that the timetable already has, and return its entry as it then stands."""
+    entry = timetable.state.entries.get(train_id)
     if entry is None or entry.stranded or entry.train.fixed:
-        raise InputError(f"train {name} is not one that can be threaded.")
-    insert_train(
-        graph, entry.model_copy(update={"train": with_running_times(entry.train, graph.state.network)}), None, effort
-    )
-    return graph.state.entries[name]
+        raise InputError(
+            message("threading.train_not_threadable", "train {train} is not one that can be threaded.", train=train_id)
+        )
+    insert_train(timetable, _with_current_running_times(timetable, entry), effort=effort)
+    return timetable.state.entries[train_id]
 
 
-def _replacing(graph: LiveTimetable, entry: Entry, replaced: list[Entry]) -> Entry:
-    """A train can be exempt from one other only, so from the first that runs on its days."""
-    period = graph.state.network.period
-    same_days = [old for old in replaced if overlap(entry.train, old.train, [0], period)]
-    return entry.with_train_fields(replaces=(same_days or replaced)[0].train.id) if replaced else entry
+def _with_current_running_times(timetable: LiveTimetable, entry: Entry) -> Entry:
+    """Return the entry with running times for the network as it is now, which may have changed since it was filed."""
+    return entry.model_copy(update={"train": with_running_times(entry.train, timetable.state.network)})
 
 
-def _exceptions(graph: LiveTimetable, train: Train, replaced: list[Entry]) -> list[tuple[Train | Closure, list[int]]]:
-    """What might hinder the train on some dates only, and how many days after its own day that would start."""
+def _as_replacement(timetable: LiveTimetable, entry: Entry, replaced: list[Entry]) -> Entry:
+    """Return the entry as the replacement of the first of those that runs on its days. A train can replace only one."""
+    if not replaced:
+        return entry
+    period = timetable.state.network.period
+    on_same_days = [old for old in replaced if overlap(entry.train, old.train, [0], period)]
+    return entry.with_train_fields(replaces=(on_same_days or replaced)[0].train.id)
+
+
+def _dated_obstacles(timetable: LiveTimetable, train: Train, replaced: list[Entry]) -> list[_DatedObstacle]:
+    """Return the dated closures on the train's route, and those of the replaced trains that can still be in its way."""
     assert train.anchor is not None
-    network = graph.state.network
-    span = network.least_times(train)[-1] + network.max_wait(train)
-    since, until = train.anchor.earliest - span, train.anchor.latest + span
-    dated = (shut for ends in pairwise(train.route) for shut in network.closed.get(ends, ()))
-    exceptions: list[tuple[Train | Closure, list[int]]] = [
-        (shut, list(range((since - shut.to) // DAY + 1, (until - shut.from_) // DAY + 1)))
-        for shut in dated
-        if shut.dates
-    ]
-    return exceptions + [(old.train, [0]) for old in replaced if old.train.id != train.replaces]
+    network = timetable.state.network
+    longest_journey = network.least_times(train)[-1] + network.max_wait(train)
+    since, until = train.anchor.earliest - longest_journey, train.anchor.latest + longest_journey
+    obstacles: list[_DatedObstacle] = []
+    for ends in pairwise(train.route):
+        for closure in network.closed.get(ends, ()):
+            if closure.dates:
+                first_shift, last_shift = (since - closure.to) // DAY + 1, (until - closure.from_) // DAY
+                obstacles.append((closure, list(range(first_shift, last_shift + 1))))
+    return obstacles + [(old.train, [0]) for old in replaced if old.train.id != train.replaces]
 
 
-def _lay_with_variants(
-    graph: LiveTimetable,
-    entry: Entry,
-    exceptions: list[tuple[Train | Closure, list[int]]],
-    replaced: list[Entry],
-    effort: int,
+def _insert_with_variants(
+    timetable: LiveTimetable, entry: Entry, obstacles: list[_DatedObstacle], replaced: list[Entry], effort: int
 ) -> bool:
-    """A path for its ordinary days, kept on all the others on which it is free, and variants for the rest."""
-    ordinary, unusual = partition(entry.train, exceptions, graph.state.network.period)
-    if not (
-        ordinary and unusual and insert_train(graph, entry.with_train_fields(**calendar_of(ordinary)), None, effort)
-    ):
+    """Give a train a path for its ordinary days and variants where that is blocked, and return whether all fit."""
+    ordinary_days, unusual_days = partition(entry.train, obstacles, timetable.state.network.period)
+    if not ordinary_days or not unusual_days:
         return False
-    path = graph.state.entries[entry.train.id].path
+    if not insert_train(timetable, entry.with_train_fields(**calendar_of(ordinary_days)), effort=effort):
+        return False
+    path = timetable.state.entries[entry.train.id].path
     assert path is not None
-    clear, variants = split(graph, entry, graph.obstacles(entry, path))
+    clear, variants = split_by_days(timetable, entry, timetable.obstacles(entry, path))
     if clear is None:
         return False
-    graph.apply({clear.train.id: clear.with_path(path)})
-    return all(insert_train(graph, _replacing(graph, variant, replaced), path, effort) for variant in variants)
+    timetable.apply({clear.train.id: clear.with_path(path)})
+    return all(
+        insert_train(timetable, _as_replacement(timetable, variant, replaced), path, effort) for variant in variants
+    )

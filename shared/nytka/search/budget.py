@@ -8,24 +8,33 @@ from dataclasses import dataclass, field
 
 from nytka.paths.solution import WorkingSolution
 
+_ABORT_AFTER_S = 5
+
 
 @dataclass(frozen=True)
 class Progress:
+    """A report on planning that is under way.
+
+    Attributes:
+        seconds: The time since planning began, not counting compilation.
+        done: The share of the time or of the iterations that has been used, from 0 to 1.
+        cost: The cost of the best plan so far, including that of moving from a baseline.
+        rejected: How many trains have no path, if the method can tell.
+        section: The one section that these figures describe, while planning by sections.
+        iterations: The number of iterations so far.
+    """
+
     seconds: float
     done: float
-    """From 0 to 1."""
     cost: float
-    """Of the best plan so far, with the cost of moving from a baseline."""
     rejected: int | None
-    """Trains without a path, where the method can tell."""
     section: str | None = None
-    """The one section that these figures are of, while planning by sections."""
     iterations: int = 0
 
 
 @dataclass
 class SearchBudget:
-    """The limits of one planning run. Its clock starts when it is made."""
+    """The limits of one planning run, and how much of them is used. Its clock starts when it is made."""
 
     time_limit: float | None
     iterations: int | None
@@ -35,46 +44,50 @@ class SearchBudget:
     on_progress: Callable[[Progress], None] | None
     iterations_done: int = 0
     started: float = field(default_factory=time.monotonic)
-    reserve: float = 0
-    """Seconds kept back for finishing the plan."""
+    reserve_s: float = 0
+    """The time that is kept back for finishing the plan."""
 
     @property
     def seconds(self) -> float:
+        """The time on the run's clock."""
         return time.monotonic() - self.started
 
     @property
     def seconds_left(self) -> float:
-        return float("inf") if self.time_limit is None else self.time_limit - self.reserve - self.seconds
+        """The time that is left for searching."""
+        return float("inf") if self.time_limit is None else self.time_limit - self.reserve_s - self.seconds
 
     @property
     def exhausted(self) -> bool:
-        spent = self.iterations is not None and self.iterations_done >= self.iterations
-        return spent or self.seconds_left <= 0 or self.stop.is_set()
+        """Whether the search must end, because a limit is reached or it was told to stop."""
+        out_of_iterations = self.iterations is not None and self.iterations_done >= self.iterations
+        return out_of_iterations or self.seconds_left <= 0 or self.stop.is_set()
 
     @property
     def done(self) -> float:
-        """By iterations if they are limited, so that nothing then depends on the clock."""
+        """The share that is used. It goes by iterations if they are limited, so that the clock then has no effect."""
         if self.iterations is not None:
             return min(1, self.iterations_done / max(1, self.iterations))
         return min(1, self.seconds / max(1e-9, self.seconds + self.seconds_left))
 
     @property
     def aborted(self) -> bool:
-        """A stop while compiling, or early on, still deserves a whole first plan; a very long one is cut short."""
-        return self.stop.is_set() and self.seconds > 5
+        """Whether even the first plan must be cut short. After an early stop it has a few seconds to finish."""
+        return self.stop.is_set() and self.seconds > _ABORT_AFTER_S
 
     @contextmanager
     def clock_stopped(self) -> Iterator[None]:
+        """Leave the time spent in this block out of the run's time."""
         seconds = self.seconds
         yield
         self.started = time.monotonic() - seconds
 
-    def report(self, board: WorkingSolution, cost: float | None = None) -> None:
-        """Of the board's plan, unless the cost of a better one is given."""
-        if self.on_progress and cost is not None:
-            self.on_progress(Progress(self.seconds, self.done, cost, None, iterations=self.iterations_done))
-        elif self.on_progress:
-            own_cost = board.total() * board.encoding.unit
-            self.on_progress(
-                Progress(self.seconds, self.done, own_cost, len(board.without_path()), None, self.iterations_done)
-            )
+    def report(self, solution: WorkingSolution) -> None:
+        """Report a solution as the best so far."""
+        if self.on_progress:
+            self.report_cost(solution.total_cost() * solution.encoding.unit, len(solution.unplaced_trains()))
+
+    def report_cost(self, cost: float, rejected: int | None = None) -> None:
+        """Report the cost of the best plan so far, and how many trains it rejects if that is known."""
+        if self.on_progress:
+            self.on_progress(Progress(self.seconds, self.done, cost, rejected, iterations=self.iterations_done))

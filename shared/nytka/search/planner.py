@@ -1,4 +1,4 @@
-"""From a scenario to a checked timetable."""
+"""Planning: from a scenario to a checked timetable."""
 
 import math
 import threading
@@ -7,6 +7,7 @@ from typing import Literal, get_args
 
 from nytka.cpu import cores
 from nytka.errors import InputError, unknown_name_message
+from nytka.messages import message, nouns
 from nytka.model import Path, Planning, Rejection, Scenario, Timetable
 from nytka.model.validation import limits
 from nytka.paths.baseline import Baseline
@@ -22,10 +23,19 @@ from nytka.search.budget import Progress, SearchBudget
 from nytka.search.priority import in_priority_order, thread_by_priority
 
 Method = Literal["search", "priority", "bees", "exact"]
+Improver = Callable[[WorkingSolution, SearchBudget], float | None]
+"""A function that improves a solution in place. It may return a lower bound on the cost."""
 
 DEFAULT_TIME_LIMIT = 10.0
 MOST_WORKERS = 256
-_UNFINISHED = "Planning was stopped before this train was threaded. Plan again."
+
+_REPEATABLE_WORKERS = 2
+"""The default with an iteration limit, under which the plan must not depend on the machine."""
+_FINISHING_TO_ENCODING_RATIO = 3
+"""Choosing tracks and checking take about this many times as long as encoding did."""
+_MAX_FINISHING_SHARE = 0.25
+_OPTIMALITY_TOLERANCE = 1e-6
+_EXPLAINING_AFTER_STOP_S = 2
 
 
 def plan(
@@ -42,54 +52,68 @@ def plan(
     start: Timetable | None = None,
     keep: Collection[str] = (),
 ) -> Timetable:
-    """Find a conflict-free timetable of least cost. It has passed the checker.
+    """Find a conflict-free timetable of least cost.
 
-    Planning ends after `time_limit` seconds (10, unless `iterations` is given), or when `stop` is set. The first
-    plan is always completed, and compiling the engine is not counted. With `iterations` and no time limit the same
-    seed gives the same timetable; `workers` is then 2 by default, and otherwise one for each core.
+    Args:
+        scenario: The network and the trains.
+        method: How the first plan, which threads the trains by priority, is improved: "search" by simulated annealing,
+            "bees" by a bee colony, "exact" by CP-SAT, and "priority" not at all.
+        time_limit: The seconds after which planning ends. The default is 10, unless `iterations` is given. The first
+            plan is always completed, and compiling the engine is not counted.
+        seed: The seed of the random numbers.
+        iterations: The number of moves after which planning ends. With this and no time limit, the same seed gives the
+            same timetable.
+        workers: The number of threads. The default is 2 with `iterations`, and otherwise one for each core.
+        baseline: An earlier timetable, from which it costs something to move.
+        on_progress: A function that is called from time to time with the `Progress` so far.
+        stop: An event that ends planning early, with the best timetable so far.
+        start: A timetable to begin from. Those of its paths are used that are valid together.
+        keep: The ids of trains that are not rejected to save cost. So they keep a path if they have one in `start`.
 
-    Planning begins with those paths of `start` that are valid together. The trains named in `keep` are not rejected
-    to save cost, so they keep a path if they have one there.
+    Returns:
+        A timetable that has passed the checker, with a reason for each train that it rejects.
+
+    Raises:
+        InputError: An option is out of range.
     """
     baseline = Baseline(baseline) if isinstance(baseline, Timetable) else baseline
     check_options(method, time_limit, iterations, workers, baseline)
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_TIME_LIMIT
-    workers = workers or (min(MOST_WORKERS, cores()) if iterations is None else 2)
-    run = SearchBudget(time_limit, iterations, seed, workers, stop or threading.Event(), on_progress)
+    workers = workers or (min(MOST_WORKERS, cores()) if iterations is None else _REPEATABLE_WORKERS)
+    budget = SearchBudget(time_limit, iterations, seed, workers, stop or threading.Event(), on_progress)
 
     # Within a period, daily trains do not all meet, so a proof cannot rest on counting them.
     pooled = set() if method == "exact" and scenario.period else poolable_stations(scenario)
-    board = _board(scenario, pooled, baseline, keep)
-    # Choosing tracks and checking take a few times as long as encoding did.
-    run.reserve = min(3 * run.seconds, (time_limit or 0) / 4)
-    with run.clock_stopped():
-        board.load_kernels()
-        improve = _improver(method, board)
-    _begin_with(board, start.paths if start else ())
+    solution = _empty_solution(scenario, pooled, baseline, keep)
+    budget.reserve_s = min(_FINISHING_TO_ENCODING_RATIO * budget.seconds, _MAX_FINISHING_SHARE * (time_limit or 0))
+    with budget.clock_stopped():
+        solution.load_kernels()
+        improve = _load_improver(method, solution)
+    _place_initial_paths(solution, start.paths if start else ())
     while True:
-        thread_by_priority(board, lambda: run.aborted)
-        run.report(board)
-        bound = improve(board, run)
+        thread_by_priority(solution, lambda: budget.aborted)
+        budget.report(solution)
+        bound = improve(solution, budget)
         if method != "priority":
-            _tidy(board, run)
-        paths, crowded = decode(board.encoding, board.arrays)
+            _final_pass(solution, budget)
+        paths, crowded = decode(solution.encoding, solution.arrays)
         if not crowded & pooled:
             break
+        # A pool's trains could not all be given tracks, so go on with that station's tracks as separate lanes.
         pooled -= crowded
-        # A pool's trains could not all be given tracks, so go on track by track there.
-        board = _board(scenario, pooled, baseline, keep)
-        _begin_with(board, paths.values())
+        solution = _empty_solution(scenario, pooled, baseline, keep)
+        _place_initial_paths(solution, paths.values())
 
-    cost = board.total() * board.encoding.unit
+    cost = solution.total_cost() * solution.encoding.unit
     planning = Planning(
         method=method,
         seed=seed,
         bound=None if bound is None else round(min(bound, cost), 2),
-        optimal=bound is not None and cost <= bound + 1e-6 * max(1, bound),
-        interrupted=run.stop.is_set(),
+        optimal=bound is not None and cost <= bound + _OPTIMALITY_TOLERANCE * max(1, bound),
+        interrupted=budget.stop.is_set(),
     )
-    timetable = Timetable(paths=tuple(paths.values()), rejected=_refusals(board, run), planning=planning)
+    timetable = Timetable(paths=tuple(paths.values()), rejected=_rejections(solution, budget), planning=planning)
     if violations := check(scenario, timetable).violations:
         raise RuntimeError(f"Nytka's engine made a plan that its checker faults. Please report this: {violations[0]}")
     return timetable
@@ -97,9 +121,9 @@ def plan(
 
 def warm_up(method: Method = "search") -> None:
     """Compile what the method needs, or read it from the cache, so that no plan waits for that."""
-    board = WorkingSolution(Encoding(warm_up_scenario()))
-    board.load_kernels()
-    _improver(method, board)
+    solution = WorkingSolution(Encoding(warm_up_scenario()))
+    solution.load_kernels()
+    _load_improver(method, solution)
 
 
 def check_options(
@@ -109,84 +133,125 @@ def check_options(
     workers: int | None,
     baseline: Baseline | Timetable | None,
 ) -> None:
+    """Raise InputError if one of these options of `plan` is out of range, or does not go with the others."""
     if method not in get_args(Method):
-        raise InputError(unknown_name_message("method", method, get_args(Method)))
+        raise InputError(unknown_name_message(nouns.METHOD, method, get_args(Method)))
     if method == "exact" and iterations is not None:
-        raise InputError("the exact method does not count iterations. Give it a time limit instead.")
+        raise InputError(
+            message(
+                "planning.exact_with_iterations",
+                "the exact method does not count iterations. Give it a time limit instead.",
+            )
+        )
     if time_limit is not None and not (math.isfinite(time_limit) and time_limit >= 0):
-        raise InputError(f"the time limit is {time_limit}. Give a number of seconds, from 0 up.")
+        raise InputError(
+            message(
+                "planning.bad_time_limit",
+                "the time limit is {time_limit}. Give a number of seconds, from 0 up.",
+                time_limit=time_limit,
+            )
+        )
     if iterations is not None and iterations < 0:
-        raise InputError(f"the iteration limit is {iterations}. Give a number from 0 up.")
+        raise InputError(
+            message(
+                "planning.bad_iteration_limit",
+                "the iteration limit is {iterations}. Give a number from 0 up.",
+                iterations=iterations,
+            )
+        )
     if workers is not None and not 1 <= workers <= MOST_WORKERS:
-        raise InputError(f"the number of workers is {workers}. Give one from 1 to {MOST_WORKERS}.")
+        raise InputError(
+            message(
+                "planning.bad_worker_count",
+                "the number of workers is {workers}. Give one from 1 to {limit}.",
+                workers=workers,
+                limit=MOST_WORKERS,
+            )
+        )
     if isinstance(baseline, Baseline) and not 0 <= (baseline.move_cost or 0) <= limits.COST:
-        raise InputError(f"the move cost is {baseline.move_cost}. Give one from 0 to {limits.COST:,}.")
+        raise InputError(
+            message(
+                "planning.bad_move_cost",
+                "the move cost is {move_cost}. Give one from 0 to {limit:,}.",
+                move_cost=baseline.move_cost,
+                limit=limits.COST,
+            )
+        )
 
 
-def _improver(method: Method, board: WorkingSolution) -> Callable[[WorkingSolution, SearchBudget], float | None]:
-    """What to do with the first plan; it may return a bound on the cost."""
+def _load_improver(method: Method, solution: WorkingSolution) -> Improver:
+    """Import and compile the method's way of improving the first plan, and return it."""
     if method == "exact":
         from nytka.search.exact.solve import solve
 
         return solve
     if method == "bees":
-        from nytka.search.bees import forage
+        from nytka.search.bees import improve
 
-        return forage
+        return improve
     if method == "search":
         from nytka.search.annealing import driver
 
-        driver.load_kernels(board)
+        driver.load_kernels(solution)
         return driver.improve
     return lambda *_: None
 
 
-def _tidy(board: WorkingSolution, run: SearchBudget) -> None:
-    """Thread each train once more, exactly: that drops waits which cost nothing, and admits any train that now fits."""
-    ordered = in_priority_order(board)
-    for train in sorted(ordered, key=lambda train: not board.arrays.train_states["placed"][train]):
-        if run.aborted:
+def _final_pass(solution: WorkingSolution, budget: SearchBudget) -> None:
+    """Thread each train once more, exactly. That drops waits which cost nothing, and admits any train that now fits."""
+    for train in sorted(in_priority_order(solution), key=lambda train: not solution.is_placed(train)):
+        if budget.aborted:
             return
-        board.thread_or_reject(train)
+        solution.thread_or_reject(train)
 
 
-def _board(scenario: Scenario, pooled: set[str], baseline: Baseline | None, keep: Collection[str]) -> WorkingSolution:
+def _empty_solution(
+    scenario: Scenario, pooled: set[str], baseline: Baseline | None, keep: Collection[str]
+) -> WorkingSolution:
     encoding = Encoding(scenario, pooled, baseline)
     encoding.forbid_rejection(keep)
     return WorkingSolution(encoding)
 
 
-def _begin_with(board: WorkingSolution, paths: Iterable[Path]) -> None:
-    """The fixed trains, and each of the paths that keeps its own rules and clashes with none before it."""
-    scenario, number = board.encoding.scenario, board.encoding.number
-    given = {number[path.train]: path for path in paths if path.train in number}
-    sound = {train: path for train, path in given.items() if is_valid_alone(scenario, scenario.trains[train], path)}
-    fixed = {number[name]: path for name, path in board.encoding.fixed.paths.items()}
-    # The start's tracks for fixed trains are what its other paths were laid round.
-    theirs = {train: sound.get(train, path) for train, path in fixed.items()}
-    for choice in (theirs, fixed) if theirs != fixed else (fixed,):
-        for train, path in choice.items():
-            board.load_draft(train, path)
-            board.place(train)
-        if choice is theirs and _tracks_hold(scenario, theirs):
-            break
-    for train in in_priority_order(board):
-        if train in sound:
-            board.load_draft(train, sound[train])
-            if not len(board.conflicts(train)):
-                board.place(train)
+def _place_initial_paths(solution: WorkingSolution, paths: Iterable[Path]) -> None:
+    """Place the fixed trains, and then each of the paths that keeps its own rules and conflicts with none before it."""
+    scenario, numbers = solution.encoding.scenario, solution.encoding.number
+    given = {numbers[path.train]: path for path in paths if path.train in numbers}
+    valid = {train: path for train, path in given.items() if is_valid_alone(scenario, scenario.trains[train], path)}
+    default_fixed = {numbers[train_id]: path for train_id, path in solution.encoding.fixed.paths.items()}
+    # The given paths were planned around the given tracks of the fixed trains, so those are kept if they are valid.
+    given_fixed = {train: valid.get(train, path) for train, path in default_fixed.items()}
+    _place_all(solution, given_fixed)
+    if given_fixed != default_fixed and not _are_valid_together(scenario, given_fixed):
+        _place_all(solution, default_fixed)
+    for train in in_priority_order(solution):
+        if train in valid:
+            solution.load_draft(train, valid[train])
+            if not len(solution.conflicts(train)):
+                solution.place(train)
 
 
-def _tracks_hold(scenario: Scenario, fixed: dict[int, Path]) -> bool:
-    alone = scenario.with_trains(scenario.trains[train] for train in fixed)
-    return check(alone, Timetable(paths=tuple(fixed.values()))).valid
+def _place_all(solution: WorkingSolution, paths: dict[int, Path]) -> None:
+    for train, path in paths.items():
+        solution.load_draft(train, path)
+        solution.place(train)
 
 
-def _refusals(board: WorkingSolution, run: SearchBudget) -> tuple[Rejection, ...]:
-    refusals, trains, began = RejectionExplainer(board), board.encoding.scenario.trains, run.seconds
-    return tuple(
-        Rejection(train=trains[train].id, reason=_UNFINISHED)
-        if run.stop.is_set() and run.seconds > began + 2
-        else refusals.explain(train)
-        for train in board.without_path()
-    )
+def _are_valid_together(scenario: Scenario, paths: dict[int, Path]) -> bool:
+    only_these = scenario.with_trains(scenario.trains[train] for train in paths)
+    return check(only_these, Timetable(paths=tuple(paths.values()))).valid
+
+
+def _rejections(solution: WorkingSolution, budget: SearchBudget) -> tuple[Rejection, ...]:
+    """Return a rejection for each train without a path. After a stop, only a short time is spent on their reasons."""
+    explainer, deadline = RejectionExplainer(solution), budget.seconds + _EXPLAINING_AFTER_STOP_S
+    rejections = []
+    for train in solution.unplaced_trains():
+        if budget.stop.is_set() and budget.seconds > deadline:
+            reason = message(
+                "rejection.planning_stopped", "Planning was stopped before this train was threaded. Plan again."
+            )
+            rejections.append(Rejection(train=solution.encoding.trains[train].id, reason=reason))
+        else:
+            rejections.append(explainer.explain(train))
+    return tuple(rejections)

@@ -29,8 +29,8 @@ def test_it_runs_slower_where_that_saves_a_stop():
 
 
 def test_an_anchor_on_arrival_makes_it_leave_earlier():
-    wanted = train("a", "ABC", "08:23", at="C", event="arrival")
-    assert times_of(planned(line("ABC", ONCOMING, wanted))["a"]) == "08:01 08:11/08:13 08:23"
+    requested = train("a", "ABC", "08:23", at="C", event="arrival")
+    assert times_of(planned(line("ABC", ONCOMING, requested))["a"]) == "08:01 08:11/08:13 08:23"
 
 
 def test_a_long_train_passes_a_short_loop_but_does_not_wait_in_it():
@@ -62,8 +62,8 @@ def test_when_waiting_and_shifting_are_free_it_still_keeps_to_its_wish():
 @pytest.mark.parametrize("resolution", [1, 60])
 def test_max_wait_is_met_by_the_least_shift_where_shifting_costs_more_than_waiting(resolution):
     closures = [{"segment": ["B", "C"], "from": "08:00", "to": "09:00"}]
-    wanted = train("a", "ABC", "08:00", latest="20:00", max_wait="17m")
-    scenario = line("ABC", wanted, rates={"wait_cost": 100}, closures=closures, resolution=resolution)
+    requested = train("a", "ABC", "08:00", latest="20:00", max_wait="17m")
+    scenario = line("ABC", requested, rates={"wait_cost": 100}, closures=closures, resolution=resolution)
     assert times_of(planned(scenario)["a"]) == "08:33 08:43/09:00 09:10"
 
 
@@ -75,9 +75,9 @@ def test_intervals_are_looked_up_by_the_classes_and_ways_of_both_trains():
         def headway(self, segment):
             return np.array([[120, 0], [0, 600]])
 
-    wanted = [train(name, route, "08:05", latest="10:00") for name, route in (("a", "AB"), ("b", "BA"))]
+    requested = [train(name, route, "08:05", latest="10:00") for name, route in (("a", "AB"), ("b", "BA"))]
     for route, expected in (("BA", ["08:15 08:25", "08:20 08:30"]), ("AB", ["08:12 08:22", "08:11 08:21"])):
-        scenario = line("AB", fixed("f", route, "08:00 08:10"), *wanted)
+        scenario = line("AB", fixed("f", route, "08:00 08:10"), *requested)
         threader = nytka.Threader(scenario, intervals=LongAfterBackward(scenario))
         assert [times_of(threader.thread(name)) for name in "ab"] == expected
 
@@ -95,9 +95,9 @@ def test_adding_and_removing_a_path_changes_what_is_free():
 
 def test_a_desk_that_is_too_small_grows():
     others = [fixed(f"f{hour}", "BA", f"{hour}:00 {hour}:10") for hour in range(24)]
-    board = WorkingSolution(Encoding(line("AB", train("a", "AB", "08:00", 0, "23:00"), *others)))
+    solution = WorkingSolution(Encoding(line("AB", train("a", "AB", "08:00", 0, "23:00"), *others)))
     for number in range(1, 25):
-        board.load_draft(number, board.encoding.fixed.paths[f"f{number - 1}"])
-        board.place(number)
-    board.workspace = new_workspace(board.problem, 4)
-    assert board.search_once(0) * board.encoding.unit == pytest.approx(330)
+        solution.load_draft(number, solution.encoding.fixed.paths[f"f{number - 1}"])
+        solution.place(number)
+    solution.workspace = new_workspace(solution.problem, 4)
+    assert solution.search_once(0) * solution.encoding.unit == pytest.approx(330)

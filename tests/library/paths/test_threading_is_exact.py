@@ -9,8 +9,9 @@ from tests.support.random_cases import random_scenario
 
 
 def compare_with_brute_force(scenario):
-    """Threads each train in turn; returns how many got a path, and how many did not."""
-    threader, paths, rejected = nytka.Threader(scenario), dict(FixedTrains(scenario).paths), []
+    """Thread each train in turn, and return how many got a path and how many did not."""
+    threader = nytka.Threader(scenario)
+    paths, rejected = dict(FixedTrains(scenario).paths), []
     for train in scenario.trains:
         if train.fixed is not None:
             continue
@@ -28,7 +29,7 @@ def compare_with_brute_force(scenario):
 
 
 @pytest.mark.parametrize("tight", [False, True], ids=["loose max_wait", "tight max_wait"])
-@pytest.mark.parametrize("batch", range(4))
+@pytest.mark.parametrize("batch", [0, *(pytest.param(batch, marks=pytest.mark.thorough) for batch in (1, 2, 3))])
 def test_one_train_costs_what_brute_force_finds(batch, tight):
     seeds = range(50 * batch, 50 * batch + 50)
     outcomes = [compare_with_brute_force(random_scenario(seed, 5, tight)) for seed in seeds]

@@ -1,0 +1,1 @@
+"""The compiled functions that thread one train, and the arrays that they work on."""

@@ -1,101 +1,126 @@
-"""The cheapest path on the terms of an ask: the forward pass, and the way back through its fronts."""
+"""The cheapest path for a query: the forward pass, and then the way back through its fronts."""
+
+from typing import NamedTuple
 
 from nytka.paths.kernels.arrays import (
     INFINITE_COST,
     NEVER,
     NONE,
-    PASSING,
     STANDING,
+    ZERO,
     ProblemArrays,
     Record,
     Records,
     SolutionArrays,
     Workspace,
 )
-from nytka.paths.kernels.forward import forward_pass
+from nytka.paths.kernels.forward import forward_pass, start_states
+from nytka.paths.kernels.indexing import is_run
 from nytka.paths.kernels.jit import inlined, jit_internal, kernel
 from nytka.paths.kernels.pricing import event_cost, leg_bounds
 
-Point = tuple[int, int, int, int]
-"""On a front: time, passing or standing, cost, time lost."""
+
+class FrontPoint(NamedTuple):
+    """One time on a front, with the cost of getting there and the time lost on the way."""
+
+    time: int
+    state: int
+    """PASSING or STANDING."""
+    cost: int
+    lost: int
 
 
 @kernel
-def init_query(railway: ProblemArrays, desk: Workspace, number: int) -> None:
-    """Ask for a train on its own terms, with no limit on the cost."""
-    ask, train = desk.asks[0], railway.trains[number]
-    ask.train, ask.budget, ask.max_wait, ask.push, ask.pull = number, INFINITE_COST, train.max_wait, 0, 0
-    ask.step, ask.dawn, ask.horizon = railway.step if train.movable else 1, 0, NEVER
-    ask.free_from, ask.free_to = train.first, train.last
-    ask.wait, ask.shift_early, ask.shift_late = train.wait, train.shift, train.shift
-    ask.earliest, ask.latest, ask.priced, ask.strict = train.earliest, train.latest, True, False
-    ask.end_late, ask.leave_late, ask.arrive_late = False, True, False
+def init_query(problem: ProblemArrays, workspace: Workspace, train: int) -> None:
+    """Set the workspace's query to a train on its own terms, with no limit on the cost."""
+    query, row = workspace.queries[0], problem.trains[train]
+    query.train = train
+    query.step = problem.step if row.movable else 1
+    query.budget, query.max_wait = INFINITE_COST, row.max_wait
+    query.wait_rate, query.early_shift_rate, query.late_shift_rate = row.wait, row.shift, row.shift
+    query.earliest, query.latest = row.earliest, row.latest
+    query.horizon_origin, query.horizon = 0, NEVER
+    query.push_later, query.push_earlier = 0, 0
+    query.free_from, query.free_to = row.first_event, row.last_event
+    query.full_cost, query.strict = True, False
+    query.end_late, query.leave_late, query.arrive_late = False, True, False
 
 
 @inlined
-def _point(piece: Record, state: int, time: int) -> Point:
-    return time, state, piece.cost + piece.slope * time, piece.lost + piece.lost_slope * time
+def _point_on(piece: Record, state: int, time: int) -> FrontPoint:
+    return FrontPoint(time, state + ZERO, piece.cost + piece.slope * time, piece.lost + piece.lost_slope * time)
 
 
 @inlined
-def _cheapest_end(desk: Workspace, position: int) -> Point:
-    best, sign = (0, STANDING + 0, INFINITE_COST, 0), -1 if desk.asks[0].end_late else 1
-    for index in range(desk.front_ends[2 * position], desk.front_ends[2 * position + 2]):
-        piece = desk.pieces[index]
+def _cheapest_end(workspace: Workspace, position: int) -> FrontPoint:
+    """Return the cheapest point of the train's last event, which is at this position in its path."""
+    best = FrontPoint(ZERO, STANDING + ZERO, INFINITE_COST, ZERO)
+    time_order = -1 if workspace.queries[0].end_late else 1
+    for index in range(workspace.front_ends[2 * position], workspace.front_ends[2 * (position + 1)]):
+        piece = workspace.pieces[index]
         for time in (piece.first, piece.last):
-            point = _point(piece, STANDING, time)
-            if (point[2], sign * time) < (best[2], sign * best[0]):
+            point = _point_on(piece, STANDING, time)
+            if (point.cost, time_order * time) < (best.cost, time_order * best.time):
                 best = point
     return best
 
 
 @inlined
-def _step_back(railway: ProblemArrays, desk: Workspace, event: int, target: Point) -> tuple[Point, int]:
-    """A point of this event, and a lane, from which the next event's `target` is reached."""
-    ask, leg, is_run = desk.asks[0], railway.legs[event], event & 1 == 1
-    position, (time, ends, cost, lost) = event - railway.trains[ask.train].first, target
-    cost -= event_cost(railway, ask, event + 1, time)
-    sign = -1 if (ask.leave_late if is_run else ask.arrive_late) else 1
-    best, lane, found = target, NONE, False
-    for index in range(desk.gap_ends[position], desk.gap_ends[position + 1]):
-        gap = desk.gaps[index]
-        if not gap.leave_from <= time <= gap.leave_to or (found and is_run and gap.lane != lane):
+def _step_back(problem: ProblemArrays, workspace: Workspace, event: int, target: FrontPoint) -> tuple[FrontPoint, int]:
+    """Return a point of this event from which the target point of the next event is reached, and the lane taken."""
+    query, leg, on_line = workspace.queries[0], problem.legs[event], is_run(event)
+    position = event - problem.trains[query.train].first_event
+    max_cost = target.cost - event_cost(problem, query, event + 1, target.time)
+    prefer_late = query.leave_late if on_line else query.arrive_late
+    time_order = -1 if prefer_late else 1
+    first_state, last_state = start_states(on_line, target.state)
+    best, lane, has_best = target, NONE, False
+    for gap_index in range(workspace.gap_ends[position], workspace.gap_ends[position + 1]):
+        gap = workspace.gaps[gap_index]
+        if not gap.leave_from <= target.time <= gap.leave_to:
+            continue
+        if has_best and on_line and gap.lane != lane:
             continue  # The usual line comes first, and wins a tie.
-        for begins in range(PASSING if is_run else ends, STANDING + 1 if is_run else ends + 1):
-            free, least, most, fee = leg_bounds(leg, is_run, begins, ends)
-            since, until = max(gap.enter_from, time - min(most, gap.longest)), min(gap.enter_to, time - least)
-            for number in range(desk.front_ends[2 * position + begins], desk.front_ends[2 * position + begins + 1]):
-                piece = desk.pieces[number]
+        for state in range(first_state, last_state + 1):
+            bounds = leg_bounds(leg, on_line, state, target.state)
+            stop_cost = bounds.stop_cost if query.full_cost else 0
+            since = max(gap.enter_from, target.time - min(bounds.longest, gap.max_duration))
+            until = min(gap.enter_to, target.time - bounds.shortest)
+            front = 2 * position + state
+            for piece_index in range(workspace.front_ends[front], workspace.front_ends[front + 1]):
+                piece = workspace.pieces[piece_index]
                 first, last = max(since, piece.first), min(until, piece.last)
                 if first > last:
                     continue
-                for begun in (first, last):
-                    point, extra = _point(piece, begins, begun), time - begun - free
-                    fits = (
-                        point[2] + ask.wait * extra + fee * ask.priced <= cost and point[3] + ask.strict * extra <= lost
-                    )
-                    if fits and (not found or (begins, sign * begun) < (best[1], sign * best[0])):
-                        best, lane, found = point, gap.lane, True
+                for time in (first, last):
+                    point = _point_on(piece, state, time)
+                    lost_on_leg = target.time - time - bounds.nominal
+                    cost = point.cost + query.wait_rate * lost_on_leg + stop_cost
+                    lost = point.lost + (lost_on_leg if query.strict else 0)
+                    if cost > max_cost or lost > target.lost:
+                        continue
+                    if not has_best or (state, time_order * time) < (best.state, time_order * best.time):
+                        best, lane, has_best = point, gap.lane, True
     return best, lane
 
 
 @jit_internal
-def _trace(railway: ProblemArrays, desk: Workspace, steps: Records) -> int:
-    ask = desk.asks[0]
-    train = railway.trains[ask.train]
-    point = _cheapest_end(desk, train.last - train.first)
-    cost = point[2]
-    steps[train.last].time, steps[train.last].lane = point[0], NONE
-    for event in range(train.last - 1, train.first - 1, -1):
-        point, lane = _step_back(railway, desk, event, point)
-        steps[event].time, steps[event].lane = point[0], lane
+def _backtrack(problem: ProblemArrays, workspace: Workspace, steps: Records) -> int:
+    """Write to `steps` the cheapest path through the fronts of a successful forward pass, and return its cost."""
+    train = problem.trains[workspace.queries[0].train]
+    point = _cheapest_end(workspace, train.last_event - train.first_event)
+    cost = point.cost
+    steps[train.last_event].time, steps[train.last_event].lane = point.time, NONE
+    for event in range(train.last_event - 1, train.first_event - 1, -1):
+        point, lane = _step_back(problem, workspace, event, point)
+        steps[event].time, steps[event].lane = point.time, lane
     return cost
 
 
 @kernel
-def thread(railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, steps: Records) -> int:
-    """Write the cheapest path within the ask's budget to `steps`, and return its cost; NONE if there is none.
+def thread(problem: ProblemArrays, solution: SolutionArrays, workspace: Workspace, steps: Records) -> int:
+    """Write to `steps` the cheapest path within the query's budget, and return its cost, or NONE if there is none.
 
-    Unless the ask is strict the path may lose more than max_wait, though no path that keeps to it is cheaper.
+    Unless the query is strict, the path may lose more than max_wait, though no path that keeps to it is cheaper.
     """
-    return _trace(railway, desk, steps) if forward_pass(railway, plan, desk) else NONE
+    return _backtrack(problem, workspace, steps) if forward_pass(problem, solution, workspace) else NONE

@@ -1,110 +1,133 @@
-"""Which trains and closures a path would conflict with."""
+"""Finding the trains and closures that a path would conflict with.
 
-from nytka.model.clock import DAY
+The private functions append to `workspace.conflicts`. Each takes the number of conflicts so far, and returns the
+new number.
+"""
+
 from nytka.paths.kernels.arrays import NEVER, NONE, ProblemArrays, Records, SolutionArrays, Workspace
-from nytka.paths.kernels.connections import binds, shift_at
-from nytka.paths.kernels.gaps import after, before, full_until
+from nytka.paths.kernels.connections import breaks_connection, connected_time
+from nytka.paths.kernels.gaps import earliest_after, full_until, latest_before
+from nytka.paths.kernels.indexing import arrival_of, is_run
 from nytka.paths.kernels.jit import inlined, kernel
 from nytka.paths.kernels.occupancy import collect_occupants
-from nytka.paths.kernels.throats import blocked_interval, locked
+from nytka.paths.kernels.throats import blocked_interval, locked_switches
 
 
 @inlined
-def _note(desk: Workspace, found: int, event: int, owner: int, enter: int, third: int) -> int:
-    if found == len(desk.clashes):
-        desk.asks[0].overflowed = True
-        return found
-    clash = desk.clashes[found]
-    clash.event, clash.owner, clash.enter, clash.third = event, owner, enter, third
-    return found + 1
+def _add_conflict(workspace: Workspace, count: int, event: int, owner: int, enter: int, third: int) -> int:
+    if count == len(workspace.conflicts):
+        workspace.queries[0].overflowed = True
+        return count
+    conflict = workspace.conflicts[count]
+    conflict.event, conflict.owner, conflict.enter, conflict.third = event, owner, enter, third
+    return count + 1
 
 
 @inlined
-def _on_lane(
-    railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, steps: Records, event: int, found: int
+def _previous_present(occupants: Records, index: int, reuse_interval: int, time: int) -> int:
+    """Return the owner of the last occupant before `index` that still holds its track at this time, or NONE."""
+    for other in range(index - 1, -1, -1):
+        if occupants[other].leave + reuse_interval > time:
+            return int(occupants[other].owner)
+    return NONE
+
+
+@inlined
+def _lane_conflicts(
+    problem: ProblemArrays, solution: SolutionArrays, workspace: Workspace, steps: Records, event: int, count: int
 ) -> int:
-    leg, lane, is_run = railway.legs[event], plan.lanes[steps[event].lane], event & 1 == 1
+    """Append the conflicts on the line or track that the leg takes."""
+    leg, lane, on_line = problem.legs[event], solution.lanes[steps[event].lane], is_run(event)
     enter, leave = steps[event].time, steps[event + 1].time
-    for index in range(collect_occupants(railway, plan, desk, steps[event].lane, enter, leave)):
-        other = desk.near[index]
-        latest = before(railway.intervals, leg, is_run, other)
-        if enter <= latest[0] and leave <= latest[1]:
+    for index in range(collect_occupants(problem, solution, workspace, steps[event].lane, enter, leave)):
+        other = workspace.occupants[index]
+        enter_by, leave_by = latest_before(problem.intervals, leg, on_line, other)
+        if enter <= enter_by and leave <= leave_by:
             continue
+        third = NONE
         if lane.tracks > 1:
-            # In a pool, the clash is with the train that takes the last track.
-            clear = enter >= full_until(desk.near, index, lane.tracks, lane.reach)
+            # In a pool, the conflict is with the train that takes the last track.
+            if enter >= full_until(workspace.occupants, index, lane.tracks, lane.max_interval):
+                continue
+            third = _previous_present(workspace.occupants, index, lane.max_interval, max(enter, other.enter))
         else:
-            earliest = after(railway.intervals, leg, is_run, other)
-            clear = enter >= earliest[0] and leave >= earliest[1]
-        if not clear:
-            third = index - 1 if lane.tracks > 1 else NONE
-            while third >= 0 and desk.near[third].leave + lane.reach <= max(enter, other.enter):
-                third -= 1
-            found = _note(desk, found, event, other.owner, other.enter, desk.near[third].owner if third >= 0 else NONE)
-    return found
+            enter_from, leave_from = earliest_after(problem.intervals, leg, on_line, other)
+            if enter >= enter_from and leave >= leave_from:
+                continue
+        count = _add_conflict(workspace, count, event, other.owner, other.enter, third)
+    return count
 
 
 @inlined
-def _on_approach(
-    railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, time: int, event: int, found: int
+def _approach_conflicts(
+    problem: ProblemArrays, solution: SolutionArrays, workspace: Workspace, time: int, event: int, count: int
 ) -> int:
-    leg = railway.legs[event]
-    for index in range(collect_occupants(railway, plan, desk, leg.approach, time, time)):
-        other = desk.near[index]
-        first = other.enter - railway.intervals[leg.approach_table, leg.kind, other.kind]
-        last = other.enter + railway.intervals[leg.approach_table, other.kind, leg.kind]
-        if railway.legs[other.event].side != leg.side and first < time < last:
-            found = _note(desk, found, event, other.owner, other.enter, NONE)
-    return found
+    """Append the arrivals from another side that are too close to this one."""
+    leg = problem.legs[event]
+    for index in range(collect_occupants(problem, solution, workspace, leg.approach, time, time)):
+        other = workspace.occupants[index]
+        free_until = other.enter - problem.intervals[leg.approach_table, leg.kind, other.kind]
+        free_from = other.enter + problem.intervals[leg.approach_table, other.kind, leg.kind]
+        if problem.legs[other.event].from_station != leg.from_station and free_until < time < free_from:
+            count = _add_conflict(workspace, count, event, other.owner, other.enter, NONE)
+    return count
 
 
 @inlined
-def _on_links(railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, time: int, event: int, found: int) -> int:
-    number = railway.legs[event].link + 0
-    while number:
-        link = railway.links[number]
-        number, shift = link.next + 0, shift_at(railway, plan, link, time)
-        theirs = plan.steps[link.event].time + shift * DAY
-        if not link.least <= time - theirs <= link.most and binds(railway, plan, desk.asks[0].train, link, shift):
-            found = _note(desk, found, event, link.owner, theirs, NONE)
-    return found
-
-
-@inlined
-def _in_throat(
-    railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, steps: Records, event: int, found: int
+def _connection_conflicts(
+    problem: ProblemArrays, solution: SolutionArrays, workspace: Workspace, time: int, event: int, count: int
 ) -> int:
-    """A clash on the way out counts against the stay too, since another track may avoid it."""
-    time, switches = steps[event].time, locked(railway, event, steps[event & ~1].lane)
-    for index in range(
-        collect_occupants(railway, plan, desk, railway.gates[railway.legs[event].gate].lane, time, time)
-    ):
-        other = desk.near[index]
-        first, last = blocked_interval(railway, plan, event, switches, other)
-        if first < time < last:
-            found = _note(desk, found, event & ~1, other.owner, other.enter, NONE)
-    return found
+    """Append the connections that the event breaks."""
+    index = problem.legs[event].first_connection + 0
+    while index:
+        connection = problem.connections[index]
+        index = connection.next + 0
+        if breaks_connection(problem, solution, workspace.queries[0].train, connection, time):
+            other_time = connected_time(problem, solution, connection, time)
+            count = _add_conflict(workspace, count, event, connection.owner, other_time, NONE)
+    return count
+
+
+@inlined
+def _throat_conflicts(
+    problem: ProblemArrays, solution: SolutionArrays, workspace: Workspace, steps: Records, event: int, count: int
+) -> int:
+    """Append the movements that lock a switch which this one needs.
+
+    A conflict on the way out is listed under the stay too, since another track may avoid it.
+    """
+    time, arrival = steps[event].time, arrival_of(event)
+    switches = locked_switches(problem, event, steps[arrival].lane)
+    lane = problem.throat_moves[problem.legs[event].throat_move].lane
+    for index in range(collect_occupants(problem, solution, workspace, lane, time, time)):
+        other = workspace.occupants[index]
+        free_until, free_from = blocked_interval(problem, solution, event, switches, other)
+        if free_until < time < free_from:
+            count = _add_conflict(workspace, count, arrival, other.owner, other.enter, NONE)
+    return count
 
 
 @kernel
-def find_conflicts(railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, steps: Records, train: int) -> int:
-    """List in `desk.clashes`, along the route, what stands in the way of the train's path in `steps`."""
-    desk.asks[0].train, desk.asks[0].horizon = train, NEVER
-    found = 0
-    for event in range(railway.trains[train].first, railway.trains[train].last):
-        if railway.legs[event].approach != NONE:
-            found = _on_approach(railway, plan, desk, steps[event].time, event, found)
-        found = _on_links(railway, plan, desk, steps[event].time, event, found)
-        if railway.legs[event].gate:
-            found = _in_throat(railway, plan, desk, steps, event, found)
+def find_conflicts(
+    problem: ProblemArrays, solution: SolutionArrays, workspace: Workspace, steps: Records, train: int
+) -> int:
+    """List in `workspace.conflicts`, along the route, the conflicts of the train's path in `steps`, and count them."""
+    workspace.queries[0].train, workspace.queries[0].horizon = train, NEVER
+    count = 0
+    for event in range(problem.trains[train].first_event, problem.trains[train].last_event):
+        if problem.legs[event].approach != NONE:
+            count = _approach_conflicts(problem, solution, workspace, steps[event].time, event, count)
+        count = _connection_conflicts(problem, solution, workspace, steps[event].time, event, count)
+        if problem.legs[event].throat_move:
+            count = _throat_conflicts(problem, solution, workspace, steps, event, count)
         if steps[event].lane != NONE:
-            found = _on_lane(railway, plan, desk, steps, event, found)
-    return found
+            count = _lane_conflicts(problem, solution, workspace, steps, event, count)
+    return count
 
 
 @kernel
 def find_occupants(
-    railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, lane: int, since: int, until: int
+    problem: ProblemArrays, solution: SolutionArrays, workspace: Workspace, lane: int, since: int, until: int
 ) -> int:
-    """List in `desk.near` those that the asked train could meet on a lane between two times."""
-    return collect_occupants(railway, plan, desk, lane, since, until)
+    """List in `workspace.occupants` the slots of a lane that the queried train can meet, and return their count."""
+    return collect_occupants(problem, solution, workspace, lane, since, until)

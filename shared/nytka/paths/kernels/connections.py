@@ -1,49 +1,74 @@
-"""Rule 9, seen from the train that is being threaded."""
+"""Connections, which tie the time of one train's event to that of another's: rule 9."""
 
 from nytka.model.clock import DAY
 from nytka.paths.kernels.arrays import NEVER, ProblemArrays, Record, SolutionArrays, Workspace
-from nytka.paths.kernels.fronts import cut, drop_empty
+from nytka.paths.kernels.fronts import cut_front, drop_empty, time_range
 from nytka.paths.kernels.jit import inlined
-from nytka.paths.kernels.occupancy import share_a_day, since_origin
+from nytka.paths.kernels.occupancy import is_beyond_horizon, push_limits, share_a_day
 
 
 @inlined
-def shift_at(railway: ProblemArrays, plan: SolutionArrays, link: Record, time: int) -> int:
-    """How many days after this train's run the other's starts, for an event at this time."""
-    return int((time - plan.steps[link.event].time - link.opens) // DAY if railway.daily else 0)
+def _day_shift_at(problem: ProblemArrays, solution: SolutionArrays, connection: Record, time: int) -> int:
+    """Return how many days after this train's run the connected run starts, if the event is at this time."""
+    if not problem.daily:
+        return 0
+    return int((time - solution.steps[connection.event].time - connection.window_start) // DAY)
 
 
 @inlined
-def binds(railway: ProblemArrays, plan: SolutionArrays, train: int, link: Record, shift: int) -> bool:
-    either_moves = railway.trains[train].movable or railway.trains[link.owner].movable
+def _applies(problem: ProblemArrays, solution: SolutionArrays, train: int, connection: Record, day_shift: int) -> bool:
+    """Return whether the connection binds the train to the other train's run that starts `day_shift` days later."""
+    other = connection.owner
+    either_is_movable = problem.trains[train].movable or problem.trains[other].movable
     return bool(
-        plan.train_states[link.owner].placed and either_moves and share_a_day(railway, train, link.owner, shift)
+        solution.train_states[other].placed and either_is_movable and share_a_day(problem, train, other, day_shift)
     )
 
 
 @inlined
+def connected_time(problem: ProblemArrays, solution: SolutionArrays, connection: Record, time: int) -> int:
+    """Return the time of the other train's event, on the run that an event at this time connects with."""
+    return int(solution.steps[connection.event].time + _day_shift_at(problem, solution, connection, time) * DAY)
+
+
+@inlined
+def breaks_connection(
+    problem: ProblemArrays, solution: SolutionArrays, train: int, connection: Record, time: int
+) -> bool:
+    """Return whether the train would break the connection by having its event at this time."""
+    offset = time - connected_time(problem, solution, connection, time)
+    if connection.min_offset <= offset <= connection.max_offset:
+        return False
+    return _applies(problem, solution, train, connection, _day_shift_at(problem, solution, connection, time))
+
+
+@inlined
 def keep_connections(
-    railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, leg: Record, span: tuple[int, int, int, int]
+    problem: ProblemArrays, solution: SolutionArrays, workspace: Workspace, leg: Record, begin: int, end: int
 ) -> int:
-    """Cut from a front, given by its two ends and its two outermost times, the times that break a connection."""
-    ask, step, number = desk.asks[0], desk.asks[0].step, leg.link + 0
-    begin, end, since, until = span
-    while number:
-        link = railway.links[number]
-        number, theirs = link.next + 0, plan.steps[link.event].time
-        soft = ask.horizon != NEVER and since_origin(railway, ask, theirs) > ask.horizon
-        if soft and plan.train_states[link.owner].loose:
+    """Cut from the front of the leg's first event the times that break a connection, and return the front's new end."""
+    query = workspace.queries[0]
+    since, until = time_range(workspace.pieces, begin, end)
+    index = leg.first_connection + 0
+    while index:
+        connection = problem.connections[index]
+        index = connection.next + 0
+        other_time = solution.steps[connection.event].time
+        beyond_horizon = is_beyond_horizon(problem, query, other_time)
+        if beyond_horizon and solution.train_states[connection.owner].ignored:
             continue
-        gives = soft and railway.trains[link.owner].movable
-        for shift in range(shift_at(railway, plan, link, since), shift_at(railway, plan, link, until) + 1):
-            time = theirs + shift * DAY
-            for late in range(2 * binds(railway, plan, ask.train, link, shift)):
-                if late:
-                    first = time + link.most + 1 + ask.push * gives
-                    last = time + link.opens + DAY - 1 if railway.daily else NEVER
-                else:
-                    first = time + link.opens if railway.daily else -NEVER
-                    last = time + link.least - 1 - ask.pull * gives
-                for piece in range(begin, end):
-                    end = cut(desk.pieces, ask, piece, first + -first % step, last - last % step, step, end)
-    return drop_empty(desk.pieces, begin, end)
+        later, earlier = push_limits(query, beyond_horizon and problem.trains[connection.owner].movable)
+        first_shift = _day_shift_at(problem, solution, connection, since)
+        last_shift = _day_shift_at(problem, solution, connection, until)
+        for day_shift in range(first_shift, last_shift + 1):
+            if not _applies(problem, solution, query.train, connection, day_shift):
+                continue
+            time = other_time + day_shift * DAY
+            # In a daily timetable, each of the other train's runs governs one day of this event's times.
+            day_start = time + connection.window_start if problem.daily else -NEVER
+            day_end = day_start + DAY - 1 if problem.daily else NEVER
+            too_early = day_start, time + connection.min_offset - 1 - earlier
+            too_late = time + connection.max_offset + 1 + later, day_end
+            for first, last in (too_early, too_late):
+                end = cut_front(workspace.pieces, query, begin, end, first, last)
+    return drop_empty(workspace.pieces, begin, end)

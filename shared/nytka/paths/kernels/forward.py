@@ -1,7 +1,6 @@
 """The forward pass of threading: from the origin on, the least cost of each event at each time."""
 
 from nytka.paths.kernels.arrays import (
-    NEVER,
     NONE,
     PASSING,
     STANDING,
@@ -13,220 +12,191 @@ from nytka.paths.kernels.arrays import (
     Workspace,
 )
 from nytka.paths.kernels.connections import keep_connections
-from nytka.paths.kernels.fronts import Line, add_kink, add_piece, cut, drop_empty, where_at_most
-from nytka.paths.kernels.gaps import find_gaps
+from nytka.paths.kernels.fronts import (
+    CostLine,
+    add_distance_cost,
+    add_piece,
+    cut_front,
+    drop_empty,
+    time_range,
+    where_at_most,
+)
+from nytka.paths.kernels.gaps import LegWindow, find_gaps
+from nytka.paths.kernels.indexing import is_run
 from nytka.paths.kernels.jit import inlined, jit_internal
-from nytka.paths.kernels.occupancy import collect_occupants
-from nytka.paths.kernels.pricing import leg_bounds
+from nytka.paths.kernels.occupancy import collect_occupants, push_limits
+from nytka.paths.kernels.pricing import LegBounds, leg_bounds
+from nytka.paths.kernels.pruning import CostCeiling, cost_ceiling, event_window, path_limits
 
-Limits = tuple[int, int, int, int, int]
-"""What any path within the budget keeps to: the anchor's first and last times, the most time lost, the last
-arrival at the end of the route, and the most cost apart from the lateness that cannot be avoided."""
-Ceiling = tuple[int, int, int]
-"""For one event: the most cost; and the rate and the limit of the cost with the lateness that must follow."""
-
-
-@inlined
-def _limits(railway: ProblemArrays, ask: Record) -> Limits:
-    train, legs, step = railway.trains[ask.train], railway.legs, ask.step
-    late = train.late * ask.priced
-    anchor, end = legs[train.anchor], legs[train.last - 1]
-    first, last = max(ask.earliest, anchor.earliest), min(ask.latest, anchor.latest)
-    room = ask.budget - late * max(0, max(end.earliest, first + end.fastest - anchor.fastest) - train.deadline)
-    if ask.shift_early:
-        first = max(first, train.wish - room // ask.shift_early)
-    if ask.shift_late:
-        last = min(last, train.wish + room // ask.shift_late)
-    spare = min(ask.max_wait, room // ask.wait) if ask.wait else ask.max_wait
-    last_arrival = min(NEVER, train.deadline + ask.budget // late) if late else NEVER
-    return first + -first % step, last - last % step, spare - spare % step, last_arrival - last_arrival % step, room
+# The two ways of reaching a given end time of a leg.
+_BEGIN_LATE, _BEGIN_EARLY = 0, 1
+# The two parts of what either way gives.
+_FIXED_DURATION, _FIXED_START = 0, 1
 
 
 @inlined
-def _window(railway: ProblemArrays, plan: SolutionArrays, ask: Record, event: int, limits: Limits) -> tuple[int, int]:
-    train = railway.trains[ask.train]
-    first, last, spare, last_arrival, _ = limits
-    leg, anchor = railway.legs[event], railway.legs[train.anchor]
-    fastest, slowest = leg.fastest - anchor.fastest, leg.slowest - anchor.slowest
-    if event > train.anchor:
-        first, last = first + fastest, last + slowest + spare
-    elif event < train.anchor:
-        first, last = first + slowest - spare, last + fastest
-    last = min(last, last_arrival + leg.fastest - railway.legs[train.last - 1].fastest)
-    if event < ask.free_from:
-        first, last = max(first, plan.steps[event].time), min(last, plan.steps[event].time)
-    elif ask.free_to < train.last:
-        kept = max(event, ask.free_to + 1)
-        last = min(last, plan.steps[kept].time + leg.fastest - railway.legs[kept].fastest)
-        first = max(first, plan.steps[event].time) if event == kept else first
-    return max(first, leg.earliest), min(last, leg.latest)
-
-
-@inlined
-def _ceiling(railway: ProblemArrays, ask: Record, event: int, limits: Limits) -> Ceiling:
-    train = railway.trains[ask.train]
-    if event == train.last:
-        return ask.budget, 0, ask.budget  # Lateness is in the cost by now.
-    late, remaining = train.late * ask.priced, railway.legs[train.last - 1].fastest - railway.legs[event].fastest
-    return limits[4], late, ask.budget + late * (train.deadline - remaining)
-
-
-@inlined
-def _offer(
-    pieces: Records, ask: Record, front: tuple[int, int], first: int, last: int, line: Line, ceiling: Ceiling
+def _add_within_budget(
+    pieces: Records, query: Record, begin: int, end: int, first: int, last: int, line: CostLine, ceiling: CostCeiling
 ) -> int:
-    """Add the part of a piece that can still end within the budget."""
-    step = ask.step
+    """Add to a front the part of a piece from which the path can still end within the budget."""
+    step = query.step
     if first > last:
-        return front[1]
-    first, last = where_at_most(first, last, line[0], line[1], ceiling[0], step)
-    first, last = where_at_most(first, last, line[0], line[1] + ceiling[1], ceiling[2], step)
-    first, last = where_at_most(first, last, line[2], line[3], ask.max_wait, step)
-    return add_piece(pieces, ask, front[0], front[1], first, last, line, step)
+        return end
+    first, last = where_at_most(first, last, line.cost, line.slope, ceiling.max_cost, step)
+    first, last = where_at_most(first, last, line.cost, line.slope + ceiling.late_rate, ceiling.max_with_lateness, step)
+    first, last = where_at_most(first, last, line.lost, line.lost_slope, query.max_wait, step)
+    return add_piece(pieces, query, begin, end, first, last, line, step)
 
 
 @inlined
-def _through_gap(
-    desk: Workspace,
-    piece: Record,
-    gap: Record,
-    terms: tuple[int, int, int, int],
-    front: tuple[int, int],
-    ceiling: Ceiling,
+def _carry_through_gap(
+    workspace: Workspace, piece: Record, gap: Record, bounds: LegBounds, begin: int, end: int, ceiling: CostCeiling
 ) -> int:
-    """Carry one piece over a leg.
+    """Carry one piece over a leg through one gap, and add the result to the next event's front [begin, end).
 
-    Each end time is reached best by beginning as late as possible, or as early: whichever of beginning later and
-    taking longer is cheaper. Either way the result has two parts: one of a constant duration, and one that
-    begins at a constant time.
+    Each end time is best reached by beginning as late as possible or as early as possible, depending on whether it
+    is cheaper to begin later or to take longer. Either way the result has two parts: one with a fixed duration, and
+    one with a fixed start.
     """
-    ask, (begin, end), (free, least, most, fee) = desk.asks[0], front, terms
-    first, last, most = max(piece.first, gap.enter_from), min(piece.last, gap.enter_to), min(most, gap.longest)
-    if first > last or least > most or first + least > gap.leave_to or last + most < gap.leave_from:
+    query = workspace.queries[0]
+    first, last = max(piece.first, gap.enter_from), min(piece.last, gap.enter_to)
+    shortest, longest = bounds.shortest, min(bounds.longest, gap.max_duration)
+    if first > last or shortest > longest or first + shortest > gap.leave_to or last + longest < gap.leave_from:
         return end
-    cheaper_early, step = piece.slope > ask.wait, ask.step
-    # Beginning late may cost more and yet lose less time, which a strict ask must not forget.
-    for early in range(0 if not cheaper_early or (ask.strict and piece.lost_slope == 0) else 1, cheaper_early + 1):
-        taken, begun = (most, first) if early else (least, last)
-        cost = piece.cost + fee * ask.priced - ask.wait * free
-        lost = piece.lost - free * ask.strict
-        for part in range(1 if least == most else 2):
-            if part == 0:
-                since, until = first + taken, last + taken
-                line = (
-                    cost + (ask.wait - piece.slope) * taken,
+    lost_rate = 1 if query.strict else 0  # Only a strict query counts the time lost.
+    early_is_cheaper = piece.slope > query.wait_rate
+    # Beginning late may cost more and yet lose less time, which a strict query must not forget.
+    late_is_useful = not early_is_cheaper or (query.strict and piece.lost_slope == 0)
+    first_way = _BEGIN_LATE if late_is_useful else _BEGIN_EARLY
+    last_way = _BEGIN_EARLY if early_is_cheaper else _BEGIN_LATE
+    last_part = _FIXED_DURATION if shortest == longest else _FIXED_START
+    for way in range(first_way, last_way + 1):
+        duration, start = (longest, first) if way == _BEGIN_EARLY else (shortest, last)
+        cost = piece.cost + (bounds.stop_cost if query.full_cost else 0) - query.wait_rate * bounds.nominal
+        lost = piece.lost - lost_rate * bounds.nominal
+        for part in range(_FIXED_DURATION, last_part + 1):
+            parts_are_collinear = piece.slope == query.wait_rate and piece.lost_slope == lost_rate
+            if part == _FIXED_DURATION:
+                since = first + duration
+                until = last + (longest if parts_are_collinear else duration)
+                line = CostLine(
+                    cost + (query.wait_rate - piece.slope) * duration,
                     piece.slope,
-                    lost + (ask.strict - piece.lost_slope) * taken,
+                    lost + (lost_rate - piece.lost_slope) * duration,
                     piece.lost_slope,
                 )
-                if piece.slope == ask.wait and piece.lost_slope == ask.strict:
-                    until = last + most  # The two parts lie on one line.
-            elif piece.slope == ask.wait and piece.lost_slope == ask.strict:
+            elif parts_are_collinear:
                 break
             else:
-                since, until = begun + least + step * (1 - early), begun + most - step * early
-                line = (
-                    cost + (piece.slope - ask.wait) * begun,
-                    ask.wait,
-                    lost + (piece.lost_slope - ask.strict) * begun,
-                    ask.strict + ZERO,
+                # The first part already has the one time at which the two meet.
+                since = start + shortest + (0 if way == _BEGIN_EARLY else query.step)
+                until = start + longest - (query.step if way == _BEGIN_EARLY else 0)
+                line = CostLine(
+                    cost + (piece.slope - query.wait_rate) * start,
+                    query.wait_rate,
+                    lost + (piece.lost_slope - lost_rate) * start,
+                    lost_rate + ZERO,
                 )
             since, until = max(since, gap.leave_from), min(until, gap.leave_to)
-            end = _offer(desk.pieces, ask, (begin, end), since, until, line, ceiling)
+            end = _add_within_budget(workspace.pieces, query, begin, end, since, until, line, ceiling)
     return end
 
 
 @inlined
 def _keep_arrivals_apart(
-    railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, leg: Record, begin: int, end: int
+    problem: ProblemArrays, solution: SolutionArrays, workspace: Workspace, leg: Record, begin: int, end: int
 ) -> int:
-    """Rule 7."""
-    ask, step = desk.asks[0], desk.asks[0].step
-    since, until = _extent(desk.pieces, begin, end)
-    for index in range(collect_occupants(railway, plan, desk, leg.approach, since, until)):
-        other = desk.near[index]
-        if railway.legs[other.event].side != leg.side:
-            pushable = other.soft
-            first = other.enter - railway.intervals[leg.approach_table, leg.kind, other.kind] + 1 + ask.push * pushable
-            last = other.enter + railway.intervals[leg.approach_table, other.kind, leg.kind] - 1 - ask.pull * pushable
-            for piece in range(begin, end):
-                end = cut(desk.pieces, ask, piece, first + -first % step, last - last % step, step, end)
-    return drop_empty(desk.pieces, begin, end)
-
-
-@inlined
-def _extent(pieces: Records, begin: int, end: int) -> tuple[int, int]:
-    since, until = NEVER, -NEVER
-    for index in range(begin, end):
-        since, until = min(since, pieces[index].first), max(until, pieces[index].last)
-    return since, until
+    """Cut from a front the times that are too close to an arrival from another side, by rule 7."""
+    query = workspace.queries[0]
+    since, until = time_range(workspace.pieces, begin, end)
+    for index in range(collect_occupants(problem, solution, workspace, leg.approach, since, until)):
+        other = workspace.occupants[index]
+        if problem.legs[other.event].from_station != leg.from_station:
+            later, earlier = push_limits(query, other.pushable)
+            first = other.enter - problem.intervals[leg.approach_table, leg.kind, other.kind] + 1 + later
+            last = other.enter + problem.intervals[leg.approach_table, other.kind, leg.kind] - 1 - earlier
+            end = cut_front(workspace.pieces, query, begin, end, first, last)
+    return drop_empty(workspace.pieces, begin, end)
 
 
 @inlined
 def _apply_event(
-    railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, event: int, begin: int, end: int
+    problem: ProblemArrays, solution: SolutionArrays, workspace: Workspace, event: int, begin: int, end: int
 ) -> int:
-    """Add what depends on the time of the event alone."""
-    ask, leg, step = desk.asks[0], railway.legs[event], desk.asks[0].step
-    train = railway.trains[ask.train]
+    """Apply to an event's front the rules and the costs that depend on the time of that event alone."""
+    query, leg, pieces = workspace.queries[0], problem.legs[event], workspace.pieces
+    train, step = problem.trains[query.train], query.step
     if begin == end:
         return end
     if leg.approach != NONE:
-        end = _keep_arrivals_apart(railway, plan, desk, leg, begin, end)
-    if leg.link and begin < end:
-        since, until = _extent(desk.pieces, begin, end)
-        end = keep_connections(railway, plan, desk, leg, (begin, end, since, until))
-    if event == train.anchor and (ask.shift_early or ask.shift_late):
-        end = add_kink(desk.pieces, ask, begin, end, train.wish, (ask.shift_early, ask.shift_late), step)
-    if ask.priced and leg.move:
-        end = add_kink(desk.pieces, ask, begin, end, leg.former, (leg.move, leg.move), step)
-    if ask.priced and event == train.last - 1 and train.late:
-        end = add_kink(desk.pieces, ask, begin, end, train.deadline, (ZERO, train.late), step)
+        end = _keep_arrivals_apart(problem, solution, workspace, leg, begin, end)
+    if leg.first_connection and begin < end:
+        end = keep_connections(problem, solution, workspace, leg, begin, end)
+    if event == train.anchor_event and (query.early_shift_rate or query.late_shift_rate):
+        early_rate, late_rate = query.early_shift_rate, query.late_shift_rate
+        end = add_distance_cost(pieces, query, begin, end, train.wished_time, early_rate, late_rate, step)
+    if query.full_cost and leg.move_rate:
+        end = add_distance_cost(pieces, query, begin, end, leg.baseline_time, leg.move_rate, leg.move_rate, step)
+    if query.full_cost and event == train.last_event - 1 and train.late_rate:
+        end = add_distance_cost(pieces, query, begin, end, train.deadline, ZERO, train.late_rate, step)
     return end
 
 
 @inlined
-def _cross_leg(railway: ProblemArrays, desk: Workspace, event: int, ends: int, ceiling: Ceiling) -> int:
-    """Build the front of the next event, passing or standing, from those of this one."""
-    leg, is_run = railway.legs[event], event & 1 == 1
-    position = event - railway.trains[desk.asks[0].train].first
-    begin = end = desk.front_ends[2 * position + 2 + ends]
-    call = railway.legs[event + 1] if is_run else leg
-    if not (call.may_stand if ends == STANDING else call.may_pass):
+def start_states(on_line: bool, end_state: int) -> tuple[int, int]:
+    """Return the first and the last state in which a leg can begin: either for a run, and its end state for a stay."""
+    return PASSING if on_line else end_state, STANDING if on_line else end_state
+
+
+@inlined
+def _cross_leg(problem: ProblemArrays, workspace: Workspace, event: int, end_state: int, ceiling: CostCeiling) -> int:
+    """Build the next event's front for one state, passing or standing, from this event's fronts, and return its end."""
+    leg, on_line = problem.legs[event], is_run(event)
+    position = event - problem.trains[workspace.queries[0].train].first_event
+    begin = end = workspace.front_ends[2 * (position + 1) + end_state]
+    stay = problem.legs[event + 1] if on_line else leg
+    if not (stay.may_stand if end_state == STANDING else stay.may_pass):
         return int(end)
-    for begins in range(PASSING if is_run else ends, STANDING + 1 if is_run else ends + 1):
-        terms = leg_bounds(leg, is_run, begins, ends)
-        for piece in range(desk.front_ends[2 * position + begins], desk.front_ends[2 * position + begins + 1]):
-            for gap in range(desk.gap_ends[position], desk.gap_ends[position + 1]):
-                end = _through_gap(desk, desk.pieces[piece], desk.gaps[gap], terms, (begin, end), ceiling)
+    first_state, last_state = start_states(on_line, end_state)
+    for start_state in range(first_state, last_state + 1):
+        bounds = leg_bounds(leg, on_line, start_state, end_state)
+        front = 2 * position + start_state
+        for piece in range(workspace.front_ends[front], workspace.front_ends[front + 1]):
+            for gap in range(workspace.gap_ends[position], workspace.gap_ends[position + 1]):
+                end = _carry_through_gap(
+                    workspace, workspace.pieces[piece], workspace.gaps[gap], bounds, begin, end, ceiling
+                )
     return int(end)
 
 
 @jit_internal
-def forward_pass(railway: ProblemArrays, plan: SolutionArrays, desk: Workspace) -> bool:
-    """Fill the desk with the fronts and the gaps of the asked train. False if it cannot reach its end."""
-    ask, ends = desk.asks[0], desk.front_ends
-    train, limits = railway.trains[ask.train], _limits(railway, ask)
-    ask.reached = train.first - 1
-    first, last = _window(railway, plan, ask, train.first, limits)
-    if limits[4] < 0 or limits[0] > limits[1]:
+def forward_pass(problem: ProblemArrays, solution: SolutionArrays, workspace: Workspace) -> bool:
+    """Fill the workspace with the queried train's fronts and gaps, and return whether it can reach its last event."""
+    query, front_ends, gap_ends = workspace.queries[0], workspace.front_ends, workspace.gap_ends
+    train, limits = problem.trains[query.train], path_limits(problem, query)
+    query.reached = train.first_event - 1
+    first, last = event_window(problem, solution, query, train.first_event, limits)
+    if limits.spare_cost < 0 or limits.anchor_from > limits.anchor_to:
         return False
-    end = add_piece(desk.pieces, ask, ZERO, ZERO, first, last, (ZERO, ZERO, ZERO, ZERO), ask.step)
-    ends[1], ends[2] = 0, _apply_event(railway, plan, desk, train.first, ZERO, end)
-    for event in range(train.first, train.last + 1):
-        position, leg = event - train.first, railway.legs[event]
-        since, until = _extent(desk.pieces, ends[2 * position], ends[2 * position + 2])
-        if since > until or ask.overflowed:
+    # A train stands at its origin, so its first front for passing is empty.
+    end = add_piece(workspace.pieces, query, ZERO, ZERO, first, last, CostLine(ZERO, ZERO, ZERO, ZERO), query.step)
+    front_ends[PASSING + 1] = 0
+    front_ends[STANDING + 1] = _apply_event(problem, solution, workspace, train.first_event, ZERO, end)
+    for event in range(train.first_event, train.last_event + 1):
+        position, leg = event - train.first_event, problem.legs[event]
+        since, until = time_range(workspace.pieces, front_ends[2 * position], front_ends[2 * (position + 1)])
+        if since > until or query.overflowed:
             return False
-        ask.reached = event
-        if event == train.last:
+        query.reached = event
+        if event == train.last_event:
             break
-        first, last = _window(railway, plan, ask, event + 1, limits)
-        span = since, until, first, min(last, until + leg.least + leg.start + leg.brake + min(leg.slack, limits[2]))
-        desk.gap_ends[position + 1] = find_gaps(railway, plan, desk, event, span, desk.gap_ends[position])
-        ceiling = _ceiling(railway, ask, event + 1, limits)
+        first, last = event_window(problem, solution, query, event + 1, limits)
+        longest = leg.min_duration + leg.start_supplement + leg.brake_supplement + min(leg.slack, limits.max_lost)
+        window = LegWindow(since, until, first, min(last, until + longest))
+        gap_ends[position + 1] = find_gaps(problem, solution, workspace, event, window, gap_ends[position])
+        ceiling = cost_ceiling(problem, query, event + 1, limits)
         for state in range(PASSING, STANDING + 1):
-            front = 2 * position + 2 + state
-            end = _cross_leg(railway, desk, event, state, ceiling)
-            ends[front + 1] = _apply_event(railway, plan, desk, event + 1, ends[front], end)
+            front = 2 * (position + 1) + state
+            end = _cross_leg(problem, workspace, event, state, ceiling)
+            front_ends[front + 1] = _apply_event(problem, solution, workspace, event + 1, front_ends[front], end)
     return True

@@ -16,6 +16,7 @@ import platformdirs
 from numba.core import event
 
 from nytka.errors import Notice
+from nytka.messages import Message, message
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -28,23 +29,25 @@ _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrap
 
 
 def inlined(function: F) -> F:
-    """A small function that only compiled code calls."""
+    """Compile a small function that only compiled code calls, and inline it into each caller."""
     return cast(F, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def jit_internal(function: F) -> F:
-    """A larger function that only compiled code calls."""
+    """Compile a larger function that only compiled code calls."""
     return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
 def kernel(function: F) -> F:
-    """A function that Python calls too. It is cached on disk, with all that it calls."""
-    folder, theirs = cache_folder(function.__module__.split(".")[1]), numba.config.CACHE_DIR
+    """Compile a function that Python calls too. It is cached on disk, together with everything that it calls."""
+    package = function.__module__.split(".")[1]
+    folder = cache_folder(package)
+    previous_folder = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = str(folder)
     try:
         return cast(F, numba.njit(cache=folder is not None, **_OPTIONS)(function))
     finally:
-        numba.config.CACHE_DIR = theirs
+        numba.config.CACHE_DIR = previous_folder
 
 
 def source_digest(library: Path, package: str) -> str:
@@ -90,13 +93,13 @@ def cache_folder(package: str) -> Path | None:
     """
     name = f"{package}-{source_digest(_LIBRARY, package)}"
     user = os.getuid() if hasattr(os, "getuid") else 0
-    chosen = os.environ.get("NYTKA_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
-    spare = Path(tempfile.gettempdir(), f"nytka-{user}")
-    for home in (Path(chosen or platformdirs.user_cache_dir("nytka")), spare):
+    configured = os.environ.get("NYTKA_CACHE_DIR") or os.environ.get("NUMBA_CACHE_DIR")
+    fallback = Path(tempfile.gettempdir(), f"nytka-{user}")
+    for home in (Path(configured or platformdirs.user_cache_dir("nytka")), fallback):
         try:
             home.mkdir(mode=0o700, parents=True, exist_ok=True)
             # The cache is code, so in a folder that all can write to it must be our own.
-            if home == spare and (home.is_symlink() or home.stat().st_uid != user):
+            if home == fallback and (home.is_symlink() or home.stat().st_uid != user):
                 continue
             (home / name).mkdir(exist_ok=True)
             tempfile.TemporaryFile(dir=home / name).close()
@@ -106,22 +109,36 @@ def cache_folder(package: str) -> Path | None:
     return None
 
 
-class _Announcer(event.Listener):  # type: ignore[misc]
-    said = False
+class _CompilationListener(event.Listener):  # type: ignore[misc]
+    """A listener that issues one notice, the first time that this process compiles anything."""
+
+    announced = False
 
     def on_start(self, _: object) -> None:
-        if not _Announcer.said:
-            _Announcer.said = True
-            folder = cache_folder("paths")
-            kept = f"This happens once; it is kept in {folder.parent}" if folder else "Set NYTKA_CACHE_DIR to keep it"
-            warnings.warn(f"Compiling the engine, which takes about a minute. {kept}.", Notice, stacklevel=1)
+        if not _CompilationListener.announced:
+            _CompilationListener.announced = True
+            warnings.warn(_compilation_notice(), Notice, stacklevel=1)
 
     def on_end(self, _: object) -> None:
         pass
 
 
+def _compilation_notice() -> Message:
+    folder = cache_folder("paths")
+    if folder is None:
+        return message(
+            "engine.compiling_without_cache",
+            "Compiling the engine, which takes about a minute. Set NYTKA_CACHE_DIR to keep it.",
+        )
+    return message(
+        "engine.compiling",
+        "Compiling the engine, which takes about a minute. This happens once; it is kept in {folder}.",
+        folder=folder.parent,
+    )
+
+
 @contextmanager
 def announcing_compilation() -> Iterator[None]:
-    """Give a notice if a kernel has to be compiled in here, as opposed to loaded."""
-    with event.install_listener("numba:compile", _Announcer()):
+    """Issue a notice if a kernel has to be compiled within this block, as opposed to loaded from the cache."""
+    with event.install_listener("numba:compile", _CompilationListener()):
         yield

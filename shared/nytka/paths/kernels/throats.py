@@ -1,30 +1,47 @@
-"""Rule 10, seen from the train that is being threaded: movements that lock the same switch keep apart."""
+"""Station throats, where movements that lock the same switch must keep apart: rule 10."""
 
 from nytka.paths.kernels.arrays import NEVER, NONE, ProblemArrays, Record, SolutionArrays, Workspace
+from nytka.paths.kernels.indexing import arrival_of
 from nytka.paths.kernels.jit import inlined, jit_internal
-from nytka.paths.kernels.occupancy import collect_occupants
+from nytka.paths.kernels.occupancy import collect_occupants, push_limits
 
 
 @inlined
-def locked(railway: ProblemArrays, event: int, track: int) -> int:
-    """The switches of the movement at this event, to or from this lane, as bits."""
-    gate = railway.gates[railway.legs[event].gate]
-    return int(railway.switches[gate.first + (0 if track == NONE else 1 + track - gate.first_track)])
+def locked_switches(problem: ProblemArrays, event: int, track: int) -> int:
+    """Return, as bits, the switches that the movement at this event locks on its way to or from this track's lane."""
+    move = problem.throat_moves[problem.legs[event].throat_move]
+    route = 0 if track == NONE else 1 + track - move.first_track
+    return int(problem.switches[move.first_route + route])
 
 
 @inlined
 def blocked_interval(
-    railway: ProblemArrays, plan: SolutionArrays, event: int, switches: int, other: Record
+    problem: ProblemArrays, solution: SolutionArrays, event: int, switches: int, other: Record
 ) -> tuple[int, int]:
-    """The event must not fall strictly between these times. They are in reverse if the routes are independent."""
-    if not switches & locked(railway, other.event, plan.steps[other.event & ~1].lane):
+    """Return the two times strictly between which the other movement rules the event out.
+
+    They are in reverse order if the two routes share no switch.
+    """
+    other_track = solution.steps[arrival_of(other.event)].lane
+    if not switches & locked_switches(problem, other.event, other_track):
         return NEVER, -NEVER
-    own, theirs = railway.gates[railway.legs[event].gate], railway.gates[railway.legs[other.event].gate]
-    return other.enter - theirs.before - own.after, other.enter + theirs.after + own.before
+    move = problem.throat_moves[problem.legs[event].throat_move]
+    other_move = problem.throat_moves[problem.legs[other.event].throat_move]
+    return (
+        other.enter - other_move.lock_before - move.lock_after,
+        other.enter + other_move.lock_after + move.lock_before,
+    )
 
 
 @inlined
-def _set(gap: Record, leaving: int, first: int, last: int) -> None:
+def _get_range(gap: Record, leaving: bool) -> tuple[int, int]:
+    if leaving:
+        return gap.leave_from + 0, gap.leave_to + 0
+    return gap.enter_from + 0, gap.enter_to + 0
+
+
+@inlined
+def _set_range(gap: Record, leaving: bool, first: int, last: int) -> None:
     if leaving:
         gap.leave_from, gap.leave_to = first, last
     else:
@@ -32,36 +49,50 @@ def _set(gap: Record, leaving: int, first: int, last: int) -> None:
 
 
 @jit_internal
-def keep_off_switches(
-    railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, stay: int, track: int, gaps: tuple[int, int]
+def remove_locked_times(
+    problem: ProblemArrays,
+    solution: SolutionArrays,
+    workspace: Workspace,
+    arrival: int,
+    track: int,
+    begin: int,
+    end: int,
 ) -> int:
-    """Cut from a track's gaps the times at which its way in, or out, is not free. Returns where they then end."""
-    (begin, end), ask = gaps, desk.asks[0]
-    for leaving in range(2):
-        gate, since, until = railway.legs[stay + leaving].gate, NEVER, -NEVER
-        for gap in desk.gaps[begin : end if gate else begin]:
-            since = min(since, gap.leave_from if leaving else gap.enter_from)
-            until = max(until, gap.leave_to if leaving else gap.enter_to)
+    """Cut from a track's gaps [begin, end) the times at which the way in or out is locked, and return their new end."""
+    query = workspace.queries[0]
+    for event in range(arrival, arrival + 2):
+        leaving, move = event != arrival, problem.legs[event].throat_move
+        if not move:
+            continue
+        since, until = NEVER, -NEVER
+        for gap in workspace.gaps[begin:end]:
+            first, last = _get_range(gap, leaving)
+            since, until = min(since, first), max(until, last)
         if since > until:
             continue
-        switches = locked(railway, stay + leaving, track)
-        for other in desk.near[: collect_occupants(railway, plan, desk, railway.gates[gate].lane, since, until)]:
-            opens, closes = blocked_interval(railway, plan, stay + leaving, switches, other)
-            opens, closes = opens + ask.push * other.soft, closes - ask.pull * other.soft
-            for index in range(begin, end if closes - opens > 1 else begin):
-                gap = desk.gaps[index]
-                first, last = (gap.leave_from, gap.leave_to) if leaving else (gap.enter_from, gap.enter_to)
-                if first > last or last <= opens or closes <= first:
+        switches = locked_switches(problem, event, track)
+        count = collect_occupants(problem, solution, workspace, problem.throat_moves[move].lane, since, until)
+        for other in workspace.occupants[:count]:
+            free_until, free_from = blocked_interval(problem, solution, event, switches, other)
+            later, earlier = push_limits(query, other.pushable)
+            free_until, free_from = free_until + later, free_from - earlier
+            if free_from - free_until <= 1:
+                continue
+            for index in range(begin, end):
+                gap = workspace.gaps[index]
+                first, last = _get_range(gap, leaving)
+                if first > last or last <= free_until or free_from <= first:
                     continue
-                if first <= opens and closes <= last:
-                    if end == len(desk.gaps):
-                        ask.overflowed = True
+                if first <= free_until and free_from <= last:
+                    # The locked time lies inside the gap, so the part after it becomes a new gap.
+                    if end == len(workspace.gaps):
+                        query.overflowed = True
                         return begin
-                    desk.gaps[end] = gap
-                    _set(desk.gaps[end], leaving, closes, last + 0)
+                    workspace.gaps[end] = gap
+                    _set_range(workspace.gaps[end], leaving, free_from, last)
                     end += 1
-                if first <= opens:
-                    _set(gap, leaving, first + 0, opens)
+                if first <= free_until:
+                    _set_range(gap, leaving, first, free_until)
                 else:
-                    _set(gap, leaving, closes, last + 0)
+                    _set_range(gap, leaving, free_from, last)
     return end

@@ -1,0 +1,1 @@
+"""The default method of planning: simulated annealing on every core, with retiming and fusion between rounds."""

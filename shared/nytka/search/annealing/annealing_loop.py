@@ -2,40 +2,42 @@
 
 from nytka.paths.kernels.arrays import ProblemArrays, Records, SolutionArrays, Workspace
 from nytka.paths.kernels.jit import kernel
-from nytka.paths.kernels.occupancy import measure_lanes
+from nytka.paths.kernels.occupancy import update_longest_slots
 from nytka.search.annealing.conflict_search import conflict_search
 from nytka.search.annealing.reinsert import reinsert
 from nytka.search.annealing.undo_log import commit_or_undo
-from nytka.search.annealing.worker_state import Tree, WorkerState
+from nytka.search.annealing.worker_state import SearchTree, WorkerState
 from nytka.search.rng import exponential
 
-_UNTANGLING_SHARE = 0.4
-"""Of the work, counted in legs threaded, so that it does not depend on the clock."""
+_CONFLICT_SEARCH_SHARE = 0.4
+"""Its share of the work, which is counted in legs threaded so that it does not depend on the clock."""
 
 
 @kernel
 def anneal(
-    railway: ProblemArrays,
-    plan: SolutionArrays,
-    desk: Workspace,
-    shop: WorkerState,
-    tree: Tree,
+    problem: ProblemArrays,
+    solution: SolutionArrays,
+    workspace: Workspace,
+    worker: WorkerState,
+    tree: SearchTree,
     moves: int,
-    halt: Records,
+    stop_flag: Records,
 ) -> None:
-    """Make so many moves, or fewer if another thread sets `halt` or the desk proves too small."""
-    state = shop.states[0]
+    """Make this many moves, or fewer if another thread sets `stop_flag[0]` or the workspace overflows."""
+    state, query = worker.states[0], workspace.queries[0]
     state.moves = 0
-    measure_lanes(plan)
+    update_longest_slots(solution)
     for _ in range(moves):
-        # Drawn first, the rise in cost that will be accepted becomes a budget that cuts hopeless moves short.
-        allowance, work = int(exponential(state, state.temperature)), state.work
-        if state.untangling_work < _UNTANGLING_SHARE * state.work:
-            keep = conflict_search(railway, plan, desk, shop, tree, allowance)
-            state.untangling_work += state.work - work + 1
+        # The acceptable rise in cost is drawn first, so that it can serve as a budget that cuts hopeless moves short.
+        max_increase = int(exponential(state, state.temperature))
+        work_before = state.work
+        if state.conflict_search_work < _CONFLICT_SEARCH_SHARE * state.work:
+            keep = conflict_search(problem, solution, workspace, worker, tree, max_increase)
+            state.conflict_search_work += state.work - work_before + 1
         else:
-            keep = reinsert(railway, plan, desk, shop, allowance)
-        commit_or_undo(railway, plan, shop, keep and not desk.asks[0].overflowed)
-        state.moves, state.work = state.moves + 1, state.work + 1
-        if halt[0] or desk.asks[0].overflowed:
+            keep = reinsert(problem, solution, workspace, worker, max_increase)
+        commit_or_undo(problem, solution, worker, keep and not query.overflowed)
+        state.moves += 1
+        state.work += 1
+        if stop_flag[0] or query.overflowed:
             break

@@ -4,44 +4,58 @@ from nytka.paths.kernels.arrays import SolutionArrays
 from nytka.paths.solution import WorkingSolution
 from nytka.search.budget import SearchBudget
 
-_MOVES_A_TRAIN = 3000
-_ROUNDS = 40
-# Multiples of what a train pays for sharing the line. Heats take turns, so that some leave a deep rut.
-_HOTTEST = (0.6, 3.0, 1.2, 8.0)
-_COLDEST = 0.035
-_TOGETHER_FROM = 0.45
+_CYCLE_MOVES_PER_TRAIN = 3000
+_ROUNDS_PER_CYCLE = 40
+_MIN_ROUND_MOVES = 100
+# Temperatures are multiples of the mean excess cost. Cycles start from each in turn, so that some of them are hot
+# enough to leave a deep local optimum.
+_START_TEMPERATURES = (0.6, 3.0, 1.2, 8.0)
+_END_TEMPERATURE = 0.035
+_SHARE_SOLUTION_FROM = 0.45
+_REJECTION_WEIGHT = 0.01
 
 
 class CoolingSchedule:
-    """Cools in heats of so many moves a train, one after another. The last is hurried, to end with the run."""
+    """A series of cooling cycles, each with a set number of moves. The last is shortened to end with the budget.
 
-    def __init__(self, board: WorkingSolution, alone: SolutionArrays, run: SearchBudget) -> None:
-        self._board, self._floors, self._run = board, alone.train_states["cost"], run
-        self._trains = max(1, int((alone.train_states["placed"] & board.problem.trains["movable"]).sum()))
-        self._length = _MOVES_A_TRAIN * self._trains
-        self._heat, self._first_move, self._first_done = 0, run.iterations_done, run.done
-        self.together = False
-        """Late in a hurried heat workers should share one plan. Until then, their differences feed the fusion."""
+    Attributes:
+        share_solution: Whether the workers should now share one solution, as they do late in a shortened cycle.
+            Until then, their differences give the fusion something to choose from.
+    """
+
+    def __init__(self, solution: WorkingSolution, unconstrained: SolutionArrays, budget: SearchBudget) -> None:
+        self._solution, self._budget = solution, budget
+        self._lower_bounds = unconstrained.train_states["cost"]
+        can_move = unconstrained.train_states["placed"] & solution.problem.trains["movable"]
+        self._train_count = max(1, int(can_move.sum()))
+        self._cycle_moves = _CYCLE_MOVES_PER_TRAIN * self._train_count
+        self._cycle = 0
+        self._moves_at_start, self._done_at_start = budget.iterations_done, budget.done
+        self.share_solution = False
 
     def moves_in_round(self) -> int:
-        if self._run.iterations is None:
-            return self._length // _ROUNDS
-        usual = max(100, min(self._length, self._run.iterations) // _ROUNDS)
-        return min(usual, self._run.iterations - self._run.iterations_done)
+        """Return the most moves that all the workers together should make in the next round."""
+        limit = self._budget.iterations
+        if limit is None:
+            return self._cycle_moves // _ROUNDS_PER_CYCLE
+        usual = max(_MIN_ROUND_MOVES, min(self._cycle_moves, limit) // _ROUNDS_PER_CYCLE)
+        return min(usual, limit - self._budget.iterations_done)
 
-    def temperature(self) -> float:
-        """For the next round."""
-        moves, done = self._run.iterations_done, self._run.done
-        if moves - self._first_move >= self._length:
-            self._heat, self._first_move, self._first_done = self._heat + 1, moves, done
-        by_moves = (moves - self._first_move) / self._length
-        by_run = (done - self._first_done) / max(1e-9, 1 - self._first_done)
-        self.together = by_run > max(by_moves, _TOGETHER_FROM)
-        hottest = _HOTTEST[self._heat % len(_HOTTEST)]
-        return float(self._scale() * hottest * (_COLDEST / hottest) ** max(by_moves, by_run))
+    def next_temperature(self) -> float:
+        """Return the temperature of the next round, starting a new cycle if the current one is over."""
+        moves, done = self._budget.iterations_done, self._budget.done
+        if moves - self._moves_at_start >= self._cycle_moves:
+            self._cycle += 1
+            self._moves_at_start, self._done_at_start = moves, done
+        share_of_moves = (moves - self._moves_at_start) / self._cycle_moves
+        share_of_budget = (done - self._done_at_start) / max(1e-9, 1 - self._done_at_start)
+        self.share_solution = share_of_budget > max(share_of_moves, _SHARE_SOLUTION_FROM)
+        start = _START_TEMPERATURES[self._cycle % len(_START_TEMPERATURES)]
+        progress = max(share_of_moves, share_of_budget)
+        return float(self._mean_excess_cost() * start * (_END_TEMPERATURE / start) ** progress)
 
-    def _scale(self) -> float:
-        """The best plan's mean excess for a train. Rejections count little, or they would swamp it."""
-        fates = self._board.arrays.train_states
-        excess = fates["cost"] - self._floors
-        return float(excess[fates["placed"]].sum() + 0.01 * excess[~fates["placed"]].sum()) / self._trains
+    def _mean_excess_cost(self) -> float:
+        """Return the best solution's excess cost per train. Rejections count little, or they would swamp it."""
+        states = self._solution.arrays.train_states
+        excess, placed = states["cost"] - self._lower_bounds, states["placed"]
+        return float(excess[placed].sum() + _REJECTION_WEIGHT * excess[~placed].sum()) / self._train_count

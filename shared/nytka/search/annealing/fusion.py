@@ -1,7 +1,7 @@
-"""Fusing two plans: each train takes its path from one or the other, for the least cost without a conflict.
+"""Fusing two solutions: each train takes its path from one or the other, for the least cost without a conflict.
 
-Taking a train's path from the donor forces the same on each train that it would run into. The cheapest set that
-is closed under these demands is one side of a minimum cut.
+Taking a train's path from the donor implies doing the same for each train that this path would run into. The
+cheapest set that is closed under these implications is one side of a minimum cut.
 """
 
 import numpy as np
@@ -12,78 +12,100 @@ from nytka.paths.kernels.jit import kernel
 from nytka.paths.kernels.occupancy import vacate
 from nytka.search.annealing.min_cut import max_weight_closure
 from nytka.search.annealing.undo_log import restore
-from nytka.search.annealing.worker_state import Paths, copy_paths
+from nytka.search.annealing.worker_state import SavedPaths, copy_paths
+
+_IMPLICATIONS_PER_TRAIN = 200
+_MAX_ATTEMPTS = 4
 
 
 @kernel
-def differs(railway: ProblemArrays, plan: SolutionArrays, donor: Paths, flags: Records) -> None:
-    for train in range(len(flags)):
-        flags[train] = plan.train_states[train].placed != donor.train_states[train].placed
-        for event in range(
-            railway.trains[train].first, railway.trains[train].last if plan.train_states[train].placed else 0
-        ):
-            own, theirs = plan.steps[event], donor.steps[event]
-            flags[train] |= own.time != theirs.time or own.lane != theirs.lane
+def mark_differences(problem: ProblemArrays, solution: SolutionArrays, donor: SavedPaths, differs: Records) -> None:
+    """Set `differs` for each train whose path in the donor is not the one that it has in the solution."""
+    for train in range(len(differs)):
+        differs[train] = solution.train_states[train].placed != donor.train_states[train].placed
+        if not solution.train_states[train].placed:
+            continue
+        for event in range(problem.trains[train].first_event, problem.trains[train].last_event):
+            step, donor_step = solution.steps[event], donor.steps[event]
+            differs[train] |= step.time != donor_step.time or step.lane != donor_step.lane
 
 
 @kernel
 def implications(
-    railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, donor: Paths, trains: Records, pairs: Records
+    problem: ProblemArrays,
+    solution: SolutionArrays,
+    workspace: Workspace,
+    donor: SavedPaths,
+    trains: Records,
+    pairs: Records,
 ) -> int:
-    """List in `pairs`, as far as they fit, each of the trains with each that its donor's path runs into."""
-    found = 0
+    """List in `pairs` each of the trains with each train that its path in the donor runs into, and count the rows.
+
+    Pairs that do not fit are left out.
+    """
+    count = 0
     for train in trains:
-        first = found
-        for index in range(
-            find_conflicts(railway, plan, desk, donor.steps, train) if donor.train_states[train].placed else 0
-        ):
-            for other in (desk.clashes[index].owner, desk.clashes[index].third):
-                known = other == NONE or found == len(pairs)
-                for pair in range(first, found):
-                    known |= pairs[pair, 1] == other
-                if not known:
-                    pairs[found, 0], pairs[found, 1] = train, other
-                    found += 1
-    return found
+        if not donor.train_states[train].placed:
+            continue
+        first_pair = count
+        for index in range(find_conflicts(problem, solution, workspace, donor.steps, train)):
+            for other in (workspace.conflicts[index].owner, workspace.conflicts[index].third):
+                is_listed = False
+                for pair in range(first_pair, count):
+                    is_listed |= pairs[pair, 1] == other
+                if other != NONE and not is_listed and count < len(pairs):
+                    pairs[count, 0], pairs[count, 1] = train, other
+                    count += 1
+    return count
 
 
 @kernel
 def copy_paths_from(
-    railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, donor: Paths, trains: Records, checked: bool
+    problem: ProblemArrays,
+    solution: SolutionArrays,
+    workspace: Workspace,
+    donor: SavedPaths,
+    trains: Records,
+    check: bool,
 ) -> int:
-    """Give the trains the donor's paths. If `checked`, stop at the first that would conflict and return it."""
+    """Give the trains their paths from the donor, and return NONE.
+
+    With `check`, stop at the first train whose path would conflict, and return that train.
+    """
     for train in trains:
-        vacate(railway, plan, train)
+        vacate(problem, solution, train)
     for train in trains:
-        clashes = (
-            find_conflicts(railway, plan, desk, donor.steps, train)
-            if checked and donor.train_states[train].placed
-            else 0
-        )
-        if clashes or (checked and desk.asks[0].overflowed):
-            return int(train)
-        restore(railway, plan, train, donor)
+        if check:
+            is_placed = donor.train_states[train].placed
+            has_conflict = is_placed and find_conflicts(problem, solution, workspace, donor.steps, train) > 0
+            if has_conflict or workspace.queries[0].overflowed:
+                return int(train)
+        restore(problem, solution, train, donor)
     return NONE
 
 
-def fuse(railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, donor: Paths) -> None:
-    """Lower the plan's cost with the donor's paths. It ends no dearer than either."""
-    gains = plan.train_states["cost"] - donor.train_states["cost"]
+def fuse(problem: ProblemArrays, solution: SolutionArrays, workspace: Workspace, donor: SavedPaths) -> None:
+    """Lower the solution's cost with some of the donor's paths. It ends no dearer than either of the two."""
+    gains = solution.train_states["cost"] - donor.train_states["cost"]
     if not (gains > 0).any():
         return
-    flags = np.zeros(len(gains), np.bool_)
-    differs(railway, plan, donor, flags)
-    trains = flags.nonzero()[0].copy()
-    pairs = np.zeros((len(trains) * min(len(gains), 200), 2), np.int64)
-    pairs = pairs[: implications(railway, plan, desk, donor, trains, pairs)]
-    own = copy_paths(plan)
-    for _ in range(4):
-        chosen = max_weight_closure(gains, pairs[flags[pairs[:, 1]]])
-        if (misfit := copy_paths_from(railway, plan, desk, donor, chosen, True)) == NONE:
+    differs = np.zeros(len(gains), np.bool_)
+    mark_differences(problem, solution, donor, differs)
+    differing = differs.nonzero()[0].copy()
+
+    def pairs_of(trains: Records, max_rows: int) -> Records:
+        rows = np.zeros((max_rows, 2), np.int64)
+        return rows[: implications(problem, solution, workspace, donor, trains, rows)]
+
+    pairs = pairs_of(differing, len(differing) * min(len(gains), _IMPLICATIONS_PER_TRAIN))
+    original = copy_paths(solution)
+    for _ in range(_MAX_ATTEMPTS):
+        chosen = max_weight_closure(gains, pairs[differs[pairs[:, 1]]])
+        conflicting = copy_paths_from(problem, solution, workspace, donor, chosen, True)
+        if conflicting == NONE:
             return
         # A pool can overflow through several trains together, which no pair shows.
-        more = np.zeros((200, 2), np.int64)
-        pairs = np.concatenate((pairs, more[: implications(railway, plan, desk, donor, np.array([misfit]), more)]))
-        copy_paths_from(railway, plan, desk, own, chosen, False)
+        pairs = np.concatenate((pairs, pairs_of(np.array([conflicting]), _IMPLICATIONS_PER_TRAIN)))
+        copy_paths_from(problem, solution, workspace, original, chosen, False)
     if gains.sum() > 0:
-        copy_paths_from(railway, plan, desk, donor, trains, False)
+        copy_paths_from(problem, solution, workspace, donor, differing, False)

@@ -1,4 +1,4 @@
-"""The most profitable set of things, where choosing one may force the choice of others."""
+"""The maximum-weight closure: the most profitable set of items, where choosing one may imply choosing others."""
 
 import numpy as np
 from ortools.graph.python import max_flow
@@ -6,18 +6,23 @@ from ortools.graph.python import max_flow
 from nytka.paths.kernels.arrays import Records
 
 
-def max_weight_closure(gains: Records, forces: Records) -> Records:
-    """The smallest set of greatest gain that holds `b` whenever it holds `a`, for each row [a, b] of `forces`.
+def max_weight_closure(gains: Records, implications: Records) -> Records:
+    """Return, in ascending order, the smallest set of items with the greatest total gain.
 
     It is the source's side of a minimum cut.
+
+    Args:
+        gains: Each item's gain, as an integer that may be negative.
+        implications: Rows [a, b], each of which says that a set with item a must have item b too.
     """
-    source, sink, network = len(gains), len(gains) + 1, max_flow.SimpleMaxFlow()
-    winners, losers = (gains > 0).nonzero()[0], (gains < 0).nonzero()[0]
-    uncuttable = int(gains[winners].sum()) + 1
+    source, sink = len(gains), len(gains) + 1
+    gaining, losing = (gains > 0).nonzero()[0], (gains < 0).nonzero()[0]
+    uncuttable = int(gains[gaining].sum()) + 1
+    network = max_flow.SimpleMaxFlow()
     network.add_arc_with_capacity(source, sink, 0)
-    network.add_arcs_with_capacity(np.full(len(winners), source), winners, gains[winners])
-    network.add_arcs_with_capacity(losers, np.full(len(losers), sink), np.minimum(-gains[losers], uncuttable))
-    network.add_arcs_with_capacity(forces[:, 0], forces[:, 1], np.full(len(forces), uncuttable))
+    network.add_arcs_with_capacity(np.full(len(gaining), source), gaining, gains[gaining])
+    network.add_arcs_with_capacity(losing, np.full(len(losing), sink), np.minimum(-gains[losing], uncuttable))
+    network.add_arcs_with_capacity(implications[:, 0], implications[:, 1], np.full(len(implications), uncuttable))
     network.solve(source, sink)
-    side = np.sort(np.array(network.get_source_side_min_cut(), np.int64))
-    return side[side < source]
+    source_side = np.sort(np.array(network.get_source_side_min_cut(), np.int64))
+    return source_side[source_side < source]

@@ -1,4 +1,4 @@
-"""Threading a train in the course of a move."""
+"""Threading one train in the course of a move."""
 
 from nytka.paths.kernels.arrays import NONE, ProblemArrays, Records, SolutionArrays, Workspace
 from nytka.paths.kernels.backtrack import thread
@@ -6,33 +6,55 @@ from nytka.paths.kernels.jit import inlined, jit_internal
 from nytka.paths.kernels.pricing import price
 from nytka.search.annealing.worker_state import WorkerState
 
+_LOW_BUDGET_SHARE = 0.7
+"""A lower budget is worth a pass of its own if it allows less than this share of the excess cost."""
+_LIKELY_BUDGET, _FULL_BUDGET = 0, 1
+
 
 @inlined
-def _attempt(railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, shop: WorkerState, steps: Records) -> int:
-    ask = desk.asks[0]
+def _thread_within_max_wait(
+    problem: ProblemArrays, solution: SolutionArrays, workspace: Workspace, worker: WorkerState, steps: Records
+) -> int:
+    """Thread the queried train, again with a strict query if it loses too much time, and return its cost or NONE."""
+    query = workspace.queries[0]
     for _ in range(2):
-        cost = thread(railway, plan, desk, steps)
-        shop.states[0].work += ask.reached - railway.trains[ask.train].first + 2
-        if cost == NONE or price(railway, steps, ask.train)[1] <= ask.max_wait:
+        cost = thread(problem, solution, workspace, steps)
+        worker.states[0].work += query.reached - problem.trains[query.train].first_event + 2
+        if cost == NONE:
+            return NONE
+        _, lost = price(problem, steps, query.train)
+        if lost <= query.max_wait:
             return cost
-        ask.strict = True
+        query.strict = True
     return NONE
 
 
 @jit_internal
 def rethread(
-    railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, shop: WorkerState, steps: Records, likely: int
+    problem: ProblemArrays,
+    solution: SolutionArrays,
+    workspace: Workspace,
+    worker: WorkerState,
+    steps: Records,
+    likely_cost: int,
 ) -> tuple[int, bool]:
-    """The asked train's least cost within the ask's budget, or NONE; and whether that is for a path, in `steps`.
+    """Find the cheaper of a path and a rejection for the queried train, within the query's budget.
 
-    A low budget makes threading quick, so the `likely` cost is tried first.
+    A low budget makes threading quick, so `likely_cost` is tried first.
+
+    Returns:
+        The cost, or NONE if neither is within the budget; and whether it is that of a path, which is then in `steps`.
     """
-    ask = desk.asks[0]
-    own, floor, budget = railway.trains[ask.train], shop.alone.train_states[ask.train].cost, ask.budget
-    most = min(budget, own.reject)
-    for attempt in range(0 if likely - floor < 0.7 * (most - floor) else 1, 2):
-        ask.budget = most if attempt else likely
-        cost = _attempt(railway, plan, desk, shop, steps) if ask.budget >= floor else NONE
-        if cost != NONE:
-            return cost, True
-    return (own.reject if own.movable and own.reject <= budget else NONE), False
+    query = workspace.queries[0]
+    train, budget = problem.trains[query.train], query.budget
+    lower_bound = worker.unconstrained.train_states[query.train].cost
+    max_cost = min(budget, train.reject_cost)
+    likely_is_low = likely_cost - lower_bound < _LOW_BUDGET_SHARE * (max_cost - lower_bound)
+    for attempt in range(_LIKELY_BUDGET if likely_is_low else _FULL_BUDGET, _FULL_BUDGET + 1):
+        query.budget = max_cost if attempt == _FULL_BUDGET else likely_cost
+        if query.budget >= lower_bound:
+            cost = _thread_within_max_wait(problem, solution, workspace, worker, steps)
+            if cost != NONE:
+                return cost, True
+    can_reject = train.movable and train.reject_cost <= budget
+    return (train.reject_cost if can_reject else NONE), False

@@ -1,195 +1,292 @@
 """Retiming: with every order and every stop kept, move the events of many trains together to lower the cost.
 
-Moving an event by a small amount forces the same on those that are tight against it, in its own train and in
-others. The best set to move is a closure. Repeating that, earlier and later, ends at the best times for the order.
+Moving an event by a small amount, `delta`, implies moving those that are tight against it, in its own train and in
+others. The best set to move is a maximum-weight closure of these implications. Repeating that, earlier and later,
+ends at the best times for the order.
+
+The private functions append rows [event, event that must move with it] to `implications`. Each takes the number of
+rows so far, and returns the new number.
 """
 
 import numpy as np
 
-from nytka.model.clock import DAY
 from nytka.paths.kernels.arrays import INFINITE_COST, NONE, ProblemArrays, Record, Records, SolutionArrays, Workspace
 from nytka.paths.kernels.backtrack import init_query
-from nytka.paths.kernels.connections import binds, shift_at
-from nytka.paths.kernels.gaps import after, before
+from nytka.paths.kernels.connections import breaks_connection
+from nytka.paths.kernels.gaps import earliest_after, latest_before
+from nytka.paths.kernels.indexing import are_opposing, arrival_of, is_run
 from nytka.paths.kernels.jit import inlined, kernel
 from nytka.paths.kernels.occupancy import collect_occupants, occupy, vacate
-from nytka.paths.kernels.pricing import event_cost, passage_taken, price
-from nytka.paths.kernels.throats import blocked_interval, locked
+from nytka.paths.kernels.pricing import event_cost, leg_bounds_on_path, price
+from nytka.paths.kernels.throats import blocked_interval, locked_switches
 from nytka.search.annealing.min_cut import max_weight_closure
 
-
-@inlined
-def _force(forces: Records, found: int, event: int, other: int) -> int:
-    if found < len(forces):
-        forces[found, 0], forces[found, 1] = event, other
-    return found + 1
+_COARSEST_DELTA_S = 64
+_REFINEMENT = 4
+"""Each delta is this many times finer than the one before."""
 
 
 @inlined
-def _tie(forces: Records, found: int, first: int, second: int, slack: int, by: int) -> int:
-    """The second event may come only `slack` closer to the first."""
-    if slack >= abs(by):
-        return found
-    return _force(forces, found, first, second) if by > 0 else _force(forces, found, second, first)
+def _imply(implications: Records, count: int, event: int, other: int) -> int:
+    """Append that the other event must move if this one does. A row that does not fit is only counted."""
+    if count < len(implications):
+        implications[count, 0], implications[count, 1] = event, other
+    return count + 1
 
 
 @inlined
-def _may_dwell(railway: ProblemArrays, leg: Record, lane: int) -> bool:
-    holds = False
-    for number in range(leg.first_choice, leg.end_choice):
-        holds |= railway.choices[number].lane == lane and railway.choices[number].holds
-    return holds
+def _imply_if_tight(implications: Records, count: int, first: int, second: int, slack: int, delta: int) -> int:
+    """Append an implication if the first event may gain only `slack` on the second, and that is less than the delta."""
+    if slack >= abs(delta):
+        return count
+    if delta > 0:
+        return _imply(implications, count, first, second)
+    return _imply(implications, count, second, first)
 
 
 @inlined
-def _own_ties(railway: ProblemArrays, plan: SolutionArrays, train: int, by: int, forces: Records, found: int) -> int:
-    own, steps = railway.trains[train], plan.steps
-    for event in range(own.first, own.last):
-        leg, taken = railway.legs[event], steps[event + 1].time - steps[event].time
-        _, least, most, _ = passage_taken(railway, steps, event)
-        most = min(most, leg.longest) if _may_dwell(railway, leg, steps[event].lane) else 0
-        found = _tie(forces, found, event, event + 1, taken - least, by)
-        found = _tie(forces, found, event + 1, event, most - taken, by)
-    return _tie(forces, found, own.last, own.first, own.max_wait - price(railway, steps, train)[1], by)
+def _may_dwell(problem: ProblemArrays, leg: Record, lane: int) -> bool:
+    may_dwell = False
+    for index in range(leg.first_choice, leg.end_choice):
+        may_dwell |= problem.choices[index].lane == lane and problem.choices[index].may_dwell
+    return may_dwell
 
 
 @inlined
-def _pool_has_room(desk: Workspace, near: int, lane: Record, time: int, margin: int) -> bool:
-    """For two more trains about this time, one of which is among the near."""
+def _train_implications(
+    problem: ProblemArrays, solution: SolutionArrays, train: int, delta: int, implications: Records, count: int
+) -> int:
+    """Append the implications of the train's own running times, dwell times and max_wait."""
+    row, steps = problem.trains[train], solution.steps
+    for event in range(row.first_event, row.last_event):
+        leg, duration = problem.legs[event], steps[event + 1].time - steps[event].time
+        bounds = leg_bounds_on_path(problem, steps, event)
+        longest = min(bounds.longest, leg.max_duration) if _may_dwell(problem, leg, steps[event].lane) else 0
+        count = _imply_if_tight(implications, count, event, event + 1, duration - bounds.shortest, delta)
+        count = _imply_if_tight(implications, count, event + 1, event, longest - duration, delta)
+    _, lost = price(problem, steps, train)
+    return _imply_if_tight(implications, count, row.last_event, row.first_event, row.max_wait - lost, delta)
+
+
+@inlined
+def _pool_has_room(occupants: Records, lane: Record, time: int, margin: int) -> bool:
+    """Return whether the pool has a track for one more train, beside those that are there at about this time."""
     present = 0
-    for other in desk.near[:near]:
-        present += other.enter <= time + margin and other.leave + lane.reach > time - margin
+    for other in occupants:
+        if other.enter <= time + margin and other.leave + lane.max_interval > time - margin:
+            present += 1
     return bool(present < lane.tracks)
 
 
 @inlined
-def _lane_ties(
-    railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, event: int, by: int, forces: Records, found: int
+def _lane_implications(
+    problem: ProblemArrays,
+    solution: SolutionArrays,
+    workspace: Workspace,
+    event: int,
+    delta: int,
+    implications: Records,
+    count: int,
 ) -> int:
-    """What this leg would run into. The last row of the gains stands for all that cannot move."""
-    leg, lane, is_run = railway.legs[event], plan.lanes[plan.steps[event].lane], event & 1 == 1
-    enter, leave, margin = plan.steps[event].time, plan.steps[event + 1].time, abs(by)
-    near = collect_occupants(railway, plan, desk, plan.steps[event].lane, enter - 2 * margin, leave + 2 * margin)
-    for other in desk.near[: near if near >= lane.tracks else 0]:
-        if by > 0:
-            enter_by, leave_by = before(railway.intervals, leg, is_run, other)
-            slacks = enter_by - enter, leave_by - leave
+    """Append the implications of the occupants that the leg would run into on its line or track."""
+    leg, lane_number, on_line = problem.legs[event], solution.steps[event].lane, is_run(event)
+    lane, margin = solution.lanes[lane_number], abs(delta)
+    enter, leave = solution.steps[event].time, solution.steps[event + 1].time
+    nearby = collect_occupants(problem, solution, workspace, lane_number, enter - 2 * margin, leave + 2 * margin)
+    if nearby < lane.tracks:
+        return count
+    occupants = workspace.occupants[:nearby]
+    for other in occupants:
+        if delta > 0:
+            enter_by, leave_by = latest_before(problem.intervals, leg, on_line, other)
+            enter_slack, leave_slack = enter_by - enter, leave_by - leave
         else:
-            enter_from, leave_from = after(railway.intervals, leg, is_run, other)
-            slacks = enter - enter_from, leave - leave_from
-        if min(slacks) < 0:
+            enter_from, leave_from = earliest_after(problem.intervals, leg, on_line, other)
+            enter_slack, leave_slack = enter - enter_from, leave - leave_from
+        if enter_slack < 0 or leave_slack < 0:
             continue  # It lies on the other side, or beside this one in a pool.
-        if lane.tracks > 1 and _pool_has_room(desk, near, lane, leave + lane.reach if by > 0 else enter, 2 * margin):
+        leading_edge = leave + lane.max_interval if delta > 0 else enter
+        if lane.tracks > 1 and _pool_has_room(occupants, lane, leading_edge, 2 * margin):
             continue
-        abreast = leg.automatic and (other.kind ^ leg.kind) & 1 == 0
-        for end in range(2):
-            if slacks[end] < margin:
-                theirs = len(plan.steps) if other.event == NONE else other.event + (end if abreast else 1 - end)
-                found = _force(forces, found, event + end, theirs)
-    return found
-
-
-@inlined
-def _approach_ties(
-    railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, event: int, by: int, forces: Records, found: int
-) -> int:
-    leg, time = railway.legs[event], plan.steps[event].time
-    for other in desk.near[: collect_occupants(railway, plan, desk, leg.approach, time - abs(by), time + abs(by))]:
-        if by > 0:
-            slack = other.enter - time - railway.intervals[leg.approach_table, leg.kind, other.kind]
+        if other.event == NONE:
+            # A closure has no events. The extra last row of the gains stands for all that cannot move.
+            tied_to_enter = tied_to_leave = len(solution.steps)
+        elif leg.automatic and not are_opposing(other.kind, leg.kind):
+            tied_to_enter, tied_to_leave = other.event + 0, other.event + 1
         else:
-            slack = time - other.enter - railway.intervals[leg.approach_table, other.kind, leg.kind]
-        if railway.legs[other.event].side != leg.side and 0 <= slack < abs(by):
-            found = _force(forces, found, event, other.event)
-    return found
+            tied_to_enter, tied_to_leave = other.event + 1, other.event + 0
+        if enter_slack < margin:
+            count = _imply(implications, count, event, tied_to_enter)
+        if leave_slack < margin:
+            count = _imply(implications, count, event + 1, tied_to_leave)
+    return count
 
 
 @inlined
-def _link_ties(
-    railway: ProblemArrays, plan: SolutionArrays, train: int, event: int, by: int, forces: Records, found: int
+def _approach_implications(
+    problem: ProblemArrays,
+    solution: SolutionArrays,
+    workspace: Workspace,
+    event: int,
+    delta: int,
+    implications: Records,
+    count: int,
 ) -> int:
-    number, time = railway.legs[event].link + 0, plan.steps[event].time
-    while number:
-        link = railway.links[number]
-        number, shift = link.next + 0, shift_at(railway, plan, link, time + by)
-        kept = link.least <= time + by - plan.steps[link.event].time - shift * DAY <= link.most
-        if not kept and binds(railway, plan, train, link, shift):
-            found = _force(forces, found, event, link.event)
-    return found
+    """Append the implications of arrivals from another side that this arrival would come too close to."""
+    leg, time, margin = problem.legs[event], solution.steps[event].time, abs(delta)
+    nearby = collect_occupants(problem, solution, workspace, leg.approach, time - margin, time + margin)
+    for other in workspace.occupants[:nearby]:
+        if delta > 0:
+            slack = other.enter - time - problem.intervals[leg.approach_table, leg.kind, other.kind]
+        else:
+            slack = time - other.enter - problem.intervals[leg.approach_table, other.kind, leg.kind]
+        if problem.legs[other.event].from_station != leg.from_station and 0 <= slack < margin:
+            count = _imply(implications, count, event, other.event)
+    return count
 
 
 @inlined
-def _throat_ties(
-    railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, event: int, by: int, forces: Records, found: int
+def _connection_implications(
+    problem: ProblemArrays,
+    solution: SolutionArrays,
+    train: int,
+    event: int,
+    delta: int,
+    implications: Records,
+    count: int,
 ) -> int:
-    time, switches = plan.steps[event].time, locked(railway, event, plan.steps[event & ~1].lane)
-    lane = railway.gates[railway.legs[event].gate].lane
-    for other in desk.near[: collect_occupants(railway, plan, desk, lane, time - abs(by), time + abs(by))]:
-        first, last = blocked_interval(railway, plan, event, switches, other)
-        if first < last and 0 <= (first - time if by > 0 else time - last) < abs(by):
-            found = _force(forces, found, event, other.event)
-    return found
+    """Append the implications of the connections that moving the event would break."""
+    index = problem.legs[event].first_connection + 0
+    while index:
+        connection = problem.connections[index]
+        index = connection.next + 0
+        if breaks_connection(problem, solution, train, connection, solution.steps[event].time + delta):
+            count = _imply(implications, count, event, connection.event)
+    return count
+
+
+@inlined
+def _throat_implications(
+    problem: ProblemArrays,
+    solution: SolutionArrays,
+    workspace: Workspace,
+    event: int,
+    delta: int,
+    implications: Records,
+    count: int,
+) -> int:
+    """Append the implications of the movements whose locked switches the event would run into."""
+    time, margin = solution.steps[event].time, abs(delta)
+    switches = locked_switches(problem, event, solution.steps[arrival_of(event)].lane)
+    lane = problem.throat_moves[problem.legs[event].throat_move].lane
+    nearby = collect_occupants(problem, solution, workspace, lane, time - margin, time + margin)
+    for other in workspace.occupants[:nearby]:
+        free_until, free_from = blocked_interval(problem, solution, event, switches, other)
+        slack = free_until - time if delta > 0 else time - free_from
+        if free_until < free_from and 0 <= slack < margin:
+            count = _imply(implications, count, event, other.event)
+    return count
+
+
+@inlined
+def _gain(problem: ProblemArrays, query: Record, event: int, time: int, delta: int) -> int:
+    """Return what the queried train saves if the event moves, or -INFINITE_COST if its limits forbid that."""
+    train, leg, new_time = problem.trains[query.train], problem.legs[event], time + delta
+    if not leg.earliest <= new_time <= leg.latest:
+        return -INFINITE_COST
+    if event == train.anchor_event and not train.earliest <= new_time <= train.latest:
+        return -INFINITE_COST
+    gain = event_cost(problem, query, event, time) - event_cost(problem, query, event, new_time)
+    # With the stops kept, the time lost changes only with the first event and the last.
+    if event == train.first_event:
+        gain += train.wait * delta
+    if event == train.last_event:
+        gain -= train.wait * delta
+    return gain
 
 
 @kernel
 def gains_and_implications(
-    railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, by: int, gains: Records, forces: Records
+    problem: ProblemArrays,
+    solution: SolutionArrays,
+    workspace: Workspace,
+    delta: int,
+    gains: Records,
+    implications: Records,
 ) -> int:
-    """What each event gains if it moves, and which others it forces. Returns how many rows `forces` needs."""
-    found, ask = 0, desk.asks[0]
+    """Work out what each event gains by moving, and which others must move with it.
+
+    Args:
+        problem: The scenario.
+        solution: The paths, which are not changed.
+        workspace: Scratch space. Its query is marked as overflowed if it is too small.
+        delta: By how many seconds events would move. Later is positive.
+        gains: Receives each event's saving. It needs one extra row, which stands for everything that cannot move.
+        implications: Receives a row [a, b] wherever moving event a implies moving event b.
+
+    Returns:
+        How many rows `implications` needs, which may be more than it has.
+    """
+    count, query = 0, workspace.queries[0]
     for event in range(len(gains)):
         gains[event] = -INFINITE_COST
-    for train in range(len(railway.trains)):
-        own = railway.trains[train]
-        if not (own.movable and plan.train_states[train].placed):
+    for train in range(len(problem.trains)):
+        row = problem.trains[train]
+        if not (row.movable and solution.train_states[train].placed):
             continue
-        init_query(railway, desk, train)
-        found = _own_ties(railway, plan, train, by, forces, found)
-        for event in range(own.first, own.last + 1):
-            leg, time = railway.legs[event], plan.steps[event].time
-            allowed = leg.earliest <= time + by <= leg.latest
-            if allowed and (event != own.anchor or own.earliest <= time + by <= own.latest):
-                gains[event] = event_cost(railway, ask, event, time) - event_cost(railway, ask, event, time + by)
-                gains[event] += own.wait * by * ((event == own.first) - (event == own.last))
-            if plan.steps[event].lane != NONE:
-                found = _lane_ties(railway, plan, desk, event, by, forces, found)
+        init_query(problem, workspace, train)
+        count = _train_implications(problem, solution, train, delta, implications, count)
+        for event in range(row.first_event, row.last_event + 1):
+            leg = problem.legs[event]
+            gains[event] = _gain(problem, query, event, solution.steps[event].time, delta)
+            if solution.steps[event].lane != NONE:
+                count = _lane_implications(problem, solution, workspace, event, delta, implications, count)
             if leg.approach != NONE:
-                found = _approach_ties(railway, plan, desk, event, by, forces, found)
-            if leg.gate:
-                found = _throat_ties(railway, plan, desk, event, by, forces, found)
-            found = _link_ties(railway, plan, train, event, by, forces, found)
-    return found
+                count = _approach_implications(problem, solution, workspace, event, delta, implications, count)
+            if leg.throat_move:
+                count = _throat_implications(problem, solution, workspace, event, delta, implications, count)
+            count = _connection_implications(problem, solution, train, event, delta, implications, count)
+    return count
 
 
 @kernel
-def shift(railway: ProblemArrays, plan: SolutionArrays, events: Records, by: int) -> None:
-    """Move the events, which are in ascending order."""
-    at = 0
-    for train in range(len(railway.trains)):
-        if at < len(events) and events[at] <= railway.trains[train].last:
-            vacate(railway, plan, train)
-            while at < len(events) and events[at] <= railway.trains[train].last:
-                plan.steps[events[at]].time += by
-                at += 1
-            occupy(railway, plan, train)
-            plan.train_states[train].cost = price(railway, plan.steps, train)[0]
+def shift(problem: ProblemArrays, solution: SolutionArrays, events: Records, delta: int) -> None:
+    """Move the events, which must be in ascending order, by `delta` seconds, and update their trains' costs."""
+    index = 0
+    for train in range(len(problem.trains)):
+        last_event = problem.trains[train].last_event
+        if index < len(events) and events[index] <= last_event:
+            vacate(problem, solution, train)
+            while index < len(events) and events[index] <= last_event:
+                solution.steps[events[index]].time += delta
+                index += 1
+            occupy(problem, solution, train)
+            solution.train_states[train].cost, _ = price(problem, solution.steps, train)
 
 
-def retime(railway: ProblemArrays, plan: SolutionArrays, desk: Workspace, most_steps: int) -> None:
-    """Steps are of about a minute at first, and finer as those are used up."""
-    gains, forces = np.zeros(len(plan.steps) + 1, np.int64), np.zeros((3 * len(plan.steps), 2), np.int64)
-    by, fruitless = railway.step * 4 ** int(np.log(max(1, 64 // railway.step)) / np.log(4)), 0
-    for _ in range(most_steps):
-        found = gains_and_implications(railway, plan, desk, by, gains, forces)
-        if found > len(forces):
-            forces = np.zeros((2 * found, 2), np.int64)
+def retime(problem: ProblemArrays, solution: SolutionArrays, workspace: Workspace, max_steps: int) -> None:
+    """Lower the solution's cost by shifting events, later and earlier in turn.
+
+    The shifts are of about a minute at first, and become finer once neither direction gains anything.
+    """
+    gains = np.zeros(len(solution.steps) + 1, np.int64)
+    implications = np.zeros((3 * len(solution.steps), 2), np.int64)
+    refinements = int(np.log(max(1, _COARSEST_DELTA_S // problem.step)) / np.log(_REFINEMENT))
+    delta = problem.step * _REFINEMENT**refinements
+    failures = 0
+    for _ in range(max_steps):
+        count = gains_and_implications(problem, solution, workspace, delta, gains, implications)
+        if count > len(implications):
+            implications = np.zeros((2 * count, 2), np.int64)
             continue
-        if desk.asks["overflowed"][0]:
+        if workspace.queries["overflowed"][0]:
             return
-        events = max_weight_closure(gains, forces[:found])
-        shift(railway, plan, events, by)
-        by, fruitless = -by, 0 if len(events) else fruitless + 1
-        if fruitless == 2:
-            if abs(by) == railway.step:
+        events = max_weight_closure(gains, implications[:count])
+        shift(problem, solution, events, delta)
+        delta = -delta
+        failures = 0 if len(events) else failures + 1
+        if failures == 2:
+            if abs(delta) == problem.step:
                 return
-            by, fruitless = by // 4, 0
+            delta //= _REFINEMENT
+            failures = 0

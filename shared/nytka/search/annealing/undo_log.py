@@ -3,59 +3,70 @@
 from nytka.paths.kernels.arrays import ProblemArrays, Records, SolutionArrays
 from nytka.paths.kernels.jit import inlined, jit_internal
 from nytka.paths.kernels.occupancy import occupy, vacate
-from nytka.search.annealing.worker_state import Paths, WorkerState
+from nytka.search.annealing.worker_state import SavedPaths, WorkerState
 
 
 @inlined
-def copy_steps(railway: ProblemArrays, train: int, source: Records, target: Records) -> None:
-    for event in range(railway.trains[train].first, railway.trains[train].last + 1):
+def _copy_steps(problem: ProblemArrays, train: int, source: Records, target: Records) -> None:
+    for event in range(problem.trains[train].first_event, problem.trains[train].last_event + 1):
         target[event] = source[event]
 
 
 @inlined
-def save(railway: ProblemArrays, plan: SolutionArrays, train: int, paths: Paths) -> None:
-    copy_steps(railway, train, plan.steps, paths.steps)
-    paths.train_states[train] = plan.train_states[train]
+def _save(problem: ProblemArrays, solution: SolutionArrays, train: int, saved: SavedPaths) -> None:
+    _copy_steps(problem, train, solution.steps, saved.steps)
+    saved.train_states[train] = solution.train_states[train]
 
 
 @jit_internal
-def restore(railway: ProblemArrays, plan: SolutionArrays, train: int, paths: Paths) -> None:
-    same = plan.train_states[train].placed == paths.train_states[train].placed
-    for event in range(railway.trains[train].first, railway.trains[train].last + 1):
-        same &= plan.steps[event].time == paths.steps[event].time and plan.steps[event].lane == paths.steps[event].lane
-    if not same:
-        vacate(railway, plan, train)
-        copy_steps(railway, train, paths.steps, plan.steps)
-        if paths.train_states[train].placed:
-            occupy(railway, plan, train)
-    plan.train_states[train].cost = paths.train_states[train].cost
+def restore(problem: ProblemArrays, solution: SolutionArrays, train: int, saved: SavedPaths) -> None:
+    """Give the train its saved path and cost. Its lanes are left alone if the path is unchanged."""
+    unchanged = solution.train_states[train].placed == saved.train_states[train].placed
+    for event in range(problem.trains[train].first_event, problem.trains[train].last_event + 1):
+        step, saved_step = solution.steps[event], saved.steps[event]
+        unchanged &= step.time == saved_step.time and step.lane == saved_step.lane
+    if not unchanged:
+        vacate(problem, solution, train)
+        _copy_steps(problem, train, saved.steps, solution.steps)
+        if saved.train_states[train].placed:
+            occupy(problem, solution, train)
+    solution.train_states[train].cost = saved.train_states[train].cost
 
 
 @inlined
-def record_train(railway: ProblemArrays, plan: SolutionArrays, shop: WorkerState, train: int) -> None:
-    state = shop.states[0]
-    shop.touched[state.touched] = train
-    state.touched += 1
-    shop.rank[train] = state.touched
-    save(railway, plan, train, shop.before)
+def record_train(problem: ProblemArrays, solution: SolutionArrays, worker: WorkerState, train: int) -> None:
+    """Add a train to the current move, and save the path that it has."""
+    state = worker.states[0]
+    worker.touched[state.touched_count] = train
+    state.touched_count += 1
+    worker.touch_order[train] = state.touched_count
+    _save(problem, solution, train, worker.before_move)
+
+
+@inlined
+def is_touched(worker: WorkerState, train: int) -> bool:
+    """Return whether the train is part of the current move."""
+    return bool(worker.touch_order[train] != 0)
 
 
 @jit_internal
-def commit_or_undo(railway: ProblemArrays, plan: SolutionArrays, shop: WorkerState, keep: bool) -> None:
-    """End the move. If it is kept and makes the best plan so far, save that."""
-    state = shop.states[0]
-    for train in shop.touched[: state.touched]:
-        shop.rank[train], plan.train_states[train].loose = 0, False
+def commit_or_undo(problem: ProblemArrays, solution: SolutionArrays, worker: WorkerState, keep: bool) -> None:
+    """End the current move. If it is kept and gives the best solution so far, save that solution."""
+    state = worker.states[0]
+    for train in worker.touched[: state.touched_count]:
+        worker.touch_order[train] = 0
+        solution.train_states[train].ignored = False
         if not keep:
-            restore(railway, plan, train, shop.before)
+            restore(problem, solution, train, worker.before_move)
             continue
-        state.total += plan.train_states[train].cost - shop.before.train_states[train].cost
-        if not shop.is_unsaved[train]:
-            shop.is_unsaved[train], shop.unsaved[state.unsaved] = True, train
-            state.unsaved += 1
-    state.touched = 0
-    if state.total < state.best_total:
-        for train in shop.unsaved[: state.unsaved]:
-            save(railway, plan, train, shop.best)
-            shop.is_unsaved[train] = False
-        state.best_total, state.unsaved = state.total, 0
+        state.cost += solution.train_states[train].cost - worker.before_move.train_states[train].cost
+        if not worker.is_unsaved[train]:
+            worker.is_unsaved[train] = True
+            worker.unsaved[state.unsaved_count] = train
+            state.unsaved_count += 1
+    state.touched_count = 0
+    if state.cost < state.best_cost:
+        for train in worker.unsaved[: state.unsaved_count]:
+            _save(problem, solution, train, worker.best)
+            worker.is_unsaved[train] = False
+        state.best_cost, state.unsaved_count = state.cost, 0

@@ -1,4 +1,4 @@
-"""The arrays that one worker of the search keeps beside its plan."""
+"""The arrays that one worker of the search keeps beside its solution."""
 
 from typing import NamedTuple
 
@@ -6,88 +6,103 @@ import numpy as np
 
 from nytka.paths.kernels.arrays import STEP, ProblemArrays, Records, SolutionArrays, most_events, record
 
-MOST_TOUCHED = 32
-"""Trains in one move."""
-MOST_BRANCHES = 80
-"""Conflicts that one untangling may settle, on all its branches."""
+MAX_TOUCHED = 32
+"""The most trains that one move may change."""
+MAX_BRANCHES = 80
+"""The most conflicts that one conflict search may resolve, over all its branches."""
+_MAX_OPTIONS = 3
+"""Either train of a conflict may give way, or a third one in a pool."""
 
 STATE = record(
-    random="u8",
+    random="u8",  # the state of the random number generator
     temperature="f8",
-    pace="f8",  # a usual running time, as the measure of what is near
-    total="i8",
-    best_total="i8",
-    touched="i8",  # trains in the move under way
-    unsaved="i8",  # trains changed since the best plan was saved
+    mean_run_time="f8",  # the measure of which times are near each other
+    cost="i8",
+    best_cost="i8",
+    touched_count="i8",  # trains in the current move
+    unsaved_count="i8",  # trains that have changed since the best solution was saved
     moves="i8",
     work="i8",  # legs threaded
-    untangling_work="i8",
+    conflict_search_work="i8",
 )
 
-# A conflict in the tree of an untangling, and the ways out of it: one of its trains gives way.
-BRANCH = record(options="i8", taken="i8", total="i8")
-OPTION = record(train="i8", cost="i8", rank="f8", placed="?", tried="?")
+# A conflict in the search tree. `cost_change` is that of the move so far, and `chosen` is the option in force.
+BRANCH = record(option_count="i8", chosen="i8", cost_change="i8")
+# One way to resolve a conflict: this train gives way. Options with a lower score are tried first.
+OPTION = record(train="i8", cost="i8", score="f8", placed="?", tried="?")
 
 
-class Paths(NamedTuple):
-    """Paths that no lane holds."""
+class SavedPaths(NamedTuple):
+    """Paths that are not entered on any lane."""
 
     steps: Records
     train_states: Records
 
 
 class WorkerState(NamedTuple):
+    """What a worker needs in order to make moves, to undo them, and to remember its best solution."""
+
     states: Records
-    seeds: Records
+    """One `STATE` record. It is in an array so that compiled code can change it."""
+    seed_trains: Records
     """The trains from which a move may start."""
-    alone: Paths
-    """Each train's cheapest path with no other on the line."""
+    unconstrained: SavedPaths
+    """Each train's cheapest path with no other train on the line."""
     touched: Records
-    rank: Records
-    """For each train, one more than its position in `touched`, or 0."""
-    before: Paths
-    """Of the touched trains, to undo the move."""
-    best: Paths
+    """The trains of the current move."""
+    touch_order: Records
+    """For each train, one more than its position in `touched`, or 0 if it is not there."""
+    before_move: SavedPaths
+    """The paths that the touched trains had, with which the move is undone."""
+    best: SavedPaths
     unsaved: Records
+    """The trains that have changed since `best` was saved."""
     is_unsaved: Records
     draft: Records
 
 
-class Tree(NamedTuple):
-    forks: Records
+class SearchTree(NamedTuple):
+    """The stack of a depth-first conflict search."""
+
+    branches: Records
     options: Records
-    """[depth, option]"""
+    """Indexed by [depth, option]."""
     paths: Records
-    """[depth, option, event of its train]"""
-    next_clash: Records
-    """[depth, touched train]: it has no conflict earlier, unless the other train's entry says so."""
+    """Each option's path, indexed by [depth, option, event of its train]."""
+    next_conflict: Records
+    """By [depth, touched train], a time before which it has no conflict, unless the other train's entry says so."""
 
 
-def copy_paths(plan: SolutionArrays | Paths) -> Paths:
-    return Paths(plan.steps.copy(), plan.train_states.copy())
+def copy_paths(solution: SolutionArrays | SavedPaths) -> SavedPaths:
+    """Return a copy of a solution's paths, without its lanes."""
+    return SavedPaths(solution.steps.copy(), solution.train_states.copy())
 
 
-def new_worker_state(railway: ProblemArrays, plan: SolutionArrays, alone: SolutionArrays) -> WorkerState:
-    count, runs, states = len(railway.trains), railway.legs["least"][1::2], np.zeros(1, STATE)
-    states["pace"] = max(railway.step, runs.sum() / max(1, np.count_nonzero(runs)))
+def new_worker_state(problem: ProblemArrays, solution: SolutionArrays, unconstrained: SolutionArrays) -> WorkerState:
+    """Return the state of a worker that starts from this solution. The caller seeds its random numbers."""
+    train_count = len(problem.trains)
+    run_times = problem.legs["min_duration"][1::2]
+    states = np.zeros(1, STATE)
+    states["mean_run_time"] = max(problem.step, run_times.sum() / max(1, np.count_nonzero(run_times)))
     return WorkerState(
         states=states,
-        seeds=(railway.trains["movable"] & alone.train_states["placed"]).nonzero()[0].copy(),
-        alone=Paths(alone.steps, alone.train_states),
-        touched=np.zeros(MOST_TOUCHED, np.int64),
-        rank=np.zeros(count, np.int64),
-        before=copy_paths(plan),
-        best=copy_paths(plan),
-        unsaved=np.zeros(count, np.int64),
-        is_unsaved=np.zeros(count, np.bool_),
-        draft=plan.steps.copy(),
+        seed_trains=(problem.trains["movable"] & unconstrained.train_states["placed"]).nonzero()[0].copy(),
+        unconstrained=SavedPaths(unconstrained.steps, unconstrained.train_states),
+        touched=np.zeros(MAX_TOUCHED, np.int64),
+        touch_order=np.zeros(train_count, np.int64),
+        before_move=copy_paths(solution),
+        best=copy_paths(solution),
+        unsaved=np.zeros(train_count, np.int64),
+        is_unsaved=np.zeros(train_count, np.bool_),
+        draft=solution.steps.copy(),
     )
 
 
-def new_tree(railway: ProblemArrays) -> Tree:
-    return Tree(
-        forks=np.zeros(MOST_BRANCHES, BRANCH),
-        options=np.zeros((MOST_BRANCHES, 3), OPTION),
-        paths=np.zeros((MOST_BRANCHES, 3, most_events(railway)), STEP),
-        next_clash=np.zeros((MOST_BRANCHES + 1, MOST_TOUCHED), np.int64),
+def new_search_tree(problem: ProblemArrays) -> SearchTree:
+    """Return an empty tree that is large enough for any conflict search on the problem."""
+    return SearchTree(
+        branches=np.zeros(MAX_BRANCHES, BRANCH),
+        options=np.zeros((MAX_BRANCHES, _MAX_OPTIONS), OPTION),
+        paths=np.zeros((MAX_BRANCHES, _MAX_OPTIONS, most_events(problem)), STEP),
+        next_conflict=np.zeros((MAX_BRANCHES + 1, MAX_TOUCHED), np.int64),
     )

@@ -1,131 +1,177 @@
-"""The rules between trains, as constraints on the legs that may share a lane."""
+"""The rules between trains, as CP-SAT constraints on the legs that may share a lane."""
 
 from collections.abc import Callable, Iterator
 from itertools import combinations
+from typing import NamedTuple
 
 from ortools.sat.python.cp_model import Domain
 
-from nytka.model.clock import DAY
+from nytka.messages import plural_message
+from nytka.model.clock import DAY, round_up
 from nytka.model.connections import Connected, connected_among
 from nytka.paths.kernels.arrays import CLOSED
-from nytka.search.exact.trains import Event, TooLargeError, TrainModel, Use
+from nytka.search.exact.trains import EventTime, LaneUse, Term, TooLargeError, TrainModel
 
 MOST_PAIRS = 400_000
-
-Gap = tuple[Event, Event, int]
-"""The second event is at least this long after the first."""
+_PAIRS_BETWEEN_TIME_CHECKS = 1000
 
 
-class Conflicts:
+class Separation(NamedTuple):
+    """The requirement that the second event comes at least `interval` seconds after the first."""
+
+    first: EventTime
+    second: EventTime
+    interval: int
+
+
+SeparationRule = Callable[[LaneUse, LaneUse], list[Separation]]
+"""A function that returns what it takes for its second argument to come after its first."""
+
+
+class ConflictConstraints:
+    """A builder of the constraints that keep a model's trains apart."""
+
     def __init__(self, trains: TrainModel) -> None:
-        self.trains, self.model, self.railway = trains, trains.model, trains.board.problem
-        self.lanes, self.scenario = trains.board.arrays.lanes, trains.board.encoding.scenario
-        self.intervals = self.railway.intervals.tolist()
-        self.owners = (*self.scenario.trains, *self.scenario.closures)
-        self.pairs = 0
+        self._trains, self._model, self._problem = trains, trains.model, trains.problem
+        self._lanes, self._encoding = trains.solution.arrays.lanes, trains.solution.encoding
+        self._scenario = self._encoding.scenario
+        self._intervals = self._problem.intervals.tolist()
+        self._owners = (*self._scenario.trains, *self._scenario.closures)
+        self._pair_count = 0
 
-    def forbid(self) -> None:
-        for lane, uses in self.trains.uses.items():
-            tracks, reach = int(self.lanes["tracks"][lane]), int(self.lanes["reach"][lane])
-            if tracks > 1 or (reach == 0 and self.railway.everyone_meets and all(map(self._has_line_alone, uses))):
-                self._count(uses, tracks, reach)
+    def add_all(self) -> None:
+        """Add the constraints to the model, or raise TooLargeError if there are too many or the time runs out."""
+        for lane, uses in self._trains.lane_uses.items():
+            tracks, max_interval = int(self._lanes["tracks"][lane]), int(self._lanes["max_interval"][lane])
+            if tracks > 1 or self._is_simply_exclusive(uses, max_interval):
+                self._add_capacity(uses, tracks, max_interval)
             else:
-                self._keep_apart(lane, uses, self._lane_gaps)
-        for lane, uses in self.trains.arrivals.items():
-            self._keep_apart(lane, uses, self._arrival_gaps)
-        for lane, uses in self.trains.movements.items():
-            self._keep_apart(lane, uses, self._throat_gaps)
-        for pair in connected_among(self.scenario.trains):
-            self._connect(pair)
+                self._add_pairwise(lane, uses, self._lane_separations)
+        for lane, uses in self._trains.arrivals.items():
+            self._add_pairwise(lane, uses, self._arrival_separations)
+        for lane, uses in self._trains.throat_moves.items():
+            self._add_pairwise(lane, uses, self._throat_separations)
+        for pair in connected_among(self._scenario.trains):
+            self._add_connection(pair)
 
-    def _connect(self, pair: Connected) -> None:
-        trains = self.trains
-        numbers = [trains.board.encoding.number[train.id] for train in pair[:2]]
-        if not all(own in trains.runs for own in numbers) or not any(trains.rows[own].movable for own in numbers):
+    def _add_connection(self, pair: Connected) -> None:
+        """Require the onward train to leave within the connection's limits after some run of the feeder arrives."""
+        trains, daily = self._trains, self._problem.daily
+        feeder, onward = self._encoding.number[pair.feeder.id], self._encoding.number[pair.onward.id]
+        if feeder not in trains.has_path or onward not in trains.has_path:
             return
-        arrival, departure = (
-            trains.events[trains.rows[a].first + b] for a, b in zip(numbers, pair.events, strict=True)
+        if not (trains.rows[feeder].movable or trains.rows[onward].movable):
+            return
+        feeder_event, onward_event = pair.events
+        arrival = trains.times[trains.rows[feeder].first_event + feeder_event]
+        departure = trains.times[trains.rows[onward].first_event + onward_event]
+        first_shift = pair.shift(arrival.latest, departure.earliest, daily)
+        last_shift = pair.shift(arrival.earliest, departure.latest, daily)
+        allowed_waits = []
+        for day_shift in range(first_shift, last_shift + 1):
+            if self._scenario.calendar.shared(pair.onward, pair.feeder, day_shift):
+                shortest, longest = pair.terms.min, pair.terms.max
+            else:
+                shortest, longest = pair.opens, pair.opens + DAY - 1
+            allowed_waits.append([shortest + day_shift * DAY, longest + day_shift * DAY])
+        constraint = self._model.add_linear_expression_in_domain(
+            departure.seconds - arrival.seconds, Domain.from_intervals(allowed_waits)
         )
-        first = pair.shift(arrival.latest, departure.earliest, self.railway.daily)
-        last = pair.shift(arrival.earliest, departure.latest, self.railway.daily)
-        waits = []
-        for shift in range(first, last + 1):
-            bound = self.scenario.calendar.shared(pair.onward, pair.feeder, shift)
-            limits = (pair.terms.min, pair.terms.max) if bound else (pair.opens, pair.opens + DAY - 1)
-            waits.append([limit + shift * DAY for limit in limits])
-        kept = self.model.add_linear_expression_in_domain(
-            departure.seconds - arrival.seconds, Domain.from_intervals(waits)
+        constraint.only_enforce_if([trains.has_path[feeder], trains.has_path[onward]])
+
+    def _is_simply_exclusive(self, uses: list[LaneUse], max_interval: int) -> bool:
+        """Return whether a line's only rule is that one train at a time is on it, which one constraint can say."""
+        if max_interval > 0 or not self._problem.all_share_days:
+            return False
+        return all(
+            self._trains.rows[use.owner].movable and use.is_run and use.leg.min_duration and not use.leg.automatic
+            for use in uses
         )
-        kept.only_enforce_if([trains.runs[own] for own in numbers])
 
-    def _has_line_alone(self, use: Use) -> bool:
-        return bool(self.trains.rows[use.owner].movable and use.is_run and use.leg.least and not use.leg.automatic)
-
-    def _count(self, uses: list[Use], most: int, reach: int) -> None:
-        """One constraint for a whole lane. In a daily timetable it holds each run that can touch the first day."""
-        self.trains.check_time()
+    def _add_capacity(self, uses: list[LaneUse], capacity: int, interval: int) -> None:
+        """Add one constraint for a whole lane. In a daily timetable it holds each run that can touch the first day."""
+        self._trains.check_time()
         spans = []
         for use in uses:
             longest, hint = use.leave.latest - use.enter.earliest, use.leave.hint - use.enter.hint
-            length = self.trains.number(reach, longest + reach, hint + reach)
-            laps = range(use.enter.earliest // DAY, (use.leave.latest + reach) // DAY + 1)
-            for offset in (-lap * DAY for lap in laps) if self.railway.daily else (0,):
-                enter, free = use.enter.seconds + offset, use.leave.seconds + offset + reach
-                spans.append(self.model.new_optional_interval_var(enter, length, free, use.taken[0], ""))
-        if most == 1:
-            self.model.add_no_overlap(spans)
+            length = self._trains.new_int(interval, longest + interval, hint + interval)
+            days = range(use.enter.earliest // DAY, (use.leave.latest + interval) // DAY + 1)
+            (is_taken,) = use.conditions
+            for day in days if self._problem.daily else (0,):
+                enter, free = use.enter.seconds - day * DAY, use.leave.seconds - day * DAY + interval
+                spans.append(self._model.new_optional_interval_var(enter, length, free, is_taken, ""))
+        if capacity == 1:
+            self._model.add_no_overlap(spans)
         else:
-            self.model.add_cumulative(spans, [1] * len(spans), most)
+            self._model.add_cumulative(spans, [1] * len(spans), capacity)
 
-    def _lane_gaps(self, first: Use, second: Use) -> list[Gap]:
-        """What it takes for `second` to come after `first`."""
+    def _lane_separations(self, first: LaneUse, second: LaneUse) -> list[Separation]:
         if CLOSED in (first.kind, second.kind):
-            return [(first.leave, second.enter, 0)]
-        opposing = second.is_run and (first.kind ^ second.kind) & 1
-        interval = self.intervals[second.leg.near_table if opposing else second.leg.same_table][first.kind][second.kind]
+            return [Separation(first.leave, second.enter, 0)]
+        opposing = second.is_run and first.kind % 2 != second.kind % 2
+        table = second.leg.entry_crossing_table if opposing else second.leg.following_table
+        interval = self._intervals[table][first.kind][second.kind]
         if second.leg.automatic and not opposing:
-            return [(first.enter, second.enter, interval), (first.leave, second.leave, interval)]
-        return [(first.leave, second.enter, interval)]
+            return [Separation(first.enter, second.enter, interval), Separation(first.leave, second.leave, interval)]
+        return [Separation(first.leave, second.enter, interval)]
 
-    def _arrival_gaps(self, first: Use, second: Use) -> list[Gap]:
-        interval = self.intervals[second.leg.approach_table][first.kind][second.kind]
-        return [] if first.leg.side == second.leg.side else [(first.enter, second.enter, interval)]
+    def _arrival_separations(self, first: LaneUse, second: LaneUse) -> list[Separation]:
+        if first.leg.from_station == second.leg.from_station:
+            return []
+        interval = self._intervals[second.leg.approach_table][first.kind][second.kind]
+        return [Separation(first.enter, second.enter, interval)]
 
-    def _throat_gaps(self, first: Use, second: Use) -> list[Gap]:
-        interval = int(self.railway.gates["after"][first.leg.gate] + self.railway.gates["before"][second.leg.gate])
-        return [(first.enter, second.enter, interval)] * (
-            first.owner != second.owner and bool(first.switches & second.switches)
-        )
+    def _throat_separations(self, first: LaneUse, second: LaneUse) -> list[Separation]:
+        if first.owner == second.owner or not first.switches & second.switches:
+            return []
+        moves = self._encoding.lanes.throat_moves
+        interval = moves[first.leg.throat_move].lock_after + moves[second.leg.throat_move].lock_before
+        return [Separation(first.enter, second.enter, interval)]
 
-    def _offsets(self, a: Use, b: Use, reach: int) -> Iterator[int]:
-        """What to add to b's times for each of its runs that may come near a."""
-        rows = self.trains.rows
-        if rows[a.owner].replaces == b.owner or rows[b.owner].replaces == a.owner:
+    def _offsets(self, use: LaneUse, other: LaneUse, max_interval: int) -> Iterator[int]:
+        """Yield what to add to the other use's times, for each of its daily runs that may come near this one."""
+        rows = self._trains.rows
+        if rows[use.owner].replaces == other.owner or rows[other.owner].replaces == use.owner:
             return
-        least, most = a.enter.earliest - b.leave.latest - reach, a.leave.latest - b.enter.earliest + reach
-        for shift in range(-(-least // DAY), most // DAY + 1) if self.railway.daily else (0,):
-            if self.scenario.calendar.shared(self.owners[a.owner], self.owners[b.owner], shift):
-                yield shift * DAY
+        least = use.enter.earliest - other.leave.latest - max_interval
+        most = use.leave.latest - other.enter.earliest + max_interval
+        for offset in range(round_up(least, DAY), most + 1, DAY) if self._problem.daily else (0,):
+            if self._scenario.calendar.shared(self._owners[use.owner], self._owners[other.owner], offset // DAY):
+                yield offset
 
-    def _keep_apart(self, lane: int, uses: list[Use], gaps: Callable[[Use, Use], list[Gap]]) -> None:
-        excused, reach, rows = self.lanes["excused"][lane], int(self.lanes["reach"][lane]), self.trains.rows
-        for number, (a, b) in enumerate(combinations(uses, 2)):
-            if number % 1000 == 0:
-                self.trains.check_time()
-            if rows[a.owner].movable or rows[b.owner].movable or not excused:
-                for offset in self._offsets(a, b, reach):
-                    a_first = [(first, second, least - offset) for first, second, least in gaps(a, b)]
-                    b_first = [(first, second, least + offset) for first, second, least in gaps(b, a)]
-                    self._either(a_first, b_first, (*a.taken, *b.taken))
+    def _add_pairwise(self, lane: int, uses: list[LaneUse], rule: SeparationRule) -> None:
+        """Require each two uses of a lane that may meet to come in one order or the other."""
+        faults_inherited, max_interval = self._lanes["faults_inherited"][lane], int(self._lanes["max_interval"][lane])
+        rows = self._trains.rows
+        for index, (use, other) in enumerate(combinations(uses, 2)):
+            if index % _PAIRS_BETWEEN_TIME_CHECKS == 0:
+                self._trains.check_time()
+            if faults_inherited and not (rows[use.owner].movable or rows[other.owner].movable):
+                continue
+            for offset in self._offsets(use, other, max_interval):
+                use_first, other_first = _lengthened(rule(use, other), -offset), _lengthened(rule(other, use), offset)
+                self._add_disjunction(use_first, other_first, (*use.conditions, *other.conditions))
 
-    def _either(self, one: list[Gap], other: list[Gap], taken: tuple[object, ...]) -> None:
+    def _add_disjunction(self, one: list[Separation], other: list[Separation], conditions: tuple[Term, ...]) -> None:
+        """Require one of two sets of separations if the conditions hold, unless the events' bounds ensure one."""
         for order in (one, other):
-            if all(second.earliest - first.latest >= least for first, second, least in order):
+            if all(second.earliest - first.latest >= interval for first, second, interval in order):
                 return
-        self.pairs += 1
-        if self.pairs > MOST_PAIRS:
-            raise TooLargeError(f"The exact method takes at most {MOST_PAIRS:,} possible conflicts.")
-        choice = self.trains.flag(all(second.hint - first.hint >= least for first, second, least in one))
+        self._pair_count += 1
+        if self._pair_count > MOST_PAIRS:
+            raise TooLargeError(
+                plural_message(
+                    "planning.exact_too_many_conflicts",
+                    "The exact method takes at most {count:,} possible conflict.",
+                    "The exact method takes at most {count:,} possible conflicts.",
+                    count=MOST_PAIRS,
+                )
+            )
+        choice = self._trains.new_bool(all(second.hint - first.hint >= interval for first, second, interval in one))
         for order, chosen in ((one, choice), (other, ~choice)):
-            for first, second, least in order:
-                self.model.add(second.seconds - first.seconds >= least).only_enforce_if([chosen, *taken])
+            for first, second, interval in order:
+                self._model.add(second.seconds - first.seconds >= interval).only_enforce_if([chosen, *conditions])
+
+
+def _lengthened(separations: list[Separation], seconds: int) -> list[Separation]:
+    return [Separation(first, second, interval + seconds) for first, second, interval in separations]
