@@ -1,0 +1,1 @@
+"""Tests of stored timetables and the changes to them."""

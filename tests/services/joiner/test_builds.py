@@ -10,18 +10,21 @@ from nytka.formats.files import as_plain
 from nytka.model.clock import HOUR
 from tests.support.api_client import departs, eventually
 from tests.support.builders import RATES, plain_line, train
+from tests.support.servers import thorough_when_distributed
 
 OSNOVA_TO_POLTAVA = {"class": "freight", "from": "Основа", "to": "Полтава-Південна"}
 ANCHOR = {"station": "Основа", "event": "departure", "time": "14:00", "earliest": "12:00", "latest": "17:00"}
 
 
-def build_of(site, timetable, test):
-    return eventually(lambda: next(filter(test, site.planner.get(f"{timetable}/builds?limit=1")["items"]), None))
+def newest_build(site, timetable, condition):
+    """Wait until the timetable's newest build meets the condition, and return it."""
+    return eventually(lambda: next(filter(condition, site.planner.get(f"{timetable}/builds?limit=1")["items"]), None))
 
 
+@thorough_when_distributed
 def test_requests_are_answered_during_a_build_which_then_merges_with_them(site):
     timetable, carrier = site.load(as_plain(example("kupiansk-odesa")), "time_limit=600", wait=False), site.carrier()
-    build = build_of(site, timetable, lambda own: own["done"] > 0)
+    build = newest_build(site, timetable, lambda build: build["done"] > 0)
     assert [stage["mode"] for stage in build["stages"]][:3] == ["both", "odd", "even"]
     booked = [
         carrier.books(timetable, OSNOVA_TO_POLTAVA | {"id": f"new {number}", "anchor": ANCHOR}) for number in range(3)
@@ -30,16 +33,18 @@ def test_requests_are_answered_during_a_build_which_then_merges_with_them(site):
     site.planner.post(f"{timetable}/builds", {}, status=409)
     site.planner.post(f"{timetable}/builds/{build['id']}/stop")
     site.settled(timetable)
-    assert build_of(site, timetable, bool)["state"] == "published"
+    assert newest_build(site, timetable, bool)["state"] == "published"
     paths = site.paths(timetable)
     assert len(paths) == 219
     for request in booked:
-        carrier.awaits(request, lambda own: own["state"] == "booked" and own["path"] == paths[own["path"]["train"]])
+        carrier.awaits(
+            request, lambda answer: answer["state"] == "booked" and answer["path"] == paths[answer["path"]["train"]]
+        )
     assert nytka.check(*site.files(timetable)).violations == []
 
 
 def poorly_planned(site):
-    """By priority the slack train takes the line first, and the tight one pays for it."""
+    """Load a timetable in which, by priority, the slack train takes the line first and the tight one pays for it."""
     classes = {"any": RATES | {"shift_cost": 60}, "dear": RATES | {"priority": 2}}
     scenario = plain_line(
         "ABC",
@@ -55,9 +60,11 @@ def test_a_draft_changes_nothing_until_it_is_published(site):
     timetable = poorly_planned(site)
     before = site.paths(timetable)
     site.planner.post(f"{timetable}/builds", {"time_limit": 0.5}, status=202)
-    target = f"{timetable}/builds/{build_of(site, timetable, lambda own: own['state'] == 'draft')['id']}"
+    target = f"{timetable}/builds/{newest_build(site, timetable, lambda build: build['state'] == 'draft')['id']}"
     comparison = site.planner.get(f"{target}/comparison")
-    assert (comparison["cost_before"], comparison["cost_after"], site.paths(timetable)) == (360, 12, before)
+    assert comparison["cost_before"] == 360
+    assert comparison["cost_after"] == 12
+    assert site.paths(timetable) == before
     draft = site.planner.get(f"{target}/paths")["paths"]
     assert site.planner.post(f"{target}/publish")["state"] == "published"
     assert list(site.paths(timetable).values()) == draft
@@ -67,24 +74,22 @@ def test_a_cancelled_build_leaves_the_timetable_as_it_was(site):
     timetable = poorly_planned(site)
     before = site.planner.get(timetable)
     build = site.planner.post(f"{timetable}/builds", {"time_limit": 600, "publish": True})
-    build_of(site, timetable, lambda own: own["cost"])
+    newest_build(site, timetable, lambda build: build["cost"])
     assert site.planner.call("DELETE", f"{timetable}/builds/{build['id']}")["state"] == "cancelled"
     assert site.planner.get(timetable) == before
     site.planner.post(f"{timetable}/builds/{build['id']}/publish", status=409)
-    assert (
-        "no section 'north'"
-        in site.planner.post(f"{timetable}/builds", {"first_section": "north"}, status=422)["detail"]
-    )
+    problem = site.planner.post(f"{timetable}/builds", {"first_section": "north"}, status=422)
+    assert "no section 'north'" in problem["detail"]
 
 
 def test_a_build_outlives_its_schedulers(distributed):
     timetable = poorly_planned(distributed)
     distributed.planner.post(f"{timetable}/builds", {"time_limit": 4, "publish": True})
-    build_of(distributed, timetable, lambda own: own["cost"])
+    newest_build(distributed, timetable, lambda build: build["cost"])
     for server in distributed.installation.servers["scheduler"]:
         server.stop(signal.SIGKILL)
         server.start()
-    assert build_of(distributed, timetable, lambda own: own["state"] == "published")["cost"] == 12
+    assert newest_build(distributed, timetable, lambda build: build["state"] == "published")["cost"] == 12
 
 
 def test_annual_requests_are_planned_together_by_cost_and_not_by_who_was_first(site):
@@ -93,24 +98,26 @@ def test_annual_requests_are_planned_together_by_cost_and_not_by_who_was_first(s
     for segment in scenario["segments"]:
         segment["run"] = dict.fromkeys(scenario["classes"], segment["run"]["any"])
     timetable, early, late = site.load(scenario), site.carrier(), site.carrier()
-    annual, round_ = f"{timetable}/requests?mode=annual", f"{timetable}/annual-round"
+    annual, annual_round = f"{timetable}/requests?mode=annual", f"{timetable}/annual-round"
     early.post(annual, train("1", "ABC", "08:00"), status=409)
-    site.planner.call("PUT", round_, {"deadline": (datetime.now(UTC) + timedelta(1)).isoformat()})
-    cheap, gone = (early.post(annual, train(name, "ABC", wish)) for name, wish in (("1", "08:00"), ("3", "12:00")))
+    site.planner.call("PUT", annual_round, {"deadline": (datetime.now(UTC) + timedelta(1)).isoformat()})
+    cheap, withdrawn = (early.post(annual, train(name, "ABC", wish)) for name, wish in (("1", "08:00"), ("3", "12:00")))
     dear = late.post(annual, train("secret", "ABC", "08:00") | {"class": "dear"})
-    site.planner.call("PUT", round_, {"deadline": datetime.now(UTC).isoformat(), "build": {"time_limit": 0.5}})
+    site.planner.call("PUT", annual_round, {"deadline": datetime.now(UTC).isoformat(), "build": {"time_limit": 0.5}})
     early.post(annual, train("4", "ABC", "15:00"), status=409)
-    draft = f"{timetable}/builds/{build_of(site, timetable, lambda own: own['state'] == 'draft')['id']}"
+    draft = f"{timetable}/builds/{newest_build(site, timetable, lambda build: build['state'] == 'draft')['id']}"
     assert {path["train"] for path in site.planner.get(f"{draft}/paths")["paths"]} == {"secret", "3"}
-    assert {own["state"] for own in site.planner.listed(f"requests?timetable={timetable.split('/')[1]}")} == {
-        "received"
-    }
-    early.call("DELETE", f"requests/{gone['id']}")
+    requests = site.planner.listed(f"requests?timetable={timetable.removeprefix('timetables/')}")
+    assert {request["state"] for request in requests} == {"received"}
+    early.call("DELETE", f"requests/{withdrawn['id']}")
     site.planner.post(f"{draft}/publish")
     offer, refusal = late.awaits(dear), early.awaits(cheap)
-    assert (offer["state"], departs(offer["path"])) == ("offered", 8 * HOUR)
+    assert offer["state"] == "offered"
+    assert departs(offer["path"]) == 8 * HOUR
     assert datetime.fromisoformat(offer["expires_at"]) > datetime.now(UTC) + timedelta(29)
-    assert (refusal["state"], len(refusal["nearest"]), "secret" in refusal["reason"]) == ("refused", 2, False)
+    assert refusal["state"] == "refused"
+    assert len(refusal["nearest"]) == 2
+    assert "secret" not in refusal["reason"]
     eventually(lambda: list(site.paths(timetable)) == ["secret"])
     assert site.planner.get(timetable)["annual_deadline"] is None
 
@@ -122,17 +129,21 @@ def test_a_catalogue_path_is_sold_once_for_each_date_and_comes_back_when_given_u
         f"{timetable}/catalogue", {"train": train("K1", "ABC", "08:00", "07:00", "09:00"), "limits": limits}
     )
     (listed,) = eventually(lambda: carriers[0].listed(f"{timetable}/catalogue?date=2040-03-07&from=A"))
-    assert (listed["id"], listed["limits"]) == ("K1", limits)
+    assert listed["id"] == "K1"
+    assert listed["limits"] == limits
     assert carriers[0].asks(timetable, train("9", "ABC", "08:00"))["state"] == "refused", "it holds its capacity"
     booking = {"path": "K1", "date": "2040-03-07", "id": "1", "mass_t": 3000, "length_m": 700, "traction": "Electric"}
     problem = carriers[0].post(
         f"{timetable}/bookings", booking | {"mass_t": 4001, "length_m": None, "traction": "diesel"}, status=422
     )
-    assert [own["place"] for own in problem["errors"]] == [["mass_t"], ["length_m"], ["traction"]]
+    assert [error["place"] for error in problem["errors"]] == [["mass_t"], ["length_m"], ["traction"]]
     with ThreadPoolExecutor(4) as pool:
-        answers = list(pool.map(lambda own: own.awaits(own.post(f"{timetable}/bookings", booking)), carriers))
-    assert sorted(own["state"] for own in answers) == ["booked", "refused", "refused", "refused"]
-    winner, booked = next(pair for pair in zip(carriers, answers, strict=True) if pair[1]["state"] == "booked")
+        answers = list(
+            pool.map(lambda carrier: carrier.awaits(carrier.post(f"{timetable}/bookings", booking)), carriers)
+        )
+    assert sorted(answer["state"] for answer in answers) == ["booked", "refused", "refused", "refused"]
+    winning_index = [answer["state"] for answer in answers].index("booked")
+    winner, booked = carriers[winning_index], answers[winning_index]
     assert booked["path"]["calls"] == listed["path"]["calls"]
     assert winner.listed(f"{timetable}/catalogue?date=2040-03-07") == []
     assert winner.awaits(winner.post(f"{timetable}/bookings", booking | {"date": "2040-03-08"}))["state"] == "booked"

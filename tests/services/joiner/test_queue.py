@@ -5,19 +5,16 @@ from types import SimpleNamespace
 from nytka_joiner.queue import next_jobs
 
 
+def queued_task(task_id, text):
+    """Return a task, given its sections as capital letters or its kind of work. One that is under way ends in "!"."""
+    name = text.removesuffix("!")
+    job = "a job" if text.endswith("!") else None
+    return SimpleNamespace(id=task_id, work=name if name.islower() else "wish", sections=list(name), job=job, faults=0)
+
+
 def issued(*tasks):
-    """A task is its sections as letters, or its kind of work. One that is under way ends in "!"."""
-    queue = [
-        SimpleNamespace(
-            id=index,
-            work=name if name.islower() else "wish",
-            sections=list(name),
-            job="j" if text != name else None,
-            faults=0,
-        )
-        for index, text in enumerate(tasks)
-        for name in [text.rstrip("!")]
-    ]
+    """Return the jobs that are issued from a queue, each as its tasks' positions."""
+    queue = [queued_task(position, text) for position, text in enumerate(tasks)]
     return sorted(sorted(task.id for task in job) for job in next_jobs(queue))
 
 
@@ -36,7 +33,8 @@ def test_a_job_has_at_most_twelve_trains():
 
 def test_a_repair_has_the_timetable_to_itself_in_its_turn():
     assert issued("A", "repair", "B") == [[0]]
-    assert issued("A!", "repair", "B") == issued("repair!", "B") == []
+    assert issued("A!", "repair", "B") == []
+    assert issued("repair!", "B") == []
     assert issued("repair", "B") == [[0]]
 
 

@@ -18,11 +18,9 @@ def shifted(path, seconds):
 
 def test_a_path_is_set_by_hand_only_through_the_checker(site):
     timetable = site.load(plain_line("ABC", train("1/2", "ABC", "08:00", "07:00", "10:00"), train("3", "ABC", "09:00")))
-    path, before, target = (
-        site.paths(timetable)["1/2"],
-        site.planner.get(timetable)["revision"],
-        f"{timetable}/paths/1/2",
-    )
+    path = site.paths(timetable)["1/2"]
+    before = site.planner.get(timetable)["revision"]
+    target = f"{timetable}/paths/1/2"
     assert "trains 1/2 and 3" in site.planner.call("PUT", target, {"calls": shifted(path, HOUR)}, status=409)["detail"]
     assert "anchor" in site.planner.call("PUT", target, {"calls": shifted(path, 3 * HOUR)}, status=409)["detail"]
     assert "route" in site.planner.call("PUT", target, {"calls": path["calls"][::-1]}, status=409)["detail"]
@@ -30,9 +28,12 @@ def test_a_path_is_set_by_hand_only_through_the_checker(site):
     site.planner.call("PUT", target, {"calls": shifted(path, 1200), "base": before}, status=409)
     comparison = site.planner.get(f"{timetable}/comparison?from={before}")
     assert comparison["moved"] == [{"train": "1/2", "station": "A", "seconds": 600}]
-    assert (comparison["cost_before"], comparison["cost_after"]) == (0, 300)
+    assert comparison["cost_before"] == 0
+    assert comparison["cost_after"] == 300
     newest = site.planner.get(f"{timetable}/revisions?limit=1")["items"][0]
-    assert (newest["cause"], newest["by"], newest["changed"]) == ("planner", "Planning office", 1)
+    assert newest["cause"] == "planner"
+    assert newest["by"] == "Planning office"
+    assert newest["changed"] == 1
 
 
 def test_a_pinned_path_makes_way_for_nobody(site):
