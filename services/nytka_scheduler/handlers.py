@@ -1,8 +1,9 @@
 """The scheduler's handler for section jobs. Build jobs are handled in `long_jobs.py`."""
 
 from nytka_platform.http.problems import UnavailableError
-from nytka_platform.messaging.consumer import retry_while_unavailable, signed_message
+from nytka_platform.messaging.consumer import signed_message
 from nytka_platform.messaging.events import SectionJob, SectionThreaded
+from nytka_platform.retrying import retry_while_unavailable
 from nytka_platform.telemetry.logs import cause_of, log
 from nytka_scheduler.context import SchedulerContext
 

@@ -18,8 +18,8 @@ from nytka.revisions.proposal import Proposal
 from nytka_platform.clients.contracts import JobProgress, JobResult, JobSpec, ProgressReply
 from nytka_platform.executor import in_thread
 from nytka_platform.http.problems import ProblemError, UnavailableError
-from nytka_platform.messaging.consumer import retry_while_unavailable
 from nytka_platform.messaging.events import BuildJob
+from nytka_platform.retrying import retry_while_unavailable
 from nytka_platform.telemetry.logs import cause_of, log
 from nytka_scheduler.context import SchedulerContext
 

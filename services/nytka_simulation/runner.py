@@ -9,8 +9,8 @@ from nytka.messages import join_messages, message, plural_message
 from nytka_platform.db.base import Row
 from nytka_platform.executor import in_thread
 from nytka_platform.http.problems import UnavailableError
-from nytka_platform.messaging.consumer import retry_while_unavailable
 from nytka_platform.messaging.events import StudyJob
+from nytka_platform.retrying import retry_while_unavailable
 from nytka_platform.telemetry.logs import log
 from nytka_simulation import repository
 from nytka_simulation.context import SimulationContext
