@@ -36,6 +36,14 @@ def test_the_published_documents_have_not_drifted(kind):
     assert published == json.loads(json.dumps(document(kind))), "run `make schemas`"
 
 
+def test_the_trains_and_paths_in_answers_keep_their_types():
+    """Pydantic describes a field with its own serialiser by that function's return type, which can hide the model."""
+    schemas = document("openapi")["components"]["schemas"]
+    assert schemas["CatalogueItem"]["properties"]["path"]["$ref"] == "#/components/schemas/Path"
+    assert {"$ref": "#/components/schemas/Train"} in schemas["RequestView"]["properties"]["train"]["anyOf"]
+    assert [name for name in schemas if name.endswith(("-Input", "-Output"))] == []
+
+
 def example_body(name, operation):
     """Return the arguments of `User.send` that carry an operation's example."""
     if "requestBody" not in operation:
