@@ -1,4 +1,4 @@
-"""Who delayed whom, and where a buffer would save most."""
+"""The attribution of delay: which train delayed which, and where a buffer would save most."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
@@ -7,167 +7,216 @@ import numpy as np
 
 from nytka.delays.one_day import DayResult
 from nytka.delays.propagation.event_graph import Array, EventGraph
+from nytka.delays.propagation.precedences import TRACK_FIT
 from nytka.delays.results import CriticalBuffer, DelayCause
 
+_PRIMARY = "primary"
 _MOST_LISTED = 20
-_MOST_VICTIMS = 5
-_DEEPEST = 40
-"""Past this, hindrances are listed side by side, since JSON's readers give up on deep nesting."""
+_MOST_AFFECTED_TRAINS = 5
+_MOST_DEPTH = 40
+"""Below this depth causes are listed side by side, since readers of JSON give up on deep nesting."""
 
 
 @dataclass
 class _DelayIncrease:
+    """A rise in a train's delay at one event, as a node in the tree of causes."""
+
     event: int
     seconds: int
     cause: str
     source: int | None = None
+    """The other train's event that this one waited for."""
     depth: int = 0
     parent: "_DelayIncrease | None" = None
     led_to: list["_DelayIncrease"] = field(default_factory=list)
 
 
-def _gains(course: DayResult) -> list[_DelayIncrease]:
-    """Each rise in a train's delay, in order of time."""
-    planned, delays = course.network, course.delays
-    events, actual = planned.web.events, EventGraph(course.unrolled.scenario, course.actual)
-    carried = np.where(events["opens"], 0, np.maximum(0, np.roll(delays, 1) - events["slack"]))
-    own = np.where(events["opens"], 0, np.roll(delays, 1) - events["slack"] + course.extras)
-    own = np.minimum(delays, np.maximum(np.maximum(own, course.holds), carried))
-    gains = [
-        _DelayIncrease(event, int(own[event] - carried[event]), "primary")
-        for event in np.nonzero(own > carried)[0].tolist()
+def _delay_increases(result: DayResult) -> list[_DelayIncrease]:
+    """Return each rise in a train's delay, in order of time."""
+    events, delays = result.network.arrays.events, result.delays
+    actual = EventGraph(result.unrolled.scenario, result.actual)
+    after_recovery = np.roll(delays, 1) - events["slack"]
+    carried = np.where(events["is_first"], 0, np.maximum(0, after_recovery))
+    after_slow_running = np.where(events["is_first"], 0, after_recovery + result.extra_running)
+    with_primary = np.minimum(delays, np.maximum(np.maximum(after_slow_running, result.holds), carried))
+    increases = [
+        _DelayIncrease(event, int(with_primary[event] - carried[event]), _PRIMARY)
+        for event in np.nonzero(with_primary > carried)[0].tolist()
     ]
-    tight = actual.web.ties["slack"] == 0
-    for event in np.nonzero(delays > own)[0].tolist():
-        gain = _DelayIncrease(event, int(delays[event] - own[event]), "dispatching")
-        gains.append(gain)
-        # A dispatcher may hold a train well before the place where it would meet the other.
-        for ahead in range(event, planned.firsts[planned.trains[event] + 1]):
-            row = actual.web.events[ahead]
-            if ahead % 2 and _opens_then(actual, ahead):
-                gain.cause = "closure"
-                break
-            ties = (actual.ties[own] for own in range(row["first_tie"], row["end_tie"]) if tight[own])
-            if others := [tie for tie in ties if tie.rule != "track fit"]:
-                tie = max(others, key=lambda tie: delays[tie.source])
-                gain.cause, gain.source = tie.rule, tie.source
-                break
-    return sorted(
-        gains,
-        key=lambda gain: (actual.times[gain.event] - (gain.seconds if gain.cause == "primary" else 0), gain.event),
-    )
+    for event in np.nonzero(delays > with_primary)[0].tolist():
+        cause, source = _knock_on_cause(actual, delays, event)
+        increases.append(_DelayIncrease(event, int(delays[event] - with_primary[event]), cause, source))
+
+    def order_in_time(increase: _DelayIncrease) -> tuple[int, int]:
+        time = actual.times[increase.event]
+        return time - increase.seconds if increase.cause == _PRIMARY else time, increase.event
+
+    return sorted(increases, key=order_in_time)
 
 
-def _opens_then(network: EventGraph, departure: int) -> bool:
-    if departure + 1 == len(network.times):
+def _knock_on_cause(actual: EventGraph, delays: Array, event: int) -> tuple[str, int | None]:
+    """Return why a train had to wait at an event, and the other train's event that it waited for, if any."""
+    # A dispatcher may hold a train well before the place where it would meet the other, so look ahead on its path.
+    for later_event in range(event, actual.firsts[actual.trains[event] + 1]):
+        is_departure = later_event % 2 == 1
+        if is_departure and _departs_as_closure_ends(actual, later_event):
+            return "closure", None
+        record = actual.arrays.events[later_event]
+        binding = [
+            actual.precedences[index]
+            for index in range(record["first_precedence"], record["end_precedence"])
+            if actual.arrays.precedences["slack"][index] == 0 and actual.precedences[index].rule != TRACK_FIT
+        ]
+        if binding:
+            chief = max(binding, key=lambda precedence: delays[precedence.source])
+            return chief.rule, chief.source
+    return "dispatching", None
+
+
+def _departs_as_closure_ends(graph: EventGraph, departure: int) -> bool:
+    if departure + 1 == len(graph.times):
         return False
-    arrival = network.web.events[departure + 1]
-    return bool(
-        (
-            network.web.closures["until"][arrival["first_closure"] : arrival["end_closure"]] == network.times[departure]
-        ).any()
-    )
+    arrival = graph.arrays.events[departure + 1]
+    closures = graph.arrays.closures[arrival["first_closure"] : arrival["end_closure"]]
+    return bool((closures["until"] == graph.times[departure]).any())
 
 
-def tree_of_a_day(course: DayResult) -> tuple[DelayCause, ...]:
-    """Each rise hangs under the last one of the train that caused it; if that was on time, of its own train;
-    and failing both, under the last primary delay."""
-    network, origin = course.network, course.unrolled.origin
+def causes_of_one_day(result: DayResult) -> tuple[DelayCause, ...]:
+    """Return the rises in delay of one day, as trees of cause and effect.
+
+    Each rise goes under the last one of the train that caused it. If that train was on time, it goes under the last
+    one of its own train; and failing both, under the last primary delay.
+    """
+    graph = result.network
     by_run: dict[int, list[_DelayIncrease]] = defaultdict(list)
     roots: list[_DelayIncrease] = []
-    for gain in _gains(course):
-        last = next(reversed(by_run[network.trains[gain.event]]), None)
-        if (
-            last
-            and last.source is not None
-            and gain.source is not None
-            and network.trains[last.source] == network.trains[gain.source]
-        ):
-            last.seconds += gain.seconds  # It is still behind the same train.
+
+    def waited_for_same_run(first: _DelayIncrease, second: _DelayIncrease) -> bool:
+        if first.source is None or second.source is None:
+            return False
+        return bool(graph.trains[first.source] == graph.trains[second.source])
+
+    def parent_of(increase: _DelayIncrease) -> _DelayIncrease | None:
+        if increase.cause == _PRIMARY:
+            return None
+        source = increase.source
+        blamed_event = source if source is not None and result.delays[source] else increase.event
+        earlier = [other for other in by_run[graph.trains[blamed_event]] if other.event <= blamed_event]
+        if earlier:
+            return max(earlier, key=lambda other: other.event)
+        return next((root for root in reversed(roots) if root.cause == _PRIMARY), None)
+
+    for increase in _delay_increases(result):
+        of_same_run = by_run[graph.trains[increase.event]]
+        if of_same_run and waited_for_same_run(of_same_run[-1], increase):
+            of_same_run[-1].seconds += increase.seconds
             continue
-        culprit = gain.source if gain.source is not None and course.delays[gain.source] else gain.event
-        before = [own for own in by_run[network.trains[culprit]] if own.event <= culprit]
-        parent = None if gain.cause == "primary" else max(before, key=lambda own: own.event, default=None)
-        if parent is None and gain.cause != "primary":
-            parent = next((root for root in reversed(roots) if root.cause == "primary"), None)
-        if parent and parent.depth >= _DEEPEST:
+        parent = parent_of(increase)
+        if parent and parent.depth >= _MOST_DEPTH:
             parent = parent.parent
-        gain.parent, gain.depth = parent, parent.depth + 1 if parent else 0
-        (parent.led_to if parent else roots).append(gain)
-        by_run[network.trains[gain.event]].append(gain)
-
-    def shown(gain: _DelayIncrease) -> DelayCause:
-        return DelayCause(
-            train=origin[network.place(gain.event)[0].id][0],
-            by=None if gain.source is None else origin[network.place(gain.source)[0].id][0],
-            cause=gain.cause,
-            station=network.station(gain.event),
-            time=int(network.times[gain.event]),
-            seconds=gain.seconds,
-            led_to=tuple(map(shown, gain.led_to)),
-        )
-
-    return tuple(map(shown, roots))
+        if parent:
+            increase.parent, increase.depth = parent, parent.depth + 1
+            parent.led_to.append(increase)
+        else:
+            roots.append(increase)
+        of_same_run.append(increase)
+    return tuple(_as_delay_cause(result, root) for root in roots)
 
 
-def accumulation(course: DayResult) -> list[tuple[int, int, int]]:
-    """After each rise: its time, the trains delayed so far, and all the delay that they have got."""
-    steps, runs, total = [], set(), 0
-    for gain in sorted(
-        _gains(course), key=lambda gain: course.network.times[gain.event] + course.delays[gain.event] - gain.seconds
-    ):
-        runs.add(course.network.trains[gain.event])
-        total += gain.seconds
-        steps.append(
-            (int(course.network.times[gain.event] + course.delays[gain.event]) - gain.seconds, len(runs), total)
-        )
+def _as_delay_cause(result: DayResult, increase: _DelayIncrease) -> DelayCause:
+    """Return a tree of rises with its runs named by their trains' ids."""
+    graph = result.network
+
+    def train_of(event: int) -> str:
+        train_id, _ = result.unrolled.origin[graph.train(event).id]
+        return train_id
+
+    return DelayCause(
+        train=train_of(increase.event),
+        by=None if increase.source is None else train_of(increase.source),
+        cause=increase.cause,
+        station=graph.station(increase.event),
+        time=int(graph.times[increase.event]),
+        seconds=increase.seconds,
+        led_to=tuple(_as_delay_cause(result, effect) for effect in increase.led_to),
+    )
+
+
+def accumulation(result: DayResult) -> list[tuple[int, int, int]]:
+    """Return, for each rise in delay, its time, the number of trains delayed so far, and their total delay so far."""
+    graph = result.network
+
+    def start_of(increase: _DelayIncrease) -> int:
+        return int(graph.times[increase.event] + result.delays[increase.event]) - increase.seconds
+
+    steps, delayed_runs, total = [], set(), 0
+    for increase in sorted(_delay_increases(result), key=start_of):
+        delayed_runs.add(graph.trains[increase.event])
+        total += increase.seconds
+        steps.append((start_of(increase), len(delayed_runs), total))
     return steps
 
 
-def tree_of_many_days(network: EventGraph, passed_on: Array) -> tuple[DelayCause, ...]:
-    """The trains that pass on most delay in a day, each with its chief victims."""
-    victims: dict[str, list[DelayCause]] = defaultdict(list)
-    culprits = network.trains[network.sources]
-    passed_on = passed_on * [tie.rule != "track fit" for tie in network.ties]
-    totals = np.bincount(culprits, passed_on, len(network.paths))
-    worst = [int(number) for number in np.argsort(-totals)[:_MOST_LISTED] if totals[number]]
-    for number in worst:
-        own, name = np.nonzero((culprits == number) & (passed_on > 0))[0], network.paths[number][0].id
-        for index in own[np.argsort(-passed_on[own])][:_MOST_VICTIMS]:
-            tie = network.ties[index]
-            place = {"station": network.station(tie.target), "time": int(network.times[tie.target])}
-            fields = {
-                "train": network.place(tie.target)[0].id,
-                "by": name,
-                "cause": tie.rule,
-                "seconds": round(passed_on[index], 1),
-            }
-            victims[name].append(DelayCause.model_validate(place | fields))
-    names = [network.paths[number][0].id for number in worst]
-    return tuple(
-        DelayCause(train=name, cause="passed on", seconds=round(totals[number], 1), led_to=tuple(victims[name]))
-        for number, name in zip(worst, names, strict=True)
-    )
+def causes_of_many_days(graph: EventGraph, passed_on: Array) -> tuple[DelayCause, ...]:
+    """Return the trains that pass on most delay, each with the trains that it delays most.
+
+    Args:
+        graph: The timetable's event graph.
+        passed_on: The mean delay that each precedence causes in a day.
+    """
+    source_trains = graph.trains[graph.sources]
+    passed_on = np.where([precedence.rule != TRACK_FIT for precedence in graph.precedences], passed_on, 0)
+    totals = np.bincount(source_trains, passed_on, len(graph.paths))
+    causes = []
+    for number in np.argsort(-totals)[:_MOST_LISTED]:
+        if not totals[number]:
+            continue
+        train, _ = graph.paths[number]
+        outgoing = np.nonzero((source_trains == number) & (passed_on > 0))[0]
+        effects = []
+        for index in outgoing[np.argsort(-passed_on[outgoing])][:_MOST_AFFECTED_TRAINS]:
+            precedence = graph.precedences[index]
+            effects.append(
+                DelayCause(
+                    train=graph.train(precedence.target).id,
+                    by=train.id,
+                    cause=precedence.rule,
+                    station=graph.station(precedence.target),
+                    time=int(graph.times[precedence.target]),
+                    seconds=round(passed_on[index], 1),
+                )
+            )
+        causes.append(
+            DelayCause(train=train.id, cause="passed on", seconds=round(totals[number], 1), led_to=tuple(effects))
+        )
+    return tuple(causes)
 
 
-def fragile(network: EventGraph, savings: Array) -> tuple[CriticalBuffer, ...]:
-    """`savings` are for a second of each tie. They are summed by pair of trains, which may be tied all along."""
-    pairs: dict[tuple[int, int], list[int]] = defaultdict(list)
+def critical_buffers(graph: EventGraph, savings: Array) -> tuple[CriticalBuffer, ...]:
+    """Return the pairs of trains between which more buffer would save most.
+
+    Args:
+        graph: The timetable's event graph.
+        savings: What one more second in each precedence would save in a day. They are summed by pair of trains,
+            since one train may follow another all along the line.
+    """
+    by_pair: dict[tuple[int, int], list[int]] = defaultdict(list)
     for index in np.nonzero(savings)[0].tolist():
-        if network.ties[index].rule != "track fit":
-            pairs[network.trains[network.sources[index]], network.trains[network.targets[index]]].append(index)
-    found = []
-    for indexes in sorted(pairs.values(), key=lambda own: -savings[own].sum())[:_MOST_LISTED]:
-        tie = network.ties[index := max(indexes, key=savings.__getitem__)]
-        found.append(
+        if graph.precedences[index].rule != TRACK_FIT:
+            by_pair[graph.trains[graph.sources[index]], graph.trains[graph.targets[index]]].append(index)
+    buffers = []
+    for indexes in sorted(by_pair.values(), key=lambda indexes: -savings[indexes].sum())[:_MOST_LISTED]:
+        chief = max(indexes, key=lambda index: savings[index])
+        precedence = graph.precedences[chief]
+        buffers.append(
             CriticalBuffer(
-                first=network.place(tie.source)[0].id,
-                second=network.place(tie.target)[0].id,
-                rule=tie.rule,
-                station=network.station(tie.target),
-                time=int(network.times[tie.target]),
-                buffer_s=int(network.web.ties["slack"][index]),
+                first=graph.train(precedence.source).id,
+                second=graph.train(precedence.target).id,
+                rule=precedence.rule,
+                station=graph.station(precedence.target),
+                time=int(graph.times[precedence.target]),
+                buffer_s=int(graph.arrays.precedences["slack"][chief]),
                 saving_s=round(60 * savings[indexes].sum(), 1),
             )
         )
-    return tuple(found)
+    return tuple(buffers)

@@ -1,4 +1,4 @@
-"""One day with given primary delays, under either policy."""
+"""The simulation of one day with given primary delays, under either policy."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -8,98 +8,138 @@ from functools import cached_property
 import numpy as np
 
 from nytka.delays.propagation.event_graph import Array, EventGraph, Events
+from nytka.delays.propagation.monte_carlo import BatchResult
+from nytka.delays.propagation.sampling import PrimaryDelays
 from nytka.delays.propagation.time_expansion import TimeExpansion
 from nytka.delays.results import LateRun, Policy
 from nytka.errors import warn
+from nytka.messages import plural_message
 from nytka.model import Timetable
 from nytka.model.clock import DAY, HOUR
 
-_MOST_DAYS = 3
+MOST_DAYS = 3
+"""How many days after the last primary delay are simulated at most."""
+_LEAD_IN_S = 12 * HOUR
+_QUIET_S = 6 * HOUR
+"""The delay has died out if nothing is late for this long before the simulation ends."""
 
 
 @dataclass
 class DayResult:
-    """How it went. Arrays are by the events of `unrolled`."""
+    """The outcome of one simulated day. Each array is indexed by the events of the time expansion."""
 
     unrolled: TimeExpansion
     network: EventGraph
+    """The event graph of the expansion's planned paths."""
     holds: Array
-    extras: Array
-    alone: Array
+    extra_running: Array
+    unimpeded: Array
+    """The delay that each event would have had if its train had had the line to itself."""
     actual: Timetable
 
     @cached_property
     def delays(self) -> Array:
+        """Each event's delay in seconds."""
         return np.asarray(Events(self.unrolled.scenario, self.actual).times - self.network.times)
 
-    def worst_runs(self, events: Events) -> tuple[Array, Array, Array]:
-        """As one day of the timetable's own events, for a tally: which trains ran, their delays, and those alone."""
-        runs, both = np.zeros((1, len(events.paths)), np.bool_), np.zeros((2, 1, len(events.times)), np.int64)
-        network, delays = self.network, self.delays
-        # The worst run comes last, and so stays.
-        for run in np.lexsort((np.bincount(network.trains, delays, len(network.paths)), delays[network.finals])):
-            number = events.number[self.unrolled.origin[network.paths[run][0].id][0]]
-            own, theirs = slice(*network.firsts[run : run + 2]), slice(*events.firsts[number : number + 2])
-            runs[0, number], both[:, 0, theirs] = True, (self.delays[own], self.alone[own])
-        return runs, both[0], both[1]
+    def worst_runs(self, events: Events) -> BatchResult:
+        """Return each train's most delayed run, as a batch of one day over the original timetable's events."""
+        graph = self.network
+        running = np.zeros((1, len(events.paths)), np.bool_)
+        delays, unimpeded = np.zeros((2, 1, len(events.times)), np.int64)
+        total_delays = np.bincount(graph.trains, self.delays, len(graph.paths))
+        # A train's worst run comes last, and so overwrites its others.
+        for run in np.lexsort((total_delays, self.delays[graph.finals])):
+            train_id, _ = self.unrolled.origin[graph.paths[run][0].id]
+            train = events.number[train_id]
+            running[0, train] = True
+            delays[0, events.of_train(train)] = self.delays[graph.of_train(run)]
+            unimpeded[0, events.of_train(train)] = self.unimpeded[graph.of_train(run)]
+        return BatchResult(running, delays, unimpeded)
 
     def late_runs(self) -> list[LateRun]:
-        late, actual = [], self.actual.by_train()
+        """Return the planned and the actual path of each run that was late anywhere."""
+        late_runs, actual_paths = [], self.actual.by_train()
         for run in np.unique(self.network.trains[self.delays > 0]):
-            planned = self.network.paths[run][1]
-            train, day = self.unrolled.origin[planned.train]
-            paths = [path.model_copy(update={"train": train}) for path in (planned, actual[planned.train])]
-            late.append(LateRun(day=day, planned=paths[0], actual=paths[1]))
-        return late
+            _, planned = self.network.paths[run]
+            train_id, day = self.unrolled.origin[planned.train]
+            late_runs.append(
+                LateRun(
+                    day=day,
+                    planned=planned.model_copy(update={"train": train_id}),
+                    actual=actual_paths[planned.train].model_copy(update={"train": train_id}),
+                )
+            )
+        return late_runs
 
 
 def run_day(
     events: Events,
     day: date,
-    primaries: tuple[Array, Array],
+    primaries: PrimaryDelays,
     policy: Policy,
-    troubled: Collection[str] = (),
+    faulty_trains: Collection[str] = (),
     patience: int = 0,
     seed: int = 0,
-    most_days: int = _MOST_DAYS,
+    most_days: int = MOST_DAYS,
 ) -> DayResult:
-    """The holds and the extras strike the runs that start on `day`. Later days are added while delay lasts."""
+    """Simulate a day, and the days after it while delay lasts.
+
+    Args:
+        events: The timetable's events.
+        day: The date on which the delayed runs start.
+        primaries: The primary delays of those runs.
+        policy: Whether trains keep their order or are dispatched again.
+        faulty_trains: The trains that are planned with a fault, which a dispatcher cannot move.
+        patience: The seconds for which a dispatcher collects further delays before planning again.
+        seed: The seed of the dispatcher's search.
+        most_days: How many days to simulate at most. Only the default warns of a delay that outlasts them.
+    """
     scenario, timetable = events.scenario, Timetable(paths=tuple(path for _, path in events.paths))
-    struck = events.times[(primaries[0] > 0) | (primaries[1] > 0)]
-    since, last = min(0, int(events.times.min(initial=0))) - 12 * HOUR, int(struck.max(initial=0))
+    last_primary = int(events.times[(primaries.holds > 0) | (primaries.extra_running > 0)].max(initial=0))
+    since = min(0, int(events.times.min(initial=0))) - _LEAD_IN_S
     for days in sorted({1, most_days}):
-        until = max(int(events.times.max(initial=0)), last + days * DAY)
-        course = _course(
-            TimeExpansion(scenario, timetable, day, since, until), events, primaries, policy, troubled, patience, seed
+        until = max(int(events.times.max(initial=0)), last_primary + days * DAY)
+        expansion = TimeExpansion(scenario, timetable, day, since, until)
+        result = _run_expansion(expansion, events, primaries, policy, faulty_trains, patience, seed)
+        late_times = (result.network.times + result.delays)[result.delays > 0]
+        if not scenario.repeats_daily or late_times.max(initial=since) < until - _QUIET_S:
+            return result
+    if most_days == MOST_DAYS:
+        warn(
+            plural_message(
+                "delays.not_died_out",
+                "The delay has not died out after {count} day, where the simulation ends.",
+                "The delay has not died out after {count} days, where the simulation ends.",
+                count=MOST_DAYS,
+            )
         )
-        late = (course.network.times + course.delays)[course.delays > 0]
-        if not scenario.repeats_daily or late.max(initial=since) < until - 6 * HOUR:
-            return course
-    if most_days == _MOST_DAYS:
-        warn(f"The delay has not died out after {_MOST_DAYS} days, where the simulation ends.")
-    return course
+    return result
 
 
-def _course(
-    unrolled: TimeExpansion,
+def _run_expansion(
+    expansion: TimeExpansion,
     events: Events,
-    primaries: tuple[Array, Array],
+    primaries: PrimaryDelays,
     policy: Policy,
-    troubled: Collection[str],
+    faulty_trains: Collection[str],
     patience: int,
     seed: int,
 ) -> DayResult:
-    network = EventGraph(unrolled.scenario, unrolled.planned)
-    span = network.span()
-    for name, number in events.number.items():
-        if (run := network.number.get(name)) is not None:
-            own, theirs = slice(*network.firsts[run : run + 2]), slice(*events.firsts[number : number + 2])
-            span.holds[own], span.extras[own] = primaries[0][theirs], primaries[1][theirs]
+    """Apply the primary delays to the runs of the expansion's first day, and follow them to its end."""
+    graph = EventGraph(expansion.scenario, expansion.planned)
+    span = graph.new_span()
+    for train_id, train in events.number.items():
+        if train_id in graph.number:
+            run_events, train_events = graph.of_train(graph.number[train_id]), events.of_train(train)
+            span.holds[run_events] = primaries.holds[train_events]
+            span.extra_running[run_events] = primaries.extra_running[train_events]
     if policy == "redispatch":
+        # Only this policy needs the search, which is slow to import.
         from nytka.delays.redispatch import redispatch
 
-        stuck = {name for name, (train, _) in unrolled.origin.items() if train in troubled}
-        actual = redispatch(unrolled, span.holds, span.extras, stuck, patience, seed)
+        faulty_runs = {run_id for run_id, (train_id, _) in expansion.origin.items() if train_id in faulty_trains}
+        actual = redispatch(expansion, PrimaryDelays(span.holds, span.extra_running), faulty_runs, patience, seed)
     else:
-        actual = network.timetable(network.times + network.spread(span))
-    return DayResult(unrolled, network, span.holds, span.extras, network.alone(span), actual)
+        actual = graph.timetable(graph.times + graph.propagate(span))
+    return DayResult(expansion, graph, span.holds, span.extra_running, graph.unimpeded_delays(span), actual)

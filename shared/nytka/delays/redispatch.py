@@ -1,4 +1,4 @@
-"""Planning again each time that delays become known. What has happened by then stays as it was."""
+"""The redispatch policy: planning again each time that delays become known. What has happened by then stays."""
 
 from collections.abc import Collection
 from typing import NamedTuple
@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nytka.delays.propagation.event_graph import Array, EventGraph, Events
+from nytka.delays.propagation.sampling import PrimaryDelays
 from nytka.delays.propagation.time_expansion import TimeExpansion
 from nytka.model import Path, Pin, Scenario, Timetable, Train, Windows
 from nytka.model.clock import HOUR
@@ -18,133 +19,183 @@ from nytka.search.planner import plan
 _MOVES_A_TRAIN = 60
 _MOST_MOVES = 6000
 _LOOK_AHEAD_S = 12 * HOUR
-
-
-def redispatch(
-    day: TimeExpansion, holds: Array, extras: Array, troubled: Collection[str], patience: int, seed: int
-) -> Timetable:
-    """A delay becomes known when its event is due. The dispatcher then waits `patience` seconds for others.
-
-    `troubled` runs have an inherited fault, so the engine cannot move them; they run as with the order kept.
-    """
-    scenario, current, planned = day.scenario, day.planned, day.events.times
-    pending, floors, step = (holds > 0) | (extras > 0), planned.copy(), day.resolution
-    while pending.any():
-        network = EventGraph(scenario, current)
-        due = np.where(extras > 0, np.roll(network.times, 1), planned)
-        moment = int(due[pending].min()) + patience
-        known, pending = pending & (due <= moment), pending & (due > moment)
-        floors = np.where(known, planned + holds, floors)
-        times = _keeping_order(network, np.maximum(floors - network.times, 0), extras * known)
-        step = int(np.gcd.reduce(np.concatenate(([step, moment], planned, times, floors, extras * known))))
-        scenario, before, current = _slowed(network, extras * known), current, network.timetable(times)
-        if (times != network.times).any():
-            situation = _Situation(Events(scenario, current), floors, moment, troubled, step)
-            current = _planned_again(situation, before, day.planned, seed)
-    return current
-
-
-def _keeping_order(network: EventGraph, holds: Array, extras: Array) -> Array:
-    """Unlike the policy of that name, it adds the supplements of new stops, so that the engine can start from it."""
-    span, supplements = network.span(), np.zeros((len(network.times), 2), np.int32)
-    for (train, _), first in zip(network.paths, network.firsts, strict=False):
-        for index in range(1, len(train.route) - 1):
-            if not train.must_stand(index) and train.run:
-                supplements[first + 2 * index] = train.run[index - 1][2], train.run[index][1]
-    passing = np.zeros(len(network.times), np.bool_)
-    passing[::2] = (network.times[::2] == network.times[1::2]) & supplements[::2].any(1)
-    span.holds[:], span.extras[:] = holds, extras
-    while True:
-        times: Array = network.times + network.spread(span)
-        if not len(halts := np.nonzero(passing & (np.roll(times, -1) > times))[0]):
-            return times
-        passing[halts] = False
-        span.extras[halts] += supplements[halts, 0]
-        span.extras[halts + 2] += supplements[halts, 1]
-
-
-def _slowed(events: Events, extras: Array) -> Scenario:
-    trains = dict(events.scenario.train)
-    for event in np.nonzero(extras)[0].tolist():
-        train, position = events.place(event)
-        name = train.id
-        runs = list(trains[name].run or ())
-        pure, start, stop = runs[position // 2 - 1]
-        runs[position // 2 - 1] = pure + int(extras[event]), start, stop
-        trains[name] = trains[name].model_copy(update={"run": tuple(runs)})
-    return events.scenario.with_trains(trains.values())
+_LONG_LOOK_AHEAD_S = 48 * HOUR
+_LOOK_BACK_S = 12 * HOUR
+_LATE_TO_MOVE_COST = 20
+"""The ratio of the lowest price of lateness to the price of moving an event."""
 
 
 class _Situation(NamedTuple):
-    kept: Events
-    """How it would go on with the order kept."""
-    floors: Array
+    """What a dispatcher knows at one moment."""
+
+    order_kept: Events
+    """The runs as they would go on with their order kept."""
+    earliest: Array
     """The earliest time of each event."""
-    moment: int
-    troubled: Collection[str]
-    step: int
+    now: int
+    faulty_runs: Collection[str]
+    resolution: int
 
 
-def _planned_again(situation: _Situation, before: Timetable, planned: Timetable, seed: int) -> Timetable:
-    """First with the other trains as they were, which is mostly far better; failing that, from the order kept."""
-    kept = Timetable(paths=tuple(path for _, path in situation.kept.paths))
-    for start, ahead in ((before, _LOOK_AHEAD_S), (kept, 4 * _LOOK_AHEAD_S)):
-        found = _search(situation, start, ahead, planned, seed)
-        if found and _lateness(situation, found) <= _lateness(situation, kept):
-            return found
-    return kept
+def redispatch(
+    expansion: TimeExpansion, primaries: PrimaryDelays, faulty_runs: Collection[str], patience: int, seed: int
+) -> Timetable:
+    """Return the paths that the runs take under a dispatcher, who learns of each delay when its event is due.
+
+    Args:
+        expansion: The runs and their planned paths.
+        primaries: The primary delays, by the expansion's events.
+        faulty_runs: The runs with an inherited fault. The engine cannot move them, so they keep their order.
+        patience: The seconds for which the dispatcher collects further delays before planning again.
+        seed: The seed of the search.
+    """
+    holds, extra_running = primaries
+    scenario, current, resolution = expansion.scenario, expansion.planned, expansion.resolution
+    planned_times = expansion.events.times
+    earliest = planned_times.copy()
+    pending = (holds > 0) | (extra_running > 0)
+    while pending.any():
+        graph = EventGraph(scenario, current)
+        # A slow run becomes known at the departure that begins it.
+        due = np.where(extra_running > 0, np.roll(graph.times, 1), planned_times)
+        now = int(due[pending].min()) + patience
+        learnt, pending = pending & (due <= now), pending & (due > now)
+        earliest = np.where(learnt, planned_times + holds, earliest)
+        learnt_running = np.where(learnt, extra_running, 0)
+        times = _times_with_order_kept(graph, np.maximum(earliest - graph.times, 0), learnt_running)
+        all_times = np.concatenate(([resolution, now], planned_times, times, earliest, learnt_running))
+        resolution = int(np.gcd.reduce(all_times))
+        scenario = _with_extra_running(graph, learnt_running)
+        previous, current = current, graph.timetable(times)
+        if (times != graph.times).any():
+            situation = _Situation(Events(scenario, current), earliest, now, faulty_runs, resolution)
+            current = _replan(situation, previous, expansion.planned, seed)
+    return current
 
 
-def _lateness(situation: _Situation, timetable: Timetable) -> float:
-    scenario = situation.kept.scenario
+def _times_with_order_kept(graph: EventGraph, holds: Array, extra_running: Array) -> Array:
+    """Return each event's time if no order changes.
+
+    Unlike the keep-order policy, this adds the supplements of new stops, so that the engine can start from the result.
+    """
+    # Both are indexed by the arrival at the station where the train would stop.
+    stop_supplements, start_supplements = np.zeros((2, len(graph.times)), np.int32)
+    for (train, _), first in zip(graph.paths, graph.firsts, strict=False):
+        for index in range(1, len(train.route) - 1):
+            if not train.must_stand(index) and train.run:
+                (_, _, stop), (_, start, _) = train.run[index - 1], train.run[index]
+                stop_supplements[first + 2 * index], start_supplements[first + 2 * index] = stop, start
+    passing = (stop_supplements != 0) | (start_supplements != 0)
+    passing[::2] &= graph.times[::2] == graph.times[1::2]
+    span = graph.new_span()
+    span.holds[:], span.extra_running[:] = holds, extra_running
+    while True:
+        times: Array = graph.times + graph.propagate(span)
+        new_stops = np.nonzero(passing & (np.roll(times, -1) > times))[0]
+        if not len(new_stops):
+            return times
+        passing[new_stops] = False
+        span.extra_running[new_stops] += stop_supplements[new_stops]
+        span.extra_running[new_stops + 2] += start_supplements[new_stops]
+
+
+def _with_extra_running(events: Events, extra_running: Array) -> Scenario:
+    """Return the scenario with the extra time added to its trains' running times."""
+    trains = dict(events.scenario.train)
+    for arrival in np.nonzero(extra_running)[0].tolist():
+        train_id, leg = events.train(arrival).id, events.call_index(arrival) - 1
+        run_times = list(trains[train_id].run or ())
+        pure, start, stop = run_times[leg]
+        run_times[leg] = pure + int(extra_running[arrival]), start, stop
+        trains[train_id] = trains[train_id].model_copy(update={"run": tuple(run_times)})
+    return events.scenario.with_trains(trains.values())
+
+
+def _replan(situation: _Situation, previous: Timetable, planned: Timetable, seed: int) -> Timetable:
+    """Return a new plan that is no later than keeping the order would be.
+
+    The search starts from the previous paths, which mostly gives a far better plan; failing that, from the order kept.
+    """
+    order_kept = Timetable(paths=tuple(path for _, path in situation.order_kept.paths))
+    for start, look_ahead in ((previous, _LOOK_AHEAD_S), (order_kept, _LONG_LOOK_AHEAD_S)):
+        replanned = _search(situation, start, look_ahead, planned, seed)
+        if replanned and _lateness_cost(situation, replanned) <= _lateness_cost(situation, order_kept):
+            return replanned
+    return order_kept
+
+
+def _lateness_cost(situation: _Situation, timetable: Timetable) -> float:
+    scenario = situation.order_kept.scenario
     return sum(path_cost(scenario, scenario.train[path.train], path).late for path in timetable.paths)
 
 
-def _search(situation: _Situation, start: Timetable, ahead: int, planned: Timetable, seed: int) -> Timetable | None:
-    """Trains that are due to set out more than `ahead` seconds from now keep their paths in `start`."""
-    (kept, floors, moment, troubled, step), paths = situation, start.by_train()
-    scenario, trains, begun = kept.scenario, [], []
-    for (train, so_far), first in zip(kept.paths, kept.firsts, strict=False):
-        path, over = paths[train.id], so_far.calls[-1].arrival < moment
-        if over or train.id in troubled or floors[first] > moment + ahead:
-            path = paths[train.id] = so_far if over or train.id in troubled else path
-            if path.calls[-1].departure < moment - 12 * HOUR:
-                continue
-            trains.append(as_fixed(train, path))
+def _search(situation: _Situation, start: Timetable, look_ahead: int, planned: Timetable, seed: int) -> Timetable | None:
+    """Return the paths that a search from `start` finds, or None if it finds no valid plan for every run.
+
+    Runs that are due to depart more than `look_ahead` seconds from now keep their paths in `start`.
+    """
+    events, now = situation.order_kept, situation.now
+    scenario, paths = events.scenario, start.by_train()
+    trains, start_paths = [], []
+    for number, (train, path_so_far) in enumerate(events.paths):
+        earliest = situation.earliest[events.of_train(number)].tolist()
+        is_settled = path_so_far.calls[-1].arrival < now or train.id in situation.faulty_runs
+        if is_settled:
+            paths[train.id] = path_so_far
+        path = paths[train.id]
+        if is_settled or earliest[0] > now + look_ahead:
+            if path.calls[-1].departure >= now - _LOOK_BACK_S:
+                trains.append(as_fixed(train, path))
+                start_paths.append(path)
         else:
-            trains.append(
-                _from_now_on(scenario, train, so_far, floors[first : first + 2 * len(train.route)].tolist(), moment)
-            )
-            origin = path.calls[0].model_copy(update={"arrival": path.calls[0].departure - train.stop_at(0).min})
-            path = path.model_copy(update={"calls": (origin, *path.calls[1:])})
-        begun.append(path)
-    present = {train.id for train in trains}
-    network = scenario.with_trains(()).model_copy(update={"resolution": step})
-    part = network.with_trains(
-        own if own.replaces in present else own.model_copy(update={"replaces": None}) for own in trains
+            trains.append(_with_past_pinned(scenario, train, path_so_far, earliest, now))
+            start_paths.append(_with_least_origin_dwell(train, path))
+    train_ids = {train.id for train in trains}
+    network = scenario.with_trains(()).model_copy(update={"resolution": situation.resolution})
+    subproblem = network.with_trains(
+        train if train.replaces in train_ids else train.model_copy(update={"replaces": None}) for train in trains
     )
     # A small price on moving keeps trains to their times on the way, and not only at their ends.
-    baseline = Baseline(planned, min(own.late_cost for own in scenario.classes.values()) / 20)
-    moves = min(_MOST_MOVES, _MOVES_A_TRAIN * (2 + sum(train.fixed is None for train in trains)))
-    found = plan(part, start=Timetable(paths=tuple(begun)), baseline=baseline, iterations=moves, workers=1, seed=seed)
-    # The engine takes a conflict among trains that it may not move for an inherited one.
-    if found.rejected or any(not set(own.trains) <= set(troubled) for own in check(part, found).inherited):
+    baseline = Baseline(planned, min(rates.late_cost for rates in scenario.classes.values()) / _LATE_TO_MOVE_COST)
+    movable = [train for train in trains if train.fixed is None]
+    moves = min(_MOST_MOVES, _MOVES_A_TRAIN * (2 + len(movable)))
+    result = plan(
+        subproblem, start=Timetable(paths=tuple(start_paths)), baseline=baseline, iterations=moves, workers=1, seed=seed
+    )
+    if result.rejected:
         return None
-    return Timetable(paths=tuple((paths | found.by_train()).values()))
+    # The engine takes a conflict among trains that it may not move for an inherited one.
+    if any(not set(fault.trains).issubset(situation.faulty_runs) for fault in check(subproblem, result).inherited):
+        return None
+    return Timetable(paths=tuple((paths | result.by_train()).values()))
 
 
-def _from_now_on(scenario: Scenario, train: Train, path: Path, floors: list[int], moment: int) -> Train:
-    """Until it has left its origin, it takes a track there only for its least dwell."""
+def _with_least_origin_dwell(train: Train, path: Path) -> Path:
+    """Return the path with its track at the origin taken only for the least dwell before it departs."""
+    origin, *others = path.calls
+    origin = origin.model_copy(update={"arrival": origin.departure - train.stop_at(0).min})
+    return path.model_copy(update={"calls": (origin, *others)})
+
+
+def _with_past_pinned(scenario: Scenario, train: Train, path: Path, earliest: list[int], now: int) -> Train:
+    """Return the train with its past times, tracks and lines pinned, and its other events no earlier than now."""
+
+    def window(time: int, has_happened: bool, earliest_time: int) -> tuple[int, int | None]:
+        return (time, time) if has_happened else (max(earliest_time, now), None)
+
     windows, pins = {}, dict(train.pinned)
     for index, call in enumerate(path.calls):
-        arrived, left = (call.arrival if index else call.departure) < moment, call.departure < moment
-        arrival = (call.arrival, call.arrival) if arrived else (max(floors[2 * index], moment), None)
-        departure = (call.departure, call.departure) if left else (max(floors[2 * index + 1], moment), None)
-        windows[call.station] = Windows.model_construct(arrival=arrival if index else (None, None), departure=departure)
-        if arrived:
+        has_left = call.departure < now
+        # Until a train has left its origin, nothing about its stay there is settled.
+        has_arrived = call.arrival < now if index else has_left
+        windows[call.station] = Windows.model_construct(
+            arrival=window(call.arrival, has_arrived, earliest[2 * index]) if index else (None, None),
+            departure=window(call.departure, has_left, earliest[2 * index + 1]),
+        )
+        if has_arrived:
             line = train.pin_at(index).line
-            if left and index < len(path.calls) - 1:
-                segment, way = scenario.onward(train, index)
-                line = call.line or segment.usual_line(way)
+            if has_left and index < len(path.calls) - 1:
+                segment, direction = scenario.onward(train, index)
+                line = call.line or segment.usual_line(direction)
             pins[call.station] = Pin.model_construct(track=call.track, line=line)
     return train.model_copy(update={"windows": windows, "pinned": pins})

@@ -1,4 +1,7 @@
-"""The compiled passes over a span of days. Arrays of events are [day on which the run starts, event], flattened."""
+"""The compiled passes that propagate delay over a span of days.
+
+An array over a span is indexed by [day on which the run starts, event], flattened. An index into it is called a slot.
+"""
 
 from typing import NamedTuple
 
@@ -11,213 +14,254 @@ from nytka.paths.kernels.jit import inlined, jit_internal, kernel
 EVENT = record(
     time="i4",
     train="i4",
-    lap="i4",  # the days from its run's start to it
-    slack="i4",  # what its train can make up since its event before
-    first_tie="i4",
-    end_tie="i4",
-    first_closure="i4",  # of the line by which it arrives
+    day_offset="i4",  # the days from its run's start to it
+    slack="i4",  # the time that its train can make up since its previous event
+    first_precedence="i4",  # the range of precedences that end at it
+    end_precedence="i4",
+    first_closure="i4",  # the range of closures of the line by which it arrives
     end_closure="i4",
-    rank="i4",  # its first position in the order
-    opens="?",
+    rank="i4",  # its first position in the processing order
+    is_first="?",  # whether it is its train's first event
 )
-TIE = record(source="i4", back="i4", slack="i4")
-"""`back` leads to its source in the flattened arrays."""
+PRECEDENCE = record(
+    source="i4",
+    slots_back="i4",  # the target's slot less the source's
+    slack="i4",  # the delay of the source that the target does not feel
+)
 CLOSURE = record(number="i4", since="i4", until="i4")
 
-OWN, OUTSIDE = -2, -1
-"""Causes of a delay, beside a tie's number: it is carried from the train's last event; a hold or a closure."""
+# The cause of a delay is the number of a precedence, or one of these two.
+CARRIED = -2
+"""The delay comes from the train's previous event."""
+EXTERNAL = -1
+"""The delay comes from a hold or a closure."""
 
-_CAUSES = 2**31
-_LONGEST_HOLD = 16 * DAY
+# A delay and its cause are packed into one number, so that taking the greatest needs no branch. The delay is in the
+# high half. The negative causes wrap round to the top of the low half, so they win when two delays are equal.
+_CAUSE_BITS = 32
+_CAUSE_MASK = 2**_CAUSE_BITS - 1
+_CAUSE_WRAP = 2**31
+_PACKED_CARRIED = _CAUSE_WRAP + CARRIED
+_PACKED_EXTERNAL = _CAUSE_WRAP + EXTERNAL
+
+_LONGEST_CLOSURE_WAIT = 16 * DAY
 
 
 class EventGraphArrays(NamedTuple):
+    """An event graph in the form that the kernels read."""
+
     events: Records
-    ties: Records
+    precedences: Records
     closures: Records
     order: Records
-    """Events by time of day. Those that depend on each other in a ring come several times."""
-    daily: bool
+    """The events by time of day. Those that depend on each other in a cycle come several times."""
+    repeats_daily: bool
 
 
 class Span(NamedTuple):
-    runs: Records
-    """[day, train]"""
-    shut: Records
-    """[closure, date], where dates count from `shut_from` before the first."""
-    shut_from: int
+    """Some consecutive days: what runs on them, their primary delays, and the delays that result."""
+
+    running: Records
+    """Whether each train runs, by [day, train]."""
+    closure_active: Records
+    """Whether each closure applies, by [closure, date]."""
+    closure_margin: int
+    """The number of dates in `closure_active` before date 0."""
     first_date: Records
-    """One number: the date of this span's first day."""
+    """A single number, which is the date of the span's first day."""
     holds: Records
-    """Primary delays: the least that an event is late by."""
-    extras: Records
-    """Primary delays: added to the run that ends at an event."""
+    """The primary delays at departures: the least by which each event is late."""
+    extra_running: Records
+    """The primary delays on the move: the time added to the run that ends at each event."""
     delays: Records
     causes: Records
-    barred: Records
-    """The least that a departure is late by, to keep clear of a closure."""
+    closure_holds: Records
+    """The least by which each departure must be late to keep clear of a closure."""
 
 
 class Batch(NamedTuple):
-    """Some independent days."""
+    """The input and the output of some independent samples, each of which measures one day of a span."""
 
     calendar: Records
-    """[date, train]"""
-    window: Records
-    """[day, train]: the runs that can matter to the measured day."""
-    measured: int
+    """Whether each train runs, by [date, train]."""
+    relevant: Records
+    """Whether each run can affect the measured day, by [day, train]."""
+    measured_day: int
     start: int
+    """The first position to process, as for `propagate`."""
     end: int
     dates: Records
-    first_strikes: Records
-    struck: Records
-    """Events of the span. A departure is held, and the run to an arrival takes longer."""
-    seconds: Records
+    """The first date of each sample."""
+    primary_bounds: Records
+    """The index of each sample's first primary delay, and one more for the end."""
+    primary_slots: Records
+    """Where each primary delay occurs. A departure is held, and the run to an arrival takes longer."""
+    primary_seconds: Records
     delays: Records
-    """[run, event]"""
-    alone: Records
-    """The same, if each train had the line to itself; or empty, if that and `passed_on` are not wanted."""
+    """The output, by [sample, event]."""
+    unimpeded: Records
+    """The delays if each train had the line to itself. If it is empty, neither they nor `passed_on` are computed."""
 
 
 class Sensitivities(NamedTuple):
+    """Sums, over many samples, of how much the weighted delay at trains' last stations depends on each slack."""
+
     finals: Records
+    """Each train's last arrival."""
     weights: Records
-    """Of each train's delay at its last station."""
-    own: Records
-    """For each leg, what a second more of slack would save; or empty, if that is not wanted."""
-    tied: Records
-    """The same for each tie."""
+    """The weight of each train's delay at its last station."""
+    by_event: Records
+    """What one more second of slack before each event would save. If it is empty, no saving is computed."""
+    by_precedence: Records
+    """What one more second of slack in each precedence would save."""
     passed_on: Records
-    """The delay that each tie gave, beyond what the train had already."""
+    """The delay that each precedence caused, beyond what its target had already."""
 
 
 @inlined
-def _wait_for_closure(web: EventGraphArrays, span: Span, day: int, number: int, at: int) -> int:
-    """How late the departure before this arrival must be, if the run would otherwise be on a shut line."""
-    event, leaves = web.events[number], web.events[number - 1].time
-    departure, arrival, least = leaves + span.delays[at - 1], event.time + span.delays[at], 0
-    for closure in web.closures[event.first_closure : event.end_closure]:
-        first, last = (
-            ((departure - closure.until) // DAY + 1, (arrival - closure.since - 1) // DAY) if web.daily else (0, 0)
-        )
-        for shift in range(first, last + 1):
-            since, until, column = (
-                closure.since + shift * DAY,
-                closure.until + shift * DAY,
-                span.first_date[0] + day + shift + span.shut_from,
-            )
-            inherited = leaves < until and since < event.time
-            meets = departure < until and since < arrival and until - leaves < _LONGEST_HOLD and not inherited
-            if meets and 0 <= column < span.shut.shape[1] and span.shut[closure.number, column]:
-                least = max(least, until - leaves)
-    return least
+def _closure_hold(graph: EventGraphArrays, span: Span, day: int, number: int, slot: int) -> int:
+    """Return how late the departure before this arrival must be for the run to avoid a closed line, or 0."""
+    event = graph.events[number]
+    planned_departure = graph.events[number - 1].time
+    departure = planned_departure + span.delays[slot - 1]
+    arrival = event.time + span.delays[slot]
+    hold = 0
+    for closure in graph.closures[event.first_closure : event.end_closure]:
+        first_shift = last_shift = 0
+        if graph.repeats_daily:
+            first_shift = (departure - closure.until) // DAY + 1
+            last_shift = (arrival - closure.since - 1) // DAY
+        for shift in range(first_shift, last_shift + 1):
+            since, until = closure.since + shift * DAY, closure.until + shift * DAY
+            overlaps = departure < until and since < arrival
+            overlaps_as_planned = planned_departure < until and since < event.time
+            if overlaps and not overlaps_as_planned and until - planned_departure < _LONGEST_CLOSURE_WAIT:
+                date = span.first_date[0] + day + shift + span.closure_margin
+                if 0 <= date < span.closure_active.shape[1] and span.closure_active[closure.number, date]:
+                    hold = max(hold, until - planned_departure)
+    return hold
 
 
 @jit_internal
-def _spread(web: EventGraphArrays, span: Span, start: int, end: int) -> None:
-    count, days, delays, ties = len(web.events), span.runs.shape[0], span.delays, web.ties
-    today, position = start // len(web.order), start % len(web.order)
-    while today * len(web.order) + position < end:
-        number = web.order[position]
-        event = web.events[number]
-        day = today - event.lap
+def _propagate(graph: EventGraphArrays, span: Span, start: int, end: int) -> None:
+    """Do the work of `propagate`, for callers in compiled code."""
+    event_count, day_count = len(graph.events), span.running.shape[0]
+    delays, precedences = span.delays, graph.precedences
+    today, position = start // len(graph.order), start % len(graph.order)
+    while today * len(graph.order) + position < end:
+        number = graph.order[position]
+        event = graph.events[number]
+        day = today - event.day_offset
         position += 1
-        if 0 <= day < days and span.runs[day, event.train]:
-            at = day * count + number
-            # The delay and its cause go in one number, so that taking the greatest needs no branch.
-            worst = np.int64(max(span.holds[at], span.barred[at])) << 32 | _CAUSES + OUTSIDE
-            carried = 0 if event.opens else delays[at - 1] + span.extras[at] - event.slack
-            worst = max(worst, np.int64(carried) << 32 | _CAUSES + OWN)
-            for index in range(event.first_tie, event.end_tie):
-                source = at - ties[index].back
-                passed = delays[source] - ties[index].slack if 0 <= source < len(delays) else 0
-                worst = max(worst, np.int64(passed) << 32 | index)
-            delays[at], cause = worst >> 32, worst & 0xFFFFFFFF
-            span.causes[at] = cause - _CAUSES * (cause >= _CAUSES + OWN)
-            if event.first_closure < event.end_closure and delays[at] > 0:
-                least = _wait_for_closure(web, span, day, number, at)
-                if least > span.barred[at - 1]:
-                    # It should not have set out, so go back to when it did.
-                    span.barred[at - 1] = least
-                    today, position = day + web.events[number - 1].lap, web.events[number - 1].rank + 0
-        if position == len(web.order):
+        if 0 <= day < day_count and span.running[day, event.train]:
+            slot = day * event_count + number
+            worst = (np.int64(max(span.holds[slot], span.closure_holds[slot])) << _CAUSE_BITS) | _PACKED_EXTERNAL
+            carried = 0 if event.is_first else delays[slot - 1] + span.extra_running[slot] - event.slack
+            worst = max(worst, (np.int64(carried) << _CAUSE_BITS) | _PACKED_CARRIED)
+            for index in range(event.first_precedence, event.end_precedence):
+                source = slot - precedences[index].slots_back
+                passed = delays[source] - precedences[index].slack if 0 <= source < len(delays) else 0
+                worst = max(worst, (np.int64(passed) << _CAUSE_BITS) | index)
+            delays[slot], cause = worst >> _CAUSE_BITS, worst & _CAUSE_MASK
+            span.causes[slot] = cause - _CAUSE_WRAP if cause >= _PACKED_CARRIED else cause
+            if event.first_closure < event.end_closure and delays[slot] > 0:
+                hold = _closure_hold(graph, span, day, number, slot)
+                if hold > span.closure_holds[slot - 1]:
+                    # The train should not have departed, so go back to its departure.
+                    span.closure_holds[slot - 1] = hold
+                    departure = graph.events[number - 1]
+                    today, position = day + departure.day_offset, departure.rank
+        if position == len(graph.order):
             today, position = today + 1, 0
 
 
 @kernel
-def spread(web: EventGraphArrays, span: Span, start: int, end: int) -> None:
-    """Each event's delay with every order kept, and its cause. `start` and `end` are positions in the order,
-    counted on from day to day."""
-    _spread(web, span, start, end)
+def propagate(graph: EventGraphArrays, span: Span, start: int, end: int) -> None:
+    """Write each event's delay and its cause into the span, with every order of trains kept.
+
+    `start` and `end` are positions in the processing order, counted on from day to day.
+    """
+    _propagate(graph, span, start, end)
 
 
 @inlined
-def _alone(web: EventGraphArrays, span: Span, day: int, delays: Records) -> None:
+def _propagate_unimpeded(graph: EventGraphArrays, span: Span, day: int, delays: Records) -> None:
+    """Write each event's delay on one day, as if its train had the line to itself."""
     delay = 0
-    for number in range(len(web.events)):
-        event, at = web.events[number], day * len(web.events) + number
-        delay = max(span.holds[at] + 0, 0 if event.opens else delay + span.extras[at] - event.slack)
-        delays[number] = delay * span.runs[day, event.train]
+    for number in range(len(graph.events)):
+        event, slot = graph.events[number], day * len(graph.events) + number
+        carried = 0 if event.is_first else delay + span.extra_running[slot] - event.slack
+        delay = max(span.holds[slot], carried)
+        delays[number] = delay if span.running[day, event.train] else 0
 
 
 @kernel
-def alone(web: EventGraphArrays, span: Span, delays: Records) -> None:
-    """Each event's delay on the first day, if its train had the line to itself."""
-    _alone(web, span, ZERO, delays)
+def propagate_unimpeded(graph: EventGraphArrays, span: Span, delays: Records) -> None:
+    """Write each event's delay on the span's first day, as if its train had the line to itself."""
+    _propagate_unimpeded(graph, span, ZERO, delays)
 
 
 @inlined
-def _trace_back(web: EventGraphArrays, span: Span, day: int, sums: Sensitivities) -> None:
-    """Follow each late train's causes back from its last arrival, adding its weight to the legs and ties on the way."""
-    count = len(web.events)
+def _add_savings(graph: EventGraphArrays, span: Span, day: int, sums: Sensitivities) -> None:
+    """Follow each late train's causes back from its last arrival, adding its weight to each slack on the way."""
     for train in range(len(sums.finals)):
-        number, weight = sums.finals[train] + 0, sums.weights[train]
-        at = day * count + number
+        number, weight = sums.finals[train], sums.weights[train]
+        slot = day * len(graph.events) + number
         for _ in range(len(span.delays)):
-            if span.delays[at] <= 0 or span.causes[at] == OUTSIDE:
+            cause = span.causes[slot]
+            if span.delays[slot] <= 0 or cause == EXTERNAL:
                 break
-            if span.causes[at] == OWN:
-                sums.own[number] += weight
-                at, number = at - 1, number - 1
+            if cause == CARRIED:
+                sums.by_event[number] += weight
+                slot, number = slot - 1, number - 1
             else:
-                tie = web.ties[span.causes[at]]
-                sums.tied[span.causes[at]] += weight
-                at, number = at - tie.back, tie.source + 0
+                precedence = graph.precedences[cause]
+                sums.by_precedence[cause] += weight
+                slot, number = slot - precedence.slots_back, precedence.source
 
 
 @inlined
-def _passed_on(web: EventGraphArrays, span: Span, day: int, sums: Sensitivities) -> None:
-    for number in range(len(web.events)):
-        at = day * len(web.events) + number
-        if span.causes[at] >= 0 and span.delays[at] > 0:
-            event = web.events[number]
-            carried = 0 if event.opens else span.delays[at - 1] + span.extras[at] - event.slack
-            sums.passed_on[span.causes[at]] += span.delays[at] - max(carried, span.holds[at], span.barred[at])
+def _add_passed_on(graph: EventGraphArrays, span: Span, day: int, sums: Sensitivities) -> None:
+    """Add up the delay that each precedence caused on one day."""
+    for number in range(len(graph.events)):
+        slot = day * len(graph.events) + number
+        if span.causes[slot] >= 0 and span.delays[slot] > 0:
+            event = graph.events[number]
+            carried = 0 if event.is_first else span.delays[slot - 1] + span.extra_running[slot] - event.slack
+            late_anyway = max(carried, span.holds[slot], span.closure_holds[slot])
+            sums.passed_on[span.causes[slot]] += span.delays[slot] - late_anyway
 
 
 @kernel
-def many_days(web: EventGraphArrays, span: Span, batch: Batch, sums: Sensitivities) -> None:
-    """Each from a punctual railway. `span` is working space, whose day `batch.measured` is the one that counts."""
-    count, measured = len(web.events), batch.measured
-    for run in range(len(batch.dates)):
-        for day in range(span.runs.shape[0]):
-            for train in range(span.runs.shape[1]):
-                span.runs[day, train] = batch.window[day, train] & batch.calendar[batch.dates[run] + day, train]
-        for at in range(len(span.delays)):
-            span.delays[at] = 0
-        for at in range(len(span.delays)):
-            span.barred[at] = 0
-        for strike in range(batch.first_strikes[run], batch.first_strikes[run + 1]):
-            at, seconds = batch.struck[strike], batch.seconds[strike]
-            span.holds[at], span.extras[at] = max(span.holds[at], seconds * (at & 1)), seconds * (1 - (at & 1))
-        span.first_date[0] = batch.dates[run]
-        _spread(web, span, batch.start, batch.end)
-        for number in range(count):
-            batch.delays[run, number] = span.delays[measured * count + number]
-        if len(sums.own):
-            _trace_back(web, span, measured, sums)
-        if len(batch.alone):
-            _alone(web, span, measured, batch.alone[run])
-            _passed_on(web, span, measured, sums)
-        for strike in range(batch.first_strikes[run], batch.first_strikes[run + 1]):
-            span.holds[batch.struck[strike]] = span.extras[batch.struck[strike]] = 0
+def simulate_batch(graph: EventGraphArrays, span: Span, batch: Batch, sums: Sensitivities) -> None:
+    """Simulate each sample of the batch from a punctual start, using `span` as working space."""
+    event_count, measured_day = len(graph.events), batch.measured_day
+    for sample in range(len(batch.dates)):
+        first_date = batch.dates[sample]
+        for day in range(span.running.shape[0]):
+            for train in range(span.running.shape[1]):
+                span.running[day, train] = batch.relevant[day, train] & batch.calendar[first_date + day, train]
+        for slot in range(len(span.delays)):
+            span.delays[slot] = 0
+        for slot in range(len(span.delays)):
+            span.closure_holds[slot] = 0
+        first_primary, end_primary = batch.primary_bounds[sample], batch.primary_bounds[sample + 1]
+        for primary in range(first_primary, end_primary):
+            slot, seconds = batch.primary_slots[primary], batch.primary_seconds[primary]
+            is_departure = slot & 1
+            if is_departure:
+                span.holds[slot] = max(span.holds[slot], seconds)
+            else:
+                span.extra_running[slot] = seconds
+        span.first_date[0] = first_date
+        _propagate(graph, span, batch.start, batch.end)
+        for number in range(event_count):
+            batch.delays[sample, number] = span.delays[measured_day * event_count + number]
+        if len(sums.by_event):
+            _add_savings(graph, span, measured_day, sums)
+        if len(batch.unimpeded):
+            _propagate_unimpeded(graph, span, measured_day, batch.unimpeded[sample])
+            _add_passed_on(graph, span, measured_day, sums)
+        for primary in range(first_primary, end_primary):
+            slot = batch.primary_slots[primary]
+            span.holds[slot] = span.extra_running[slot] = 0

@@ -1,7 +1,8 @@
-"""Many days with random primary delays and every order kept.
+"""Monte Carlo simulation of many days with random primary delays, with every order of trains kept.
 
-Each follows one other day with delays of its own, which began on time. So delay comes over midnight, but cannot pile
-up from day to day, as it would without end on a loaded single line where no order may change."""
+Each measured day follows one other day with delays of its own, which began on time. So delay carries over midnight,
+but cannot pile up from day to day, as it would without end on a loaded single line where no order may change.
+"""
 
 from collections import deque
 from collections.abc import Iterator, Mapping
@@ -17,190 +18,212 @@ from nytka.delays.dates import dates_of, operating_matrix
 from nytka.delays.distributions import DelayModel
 from nytka.delays.propagation import kernels
 from nytka.delays.propagation.event_graph import Array, EventGraph, Events
+from nytka.delays.propagation.kernels import Sensitivities
+from nytka.delays.propagation.sampling import PrimaryDelaySampler
 from nytka.model import Call, Path, Timetable
 from nytka.model.clock import DAY, HOUR
-from nytka.model.sections import SectionIndex
 from nytka.paths.kernels.jit import announcing_compilation
 from nytka.paths.warm_up import warm_up_scenario
 
-_MOST_DAYS = 15
+_MOST_DAYS_EACH_SIDE = 15
 _MOST_THREADS = 4
-_CLOSURE_DAYS = 20
+_CLOSURE_MARGIN_DAYS = 20
+_FEWEST_BATCHES = 30
+"""Confidence intervals come from the scatter between batches, so there must be enough of them."""
+_MOST_SAMPLES_A_BATCH = 64
+_MOST_SLOTS_A_BATCH = 2**22
 
 
-class PrimaryDelaySampler:
-    """Draws primary delays. Timetables that have the same trains get the same delays from the same seed."""
+class BatchInput(NamedTuple):
+    """The dates and the primary delays of some samples."""
 
-    def __init__(self, events: Events, laws: DelayModel) -> None:
-        territory, self._laws, self._origins = SectionIndex(events.scenario), laws, events.firsts[:-1] + 1
-        self._count = len(events.times)
-        stretches = [
-            (first + 2 * enters + 2, leaves - enters)
-            for (train, _), first in zip(events.paths, events.firsts, strict=False)
-            for section in territory.touched_by(train.route)
-            for enters, leaves in territory.stretches(train.route, section)
-        ]
-        self._arrivals, self._segments = np.array(stretches, np.int64).reshape(-1, 2).T
-
-    def draw(self, chance: np.random.Generator, days: int) -> tuple[Array, Array]:
-        """The events that are struck, counted on from day to day; and by how many seconds."""
-        held, holds = self._laws.departure.draw(chance, days * len(self._origins))
-        slowed, extras = self._laws.running.draw(chance, days * len(self._arrivals))
-        (held_on, train), (slowed_on, stretch) = (
-            np.divmod(held, max(1, len(self._origins))),
-            np.divmod(slowed, max(1, len(self._arrivals))),
-        )
-        arrivals = self._arrivals[stretch] + 2 * (chance.random(len(slowed)) * self._segments[stretch]).astype(np.int64)
-        events = np.concatenate((held_on * self._count + self._origins[train], slowed_on * self._count + arrivals))
-        return events, np.concatenate((holds, extras))
-
-    def draw_day(self, chance: np.random.Generator) -> tuple[Array, Array]:
-        """Each event's hold, and its extra running time."""
-        (events, seconds), drawn = self.draw(chance, 1), np.zeros((2, self._count), np.int32)
-        drawn[1 - events % 2, events] = seconds
-        return drawn[0], drawn[1]
+    dates: Array
+    """Each sample's date, as a number of days from the first that is simulated."""
+    slots: Array
+    """The delayed events, counted on through all the days of one sample's span, and then of the next."""
+    seconds: Array
 
 
 class BatchResult(NamedTuple):
-    """Some days, as [day, train] and twice [day, event]."""
+    """The outcome of some simulated days."""
 
-    runs: Array
+    running: Array
+    """Whether each train ran, by [day, train]."""
     delays: Array
-    alone: Array
+    """The delays, by [day, event]."""
+    unimpeded: Array
+    """The delays if each train had had the line to itself, by [day, event]."""
+
+
+class _Window(NamedTuple):
+    """The days round the measured one that must be simulated with it."""
+
+    measured_day: int
+    relevant: Array
+    """Whether each run can affect the measured day, by [day, train]."""
+    start: int
+    """The first position in the processing order, counted on from day to day."""
+    end: int
 
 
 class MonteCarlo:
+    """A simulation of many independent days.
+
+    Args:
+        graph: The timetable's event graph.
+        delay_model: The distributions of primary delays.
+        sample_count: The number of days to measure.
+        day: The only date to measure. By default the scenario's dates take turns.
+        holds: Delays in seconds that occur every day, by their departure event.
+    """
+
     def __init__(
         self,
-        network: EventGraph,
-        laws: DelayModel,
-        count: int,
+        graph: EventGraph,
+        delay_model: DelayModel,
+        sample_count: int,
         day: date | None = None,
         holds: Mapping[int, int] | None = None,
     ) -> None:
-        scenario, self.network, self.count, self._holds = network.scenario, network, count, dict(holds or {})
-        self._strikes = PrimaryDelaySampler(network, laws)
-        first, self._dates = dates_of(scenario, day)
-        self._frame()
-        first, rows = first - timedelta(self._measured), self._dates + len(self._window)
-        self._calendar = np.ascontiguousarray(
-            operating_matrix(scenario, [train for train, _ in network.paths], first, rows)
+        scenario = graph.scenario
+        self.graph, self.sample_count = graph, sample_count
+        self._holds = dict(holds or {})
+        self._sampler = PrimaryDelaySampler(graph, delay_model)
+        first_measured_date, self._date_count = dates_of(scenario, day)
+        self._window = _window_of(graph)
+        self._span_days = len(self._window.relevant)
+        self._span_slots = self._span_days * len(graph.times)
+        first_date = first_measured_date - timedelta(self._window.measured_day)
+        calendar_days = self._date_count + self._span_days
+        trains = [train for train, _ in graph.paths]
+        self._calendar = np.ascontiguousarray(operating_matrix(scenario, trains, first_date, calendar_days))
+        closure_times = [abs(time) for closure in scenario.closures for time in (closure.from_, closure.to)]
+        farthest_time = max([*closure_times, int(abs(graph.times).max(initial=0))])
+        self._closure_margin = margin = _CLOSURE_MARGIN_DAYS + 2 * farthest_time // DAY
+        self._closure_active = np.ascontiguousarray(
+            operating_matrix(scenario, scenario.closures, first_date - timedelta(margin), calendar_days + 2 * margin).T
         )
-        times = [
-            *(time for shut in scenario.closures for time in (shut.from_, shut.to)),
-            int(abs(network.times).max(initial=0)),
-        ]
-        margin = _CLOSURE_DAYS + 2 * max(map(abs, times)) // DAY
-        shut = operating_matrix(scenario, scenario.closures, first - timedelta(margin), rows + 2 * margin).T
-        self._shut, self._width = (np.ascontiguousarray(shut), margin), len(self._window) * len(network.times)
-
-    def _frame(self) -> None:
-        """Find the runs of other days that count: from a day before the first train, until the last has arrived."""
-        network, events = self.network, self.network.web.events
-        self._measured, self._window, self._reach = (
-            0,
-            np.ones((1, len(network.paths)), np.bool_),
-            (0, len(network.web.order)),
-        )
-        if not (network.scenario.repeats_daily and network.paths):
-            return
-        starts, ends = network.times[network.firsts[:-1]], network.times[network.firsts[1:] - 1]
-        since, until = int(starts.min()) - DAY, int(ends.max())
-        self._measured = min(_MOST_DAYS, (int(starts.max()) - since) // DAY)
-        shifts = DAY * np.arange(-self._measured, min(_MOST_DAYS, (until - int(starts.min())) // DAY) + 1)[:, None]
-        self._window = (starts + shifts >= np.minimum(since, starts - DAY)) & (starts + shifts <= until)
-        positions = len(network.web.order) * (np.arange(len(shifts))[:, None] + events["lap"]) + events["rank"]
-        # A ring of events comes several times in the order, and `rank` is only the first.
-        repeats = len(network.web.order) - len(events)
-        self._reach = (
-            int(positions[self._window[:, network.trains]].min()),
-            int(positions[self._measured].max()) + repeats + 1,
-        )
-
-    def new_sums(self, weights: Array | None = None) -> kernels.Sensitivities:
-        """With no weights, nothing is traced back."""
-        network, own = self.network, np.zeros(0 if weights is None else len(self.network.times))
-        tied, passed_on = np.zeros((2, len(network.ties)))
-        return kernels.Sensitivities(network.finals, own if weights is None else weights, own, tied, passed_on)
-
-    def batches(
-        self, seed: int, sums: kernels.Sensitivities | None = None, in_full: bool = False
-    ) -> Iterator[BatchResult]:
-        """At least 30, if there are so many days. Only those `in_full` have `alone`, and add to `passed_on`."""
-        total = sums or self.new_sums()
-
-        def work(drawn: tuple[Array, Array, Array]) -> tuple[BatchResult, kernels.Sensitivities]:
-            own = self.new_sums(total.weights if len(total.own) else None)
-            return self.run(*drawn, own, in_full), own
-
-        # A few are worked ahead, on the other cores. The figures do not depend on how many.
-        with ThreadPoolExecutor(workers := min(cores(), _MOST_THREADS)) as pool:
-            submitted = (pool.submit(work, drawn) for drawn in self._draws(seed))
-            ahead = deque(islice(submitted, workers))
-            while ahead:
-                ahead.extend(islice(submitted, 1))
-                spell, own = ahead.popleft().result()
-                for into, part in zip(total[2:], own[2:], strict=True):
-                    into += part
-                yield spell
-
-    def _draws(self, seed: int) -> Iterator[tuple[Array, Array, Array]]:
-        chance, width = np.random.default_rng(seed % 2**64), self._width
-        order, length = chance.permutation(self._dates), max(1, min(64, self.count // 30, 2**22 // max(1, width)))
-        given = np.add.outer(
-            len(self.network.times) * np.arange(len(self._window)), np.array(list(self._holds), np.int64)
-        ).ravel()
-        for done in range(0, self.count, length):
-            dates = order[np.arange(done, min(self.count, done + length)) % self._dates]
-            struck, seconds = self._strikes.draw(chance, len(dates) * len(self._window))
-            struck = np.concatenate((struck, np.add.outer(width * np.arange(len(dates)), given).ravel()))
-            seconds = np.concatenate(
-                (seconds, np.resize(np.array(list(self._holds.values()), np.int64), len(struck) - len(seconds)))
-            )
-            yield dates, struck, seconds
-
-    def run(
-        self, dates: Array, struck: Array, seconds: Array, sums: kernels.Sensitivities, in_full: bool
-    ) -> BatchResult:
-        """`struck` counts events on through all the days of one run, and then of the next."""
-        width, order = max(1, self._width), np.argsort(struck, kind="stable")
-        delays = np.zeros((len(dates), len(self.network.times)), np.int32)
-        alone = np.zeros_like(delays[: len(dates) * in_full])
-        strikes = (
-            np.searchsorted(struck[order], width * np.arange(len(dates) + 1)),
-            struck[order] % width,
-            seconds[order],
-        )
-        batch = kernels.Batch(
-            self._calendar, self._window, self._measured, *self._reach, dates, *strikes, delays, alone
-        )
-        if len(self.network.times):
-            kernels.many_days(self.network.web, self.network.span(len(self._window), *self._shut), batch, sums)
-        return BatchResult(self._calendar[dates + self._measured], delays, alone)
 
     @property
-    def first_measured(self) -> int:
-        """Where the measured day's events begin, in the count of `run`."""
-        return self._measured * len(self.network.times)
+    def first_measured_slot(self) -> int:
+        """The slot of the measured day's first event, in a span."""
+        return self._window.measured_day * len(self.graph.times)
+
+    def new_sensitivities(self, weights: Array | None = None) -> Sensitivities:
+        """Return sums of zero for the given weight of each train. With no weights, no savings are computed."""
+        by_event = np.zeros(0 if weights is None else len(self.graph.times))
+        by_precedence, passed_on = np.zeros((2, len(self.graph.precedences)))
+        weights = np.zeros(0) if weights is None else weights
+        return Sensitivities(self.graph.finals, weights, by_event, by_precedence, passed_on)
+
+    def batches(self, seed: int, sums: Sensitivities | None = None, detailed: bool = False) -> Iterator[BatchResult]:
+        """Simulate all the days, and yield them in at least 30 batches if there are so many days.
+
+        Args:
+            seed: The seed of the random draws.
+            sums: Where to add the sensitivities, if they are wanted.
+            detailed: Whether to compute the unimpeded delays and the delay that each precedence passes on.
+        """
+        total = sums or self.new_sensitivities()
+        weights = total.weights if len(total.by_event) else None
+
+        def simulate(batch_input: BatchInput) -> tuple[BatchResult, Sensitivities]:
+            batch_sums = self.new_sensitivities(weights)
+            return self.run(batch_input, batch_sums, detailed), batch_sums
+
+        # A few batches run ahead on other cores. They are summed in order, so the figures do not depend on how many.
+        threads = min(cores(), _MOST_THREADS)
+        with ThreadPoolExecutor(threads) as pool:
+            futures = (pool.submit(simulate, batch_input) for batch_input in self._draw_batches(seed))
+            pending = deque(islice(futures, threads))
+            while pending:
+                pending.extend(islice(futures, 1))
+                result, batch_sums = pending.popleft().result()
+                total.by_event[:] += batch_sums.by_event
+                total.by_precedence[:] += batch_sums.by_precedence
+                total.passed_on[:] += batch_sums.passed_on
+                yield result
+
+    def _draw_batches(self, seed: int) -> Iterator[BatchInput]:
+        """Yield each batch's dates and random delays, with the given holds added on every day."""
+        rng = np.random.default_rng(seed % 2**64)
+        shuffled_dates = rng.permutation(self._date_count)
+        most_in_memory = _MOST_SLOTS_A_BATCH // max(1, self._span_slots)
+        batch_size = max(1, min(_MOST_SAMPLES_A_BATCH, self.sample_count // _FEWEST_BATCHES, most_in_memory))
+        day_starts = len(self.graph.times) * np.arange(self._span_days)
+        held_in_span = np.add.outer(day_starts, np.array(list(self._holds), np.int64)).ravel()
+        hold_seconds = np.array(list(self._holds.values()), np.int64)
+        for done in range(0, self.sample_count, batch_size):
+            dates = shuffled_dates[np.arange(done, min(self.sample_count, done + batch_size)) % self._date_count]
+            slots, seconds = self._sampler.draw(rng, len(dates) * self._span_days)
+            held = np.add.outer(self._span_slots * np.arange(len(dates)), held_in_span).ravel()
+            yield BatchInput(
+                dates, np.concatenate((slots, held)), np.concatenate((seconds, np.resize(hold_seconds, len(held))))
+            )
+
+    def run(self, batch_input: BatchInput, sums: Sensitivities, detailed: bool) -> BatchResult:
+        """Simulate one batch, and add its sensitivities to `sums`. `detailed` is as for `batches`."""
+        dates, slots, seconds = batch_input
+        span_slots, by_slot = max(1, self._span_slots), np.argsort(slots, kind="stable")
+        delays = np.zeros((len(dates), len(self.graph.times)), np.int32)
+        unimpeded = np.zeros_like(delays if detailed else delays[:0])
+        batch = kernels.Batch(
+            calendar=self._calendar,
+            relevant=self._window.relevant,
+            measured_day=self._window.measured_day,
+            start=self._window.start,
+            end=self._window.end,
+            dates=dates,
+            primary_bounds=np.searchsorted(slots[by_slot], span_slots * np.arange(len(dates) + 1)),
+            primary_slots=slots[by_slot] % span_slots,
+            primary_seconds=seconds[by_slot],
+            delays=delays,
+            unimpeded=unimpeded,
+        )
+        if len(self.graph.times):
+            span = self.graph.new_span(self._span_days, self._closure_active, self._closure_margin)
+            kernels.simulate_batch(self.graph.arrays, span, batch, sums)
+        return BatchResult(self._calendar[dates + self._window.measured_day], delays, unimpeded)
+
+
+def _window_of(graph: EventGraph) -> _Window:
+    """Return the runs of other days that count: from a day before the first train, until the last has arrived."""
+    events, order = graph.arrays.events, graph.arrays.order
+    if not (graph.scenario.repeats_daily and graph.paths):
+        return _Window(0, np.ones((1, len(graph.paths)), np.bool_), 0, len(order))
+    starts, ends = graph.times[graph.firsts[:-1]], graph.times[graph.firsts[1:] - 1]
+    since, until = int(starts.min()) - DAY, int(ends.max())
+    days_before = min(_MOST_DAYS_EACH_SIDE, (int(starts.max()) - since) // DAY)
+    days_after = min(_MOST_DAYS_EACH_SIDE, (until - int(starts.min())) // DAY)
+    shifts = DAY * np.arange(-days_before, days_after + 1)[:, None]
+    relevant = (starts + shifts >= np.minimum(since, starts - DAY)) & (starts + shifts <= until)
+    positions = len(order) * (np.arange(len(shifts))[:, None] + events["day_offset"]) + events["rank"]
+    # A cycle of events comes several times in the order, and `rank` is only the first.
+    repeats = len(order) - len(events)
+    start = int(positions[relevant[:, graph.trains]].min())
+    return _Window(days_before, relevant, start, int(positions[days_before].max()) + repeats + 1)
 
 
 def delay_rates(events: Events) -> Array:
-    """What a second's delay at its last station costs each train: its class's `late_cost`."""
+    """Return what a second's delay at its last station costs each train, from its class's `late_cost`."""
     return np.array([events.scenario.classes[train.class_].late_cost / HOUR for train, _ in events.paths])
 
 
-def expected_cost(network: EventGraph, laws: DelayModel, days: int, seed: int) -> float:
-    """Of delay, for a day."""
-    rates, spells = delay_rates(network), MonteCarlo(network, laws, days).batches(seed)
-    return float(sum((spell.delays[:, network.finals] @ rates).sum() for spell in spells)) / days
+def expected_cost(graph: EventGraph, delay_model: DelayModel, days: int, seed: int) -> float:
+    """Return the mean cost of a day's delays, over the given number of simulated days."""
+    rates, batches = delay_rates(graph), MonteCarlo(graph, delay_model, days).batches(seed)
+    return float(sum((batch.delays[:, graph.finals] @ rates).sum() for batch in batches)) / days
 
 
 def warm_up() -> None:
-    """Compile the passes, or read them from the cache."""
-    if not kernels.many_days.overloads:  # type: ignore[attr-defined]
-        scenario = warm_up_scenario()
-        calls = [Call(station=name, arrival=0, departure=0) for name in scenario.trains[0].route]
-        network = EventGraph(scenario, Timetable(paths=(Path(train=scenario.trains[0].id, calls=tuple(calls)),)))
-        with announcing_compilation():
-            network.alone(network.span()), network.spread(network.span())
-            expected_cost(network, DelayModel(), 1, 0)
+    """Compile the kernels, or load them from the cache."""
+    if kernels.simulate_batch.overloads:  # type: ignore[attr-defined]
+        return
+    scenario = warm_up_scenario()
+    train = scenario.trains[0]
+    calls = tuple(Call(station=station, arrival=0, departure=0) for station in train.route)
+    graph = EventGraph(scenario, Timetable(paths=(Path(train=train.id, calls=calls),)))
+    with announcing_compilation():
+        graph.unimpeded_delays(graph.new_span())
+        graph.propagate(graph.new_span())
+        expected_cost(graph, DelayModel(), days=1, seed=0)

@@ -1,4 +1,4 @@
-"""Rules 5 to 8 as ties between events: once the order of trains is settled, one must come so long after another."""
+"""Rules 5 to 8 as precedences: once the order of trains is settled, one event must come so long after another."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -11,117 +11,158 @@ from nytka.model.values import Direction
 from nytka.rules.conflicts import Resource, occupations_of
 from nytka.rules.sweep import Occupation
 
+TRACK_FIT = "track fit"
+"""The rule of a precedence within one train, which keeps it from stopping where it cannot stand."""
+
 _DAYS_BACK = 2
-"""A train is tied to none that went over this many days before it."""
+"""A train waits for none that ran more than this many days before it."""
+_START, _END = 0, 1
 
 
 class Precedence(NamedTuple):
-    """Events are numbered through all the paths in turn, two to a call."""
+    """An arc of the event graph: the target must happen at least `min_gap` seconds after the source.
+
+    Events are numbered through all the paths in turn, two to a call.
+    """
 
     source: int
     target: int
     shift: int
-    """How many days after the target's run the source's run starts."""
-    need: int
+    """The number of days by which the source's run starts after the target's run."""
+    min_gap: int
     rule: str
-    spot: Resource
+    resource: Resource
+
+    def as_row(self) -> tuple[int, int, int, int]:
+        """Return the source, the target, the shift and the least gap, as a row for an array."""
+        return self.source, self.target, self.shift, self.min_gap
 
 
 class _Visit(NamedTuple):
-    use: Occupation
+    """A train's occupation of one resource. `times` and `events` are indexed by `_START` and `_END`."""
+
+    occupation: Occupation
     train: Train
     times: tuple[int, int]
     events: tuple[int, int]
-    """Its beginning and its end."""
+
+
+class _Separation(NamedTuple):
+    """The least time that a rule requires from the start or end of one visit to the start or end of the next."""
+
+    earlier_point: int
+    later_point: int
+    rule: str
+    seconds: int
 
 
 def precedences_among(
     scenario: Scenario, paths: Sequence[tuple[Train, Path]], cycle: int | None = None
 ) -> Iterator[Precedence]:
-    """Each visit to a place is tied to the last one before it from each side, on every day on which it runs.
+    """Make each visit to a resource follow the last one before it from each side, on every day on which it runs.
 
-    `cycle` has a timetable that does not repeat taken as if it did, after so many seconds.
+    Args:
+        scenario: The network and its intervals.
+        paths: The trains with their paths, in the order in which their events are numbered.
+        cycle: If given, the timetable is taken to repeat after this many seconds.
     """
     visits: dict[Resource, list[_Visit]] = defaultdict(list)
-    first = 0
+    first_event = 0
     for train, path in paths:
-        position = {name: first + 2 * index for index, name in enumerate(train.route)}
-        for spot, use in occupations_of(scenario, train, path):
-            if spot.switch:
-                event = position[spot.station] + (use.side == "departure")
-                visits[spot].append(_Visit(use, train, (use.time, use.time), (event, event)))
-                continue
-            begins = position[use.side] + 1 if spot.far_end else position[spot.station]
-            visits[spot].append(
-                _Visit(use, train, (use.start, use.end), (begins, begins + bool(spot.far_end or spot.track)))
-            )
-        first += 2 * len(train.route)
+        arrival_at = {station: first_event + 2 * index for index, station in enumerate(train.route)}
+        for resource, occupation in occupations_of(scenario, train, path):
+            visits[resource].append(_visit(train, resource, occupation, arrival_at))
+        first_event += 2 * len(train.route)
     calendar = Calendar(None, (train for train, _ in paths))
-    for spot, own in visits.items():
-        yield from _ties_at(scenario, spot, own, calendar, cycle or (DAY if scenario.repeats_daily else 0))
+    cycle = cycle or (DAY if scenario.repeats_daily else 0)
+    for resource, resource_visits in visits.items():
+        yield from _precedences_at(scenario, resource, resource_visits, calendar, cycle)
 
 
-def _ties_at(
-    scenario: Scenario, spot: Resource, visits: list[_Visit], calendar: Calendar, cycle: int
+def _visit(train: Train, resource: Resource, occupation: Occupation, arrival_at: dict[str, int]) -> _Visit:
+    """Return an occupation with the events that begin and end it, given the train's arrival event at each station."""
+    if resource.switch:
+        arrival = arrival_at[resource.station]
+        event = arrival + 1 if occupation.side == "departure" else arrival
+        return _Visit(occupation, train, (occupation.time, occupation.time), (event, event))
+    start = arrival_at[occupation.side] + 1 if resource.far_end else arrival_at[resource.station]
+    end = start + 1 if resource.far_end or resource.track else start
+    return _Visit(occupation, train, (occupation.start, occupation.end), (start, end))
+
+
+def _precedences_at(
+    scenario: Scenario, resource: Resource, visits: list[_Visit], calendar: Calendar, cycle: int
 ) -> list[Precedence]:
-    def lap(visit: _Visit) -> int:
-        return visit.use.start // cycle if cycle else 0
+    """Return the precedences among the visits to one resource. A cycle of 0 means that nothing repeats."""
 
-    visits.sort(key=lambda visit: (visit.use.start - lap(visit) * cycle, visit.use.end - visit.use.start, visit.events))
-    sides = {visit.use.side for visit in visits}
-    # A train that is in conflict here does not pass on the ties to those before it, so they are then made again.
-    muddled: set[int] = set()
+    def cycle_number(visit: _Visit) -> int:
+        return visit.occupation.start // cycle if cycle else 0
 
-    def ties_of(position: int, later: _Visit) -> Iterator[Precedence]:
-        wanted = sides if spot.far_end or spot.track or spot.switch else sides - {later.use.side}
-        open_days = dict.fromkeys(wanted, calendar.inner(calendar.days(later.train)))
-        for back in range(position - 1, position - 1 - _DAYS_BACK * len(visits) if cycle else -1, -1):
-            if not any(open_days.values()):
+    def order_in_cycle(visit: _Visit) -> tuple[int, int, tuple[int, int]]:
+        start, end = visit.occupation.start, visit.occupation.end
+        return start - cycle_number(visit) * cycle, end - start, visit.events
+
+    visits.sort(key=order_in_cycle)
+    all_sides = {visit.occupation.side for visit in visits}
+    # A visit that is in conflict does not shield later visits from earlier ones, so the search goes on past it.
+    in_conflict: set[int] = set()
+
+    def precedences_into(position: int, later: _Visit) -> Iterator[Precedence]:
+        is_exclusive = resource.far_end or resource.track or resource.switch
+        sides = all_sides if is_exclusive else all_sides - {later.occupation.side}
+        uncovered_days = dict.fromkeys(sides, calendar.inner(calendar.days(later.train)))
+        search_end = position - 1 - _DAYS_BACK * len(visits) if cycle else -1
+        for earlier_position in range(position - 1, search_end, -1):
+            if not any(uncovered_days.values()):
                 return
-            earlier = visits[back % len(visits)]
-            shift = back // len(visits) + lap(later) - lap(earlier)
-            if not (days := calendar.shared(later.train, earlier.train, shift) & open_days.get(earlier.use.side, 0)):
+            earlier = visits[earlier_position % len(visits)]
+            shift = earlier_position // len(visits) + cycle_number(later) - cycle_number(earlier)
+            days = calendar.shared(later.train, earlier.train, shift) & uncovered_days.get(earlier.occupation.side, 0)
+            if not days:
                 continue
-            if spot.switch and later.train is earlier.train and not shift:
+            if resource.switch and later.train is earlier.train and not shift:
                 continue
             if later.train.replaces == earlier.train.id or earlier.train.replaces == later.train.id:
-                muddled.add(later.events[0])
+                in_conflict.add(later.events[_START])
                 continue
-            sound = earlier.events[0] not in muddled
-            for (source, target), rule, need in _separations(scenario, spot, earlier.use, later.use):
-                gap = later.times[target] - earlier.times[source] - shift * cycle
-                if gap < need:
-                    muddled.add(later.events[0])
-                    sound = False
+            shields = earlier.events[_START] not in in_conflict
+            for separation in _separations(scenario, resource, earlier.occupation, later.occupation):
+                gap = later.times[separation.later_point] - earlier.times[separation.earlier_point] - shift * cycle
+                if gap < separation.seconds:
+                    in_conflict.add(later.events[_START])
+                    shields = False
                 if gap >= 0:
-                    yield Precedence(earlier.events[source], later.events[target], shift, min(need, gap), rule, spot)
-            if sound:
-                open_days[earlier.use.side] &= ~days
+                    source, target = earlier.events[separation.earlier_point], later.events[separation.later_point]
+                    yield Precedence(source, target, shift, min(separation.seconds, gap), separation.rule, resource)
+            if shields:
+                uncovered_days[earlier.occupation.side] &= ~days
 
+    # Each pass may find new conflicts, which change the precedences of the visits after them.
     while True:
-        known, ties = len(muddled), [tie for position, visit in enumerate(visits) for tie in ties_of(position, visit)]
-        if len(muddled) == known:
-            return ties
+        known_conflicts = len(in_conflict)
+        precedences = [
+            precedence for position, visit in enumerate(visits) for precedence in precedences_into(position, visit)
+        ]
+        if len(in_conflict) == known_conflicts:
+            return precedences
 
 
-def _separations(
-    scenario: Scenario, spot: Resource, first: Occupation, second: Occupation
-) -> list[tuple[tuple[int, int], str, int]]:
-    """Which end of each use is tied, 0 for its beginning and 1 for its end; by which rule; and by how long."""
-    station = scenario.station[spot.station]
-    if spot.switch:
-        return [((0, 0), "throat", first.end - first.time + second.time - second.start)]
-    if spot.track:
-        return [((1, 0), "station track", scenario.track_reuse(station))]
-    if not spot.far_end:
-        return [((0, 0), "non-simultaneous arrival", station.non_simultaneous_arrival)]
+def _separations(scenario: Scenario, resource: Resource, first: Occupation, second: Occupation) -> list[_Separation]:
+    """Return what the rules require between two successive occupations of a resource."""
+    station = scenario.station[resource.station]
+    if resource.switch:
+        return [_Separation(_START, _START, "throat", first.end - first.time + second.time - second.start)]
+    if resource.track:
+        return [_Separation(_END, _START, "station track", scenario.track_reuse(station))]
+    if not resource.far_end:
+        return [_Separation(_START, _START, "non-simultaneous arrival", station.non_simultaneous_arrival)]
     if first.side != second.side:
-        return [((1, 0), "crossing", scenario.station[second.side].crossing)]
-    segment = scenario.link[spot.station, spot.far_end][0]
+        return [_Separation(_END, _START, "crossing", scenario.station[second.side].crossing)]
+    segment, _ = scenario.link[resource.station, resource.far_end]
     assert isinstance(first.owner, Train)
     assert isinstance(second.owner, Train)
-    way: Direction = "forward" if first.side == spot.station else "backward"
-    return [
-        (ends, "following", segment.headway_between(first.owner.class_, second.owner.class_, way))
-        for ends in ([(0, 0), (1, 1)] if segment.block == "automatic" else [(1, 0)])
-    ]
+    direction: Direction = "forward" if first.side == resource.station else "backward"
+    headway = segment.headway_between(first.owner.class_, second.owner.class_, direction)
+    if segment.block == "automatic":
+        return [_Separation(_START, _START, "following", headway), _Separation(_END, _END, "following", headway)]
+    return [_Separation(_END, _START, "following", headway)]

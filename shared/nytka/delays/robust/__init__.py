@@ -1,0 +1,1 @@
+"""Robust planning: choosing orders, tracks and buffers so that delay spreads less."""

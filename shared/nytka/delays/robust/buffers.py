@@ -1,10 +1,9 @@
-"""Putting buffers where they pay, with every order and every stop kept.
+"""Placing buffers where they pay, with every order and every stop kept.
 
-Simulated days show what a second more would save on each leg and tie. That is added to what moving each event costs
-in the plan, and the best set of events is moved together, as in the search's own retiming.
+Simulated days show what one more second would save before each event and in each precedence. That is added to what
+moving each event costs in the plan, and the best set of events is moved together, as in the search's own retiming.
 """
 
-from collections import deque
 from collections.abc import Callable
 
 import numpy as np
@@ -22,63 +21,99 @@ from nytka.search.annealing.min_cut import max_weight_closure
 from nytka.search.annealing.retiming import gains_and_implications, shift
 
 _DAYS_A_STEP = 140
-_MEMORY = 0.5
+_MOMENTUM = 0.5
+"""The weight of the earlier steps' gradient in that of the next, which smooths the noise of sampling."""
+_SHORT_MOVE_S, _LONG_MOVE_S = 60, 180
+_LONG_MOVES_SHARE = 0.25
+"""During this first share of the effort, every other move is a long one."""
 
 
 class BufferOptimiser:
-    def __init__(self, scenario: Scenario, timetable: Timetable, laws: DelayModel, baseline: Baseline | None) -> None:
-        self._timetable, self.network = timetable, EventGraph(scenario, timetable)
-        self._planned = self.network.times
-        self._board = board = WorkingSolution(Encoding(scenario, (), baseline))
-        ranges = [np.zeros(0, np.int64)]
-        for train, path in self.network.paths:
-            board.load_draft(number := board.encoding.number[train.id], path)
-            board.place(number)
-            ranges.append(np.arange(len(board.draft))[board.encoding.events(number)])
-        self._events = np.concatenate(ranges)
-        self._days, self._rates = MonteCarlo(self.network, laws, _DAYS_A_STEP), delay_rates(self.network)
-        self._gains = np.zeros(len(board.arrays.steps) + 1, np.int64)
-        self._forces = np.zeros((4 * len(self._gains), 2), np.int64)
-        self._pull: Array | None = None
+    """A stochastic gradient descent on a timetable's times, for the least cost of the plan and its delays.
 
-    def improve(self, seed: int, done: Callable[[int], float]) -> None:
-        """`done` says, from the number of steps so far, how much of the effort is spent."""
-        step, resolution = 0, self._board.problem.step
-        while (share := done(step)) < 1:
-            fresh = self._worth_of_later(seed + step)
-            self._pull = fresh if self._pull is None else _MEMORY * self._pull + (1 - _MEMORY) * fresh
-            by, step = round_up(180 if share < 0.25 and step % 2 else 60, resolution), step + 1
-            for signed in (by, -by):
-                self._move(signed, self._pull)
+    Attributes:
+        graph: The timetable's event graph, at the times reached so far.
+    """
 
-    def _worth_of_later(self, seed: int) -> Array:
-        """What each event's being a second later saves in a day."""
-        network, count = self.network, len(self.network.times)
-        sums = self._days.new_sums(self._rates)
-        deque(self._days.batches(seed, sums), 0)
-        own, tied = sums.own, sums.tied
-        worth = (
-            own
-            - np.roll(own, -1)
-            + np.bincount(network.targets, tied, count)
-            - np.bincount(network.sources, tied, count)
+    def __init__(
+        self, scenario: Scenario, timetable: Timetable, delay_model: DelayModel, baseline: Baseline | None
+    ) -> None:
+        self.graph = EventGraph(scenario, timetable)
+        self._timetable, self._initial_times = timetable, self.graph.times
+        self._solution = solution = WorkingSolution(Encoding(scenario, (), baseline))
+        event_ranges = [np.zeros(0, np.int64)]
+        for train, path in self.graph.paths:
+            number = solution.encoding.number[train.id]
+            solution.load_draft(number, path)
+            solution.place(number)
+            event_ranges.append(np.arange(len(solution.draft))[solution.encoding.events(number)])
+        # The engine numbers events in its own way. This gives its number for each event of the graph.
+        self._engine_events = np.concatenate(event_ranges)
+        self._monte_carlo = MonteCarlo(self.graph, delay_model, _DAYS_A_STEP)
+        self._delay_rates = delay_rates(self.graph)
+        self._gains = np.zeros(len(solution.arrays.steps) + 1, np.int64)
+        self._implications = np.zeros((4 * len(self._gains), 2), np.int64)
+        self._gradient: Array | None = None
+
+    def improve(self, seed: int, effort_spent: Callable[[int], float]) -> None:
+        """Move events until the effort is spent.
+
+        Args:
+            seed: The seed of the first step's random delays. Each later step takes the next.
+            effort_spent: A function from the number of steps so far to the share of the effort that is spent.
+        """
+        step = 0
+        while (share := effort_spent(step)) < 1:
+            sampled = self._sample_gradient(seed + step)
+            if self._gradient is None:
+                self._gradient = sampled
+            else:
+                self._gradient = _MOMENTUM * self._gradient + (1 - _MOMENTUM) * sampled
+            is_long = share < _LONG_MOVES_SHARE and step % 2 == 1
+            seconds = round_up(_LONG_MOVE_S if is_long else _SHORT_MOVE_S, self._solution.problem.step)
+            self._move(seconds, self._gradient)
+            self._move(-seconds, self._gradient)
+            step += 1
+
+    def _sample_gradient(self, seed: int) -> Array:
+        """Return the cost of delay that each event would save in a day by being one second later."""
+        graph, event_count = self.graph, len(self.graph.times)
+        sums = self._monte_carlo.new_sensitivities(self._delay_rates)
+        for _ in self._monte_carlo.batches(seed, sums):
+            pass  # Only the sums are wanted.
+        # A later event has more slack before it and less after it, along its own path and towards other trains.
+        savings = (
+            sums.by_event
+            - np.roll(sums.by_event, -1)
+            + np.bincount(graph.targets, sums.by_precedence, event_count)
+            - np.bincount(graph.sources, sums.by_precedence, event_count)
         )
-        return np.asarray(worth / _DAYS_A_STEP)
+        return np.asarray(savings / _DAYS_A_STEP)
 
-    def _move(self, by: int, pull: Array) -> None:
-        board, gains = self._board, self._gains
-        while (
-            found := board.retry_on_overflow(
-                lambda: gains_and_implications(board.problem, board.arrays, board.workspace, by, gains, self._forces)
+    def _move(self, seconds: int, gradient: Array) -> None:
+        """Move by the given seconds the set of events that gains most by it."""
+        solution, gains = self._solution, self._gains
+        implications = self._price_moves(seconds)
+        movable = gains[self._engine_events] > -INFINITE_COST
+        delay_gains = np.rint(gradient[movable] * seconds / solution.encoding.unit).astype(np.int64)
+        gains[self._engine_events[movable]] += delay_gains
+        shift(solution.problem, solution.arrays, max_weight_closure(gains, implications), seconds)
+        self.graph.retime(solution.arrays.steps["time"][self._engine_events] - self.graph.times)
+
+    def _price_moves(self, seconds: int) -> Array:
+        """Write what each event's move gains in the plan, and return which moves force which others."""
+        solution = self._solution
+        while True:
+            count = solution.retry_on_overflow(
+                lambda: gains_and_implications(
+                    solution.problem, solution.arrays, solution.workspace, seconds, self._gains, self._implications
+                )
             )
-        ) > len(self._forces):
-            self._forces = np.zeros((2 * found, 2), np.int64)
-        free = gains[self._events] > -INFINITE_COST
-        gains[self._events[free]] += np.rint(pull[free] * by / board.encoding.unit).astype(np.int64)
-        shift(board.problem, board.arrays, max_weight_closure(gains, self._forces[:found]), by)
-        self.network.retime(board.arrays.steps["time"][self._events] - self.network.times)
+            if count <= len(self._implications):
+                return self._implications[:count]
+            self._implications = np.zeros((2 * count, 2), np.int64)
 
     def timetable(self) -> Timetable:
-        return self._timetable.model_copy(
-            update={"paths": self.network.timetable(self.network.times, self._planned).paths}
-        )
+        """Return the timetable at the times reached so far."""
+        paths = self.graph.timetable(self.graph.times, self._initial_times).paths
+        return self._timetable.model_copy(update={"paths": paths})
