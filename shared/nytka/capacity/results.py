@@ -1,4 +1,4 @@
-"""What is asked about capacity, and what is found."""
+"""The options and the results of a capacity study."""
 
 from typing import Annotated
 
@@ -9,61 +9,62 @@ from nytka.model.values import Amount, Date, Id, Value
 from nytka.revisions.allocation import AS_IN_FILES
 
 USUAL_LOSS = 0.5
-"""Of its least running time, the most that a spare path may lose: a slower one would find no buyer."""
+"""The share of its least running time that a spare path may lose. A slower one would find no buyer."""
 
 
 class Consumption(Value):
-    """Of one section."""
+    """How much of one section's capacity a timetable uses."""
 
     section: str
     trains: int
     compressed_s: int
     """The shortest time in which the trains of its fullest line section could all run, and then run again."""
     closed_s: int
-    """The most that any line of that is shut."""
+    """The longest that any one line of that line section is closed."""
     share: float
-    """The two together, of the day."""
+    """The compressed and the closed time together, as a share of the day."""
     limiting_segment: tuple[str, str] | None = None
-    """The one that is taken longest when each is compressed by itself."""
+    """The segment that is occupied longest when each is compressed by itself."""
     limiting_s: int
+    """The compressed time of that segment."""
     whole_s: int
-    """The whole section compressed at once, with every meet kept where it is. Near a day, delay does not die out."""
+    """The compressed time of the whole section, with every meet kept in place. Near a day, delay does not die out."""
 
 
 class SparePath(Value):
-    """A train that could be added, tied to its time, and its path."""
+    """A train that could be added, with its departure fixed, and its path."""
 
     train: Annotated[Train, AS_IN_FILES]
     path: Annotated[Path, AS_IN_FILES]
 
 
 class Residual(Value):
-    """Of one section or route."""
+    """The paths that still fit on one section or route."""
 
     section: str
     train_class: str
     odd: int
-    """Paths along the section's stations in order; `even` are those against it."""
+    """The number of paths in the order of the section's stations. `even` counts those in the other direction."""
     even: int
     paths: tuple[SparePath, ...]
 
 
 class SweepOptions(Value):
-    """How to sweep a section's load."""
+    """The options of a load sweep, which plans a section with more and more trains."""
 
     section: Id | None = None
-    """By default, the limiting one."""
+    """The section to sweep. By default, it is the limiting one."""
     train_class: Id | None = None
-    """Of the trains that are added. By default, the one that is threaded last."""
+    """The class of the trains that are added. By default, it is the one that is threaded last."""
     pairs: int = Field(default=2, ge=1, le=50)
-    """Added at each step."""
+    """The number of pairs of trains that each step adds."""
     steps: int = Field(default=12, ge=1, le=100)
     seconds: float = Field(default=2, ge=0, le=3600)
-    """Of planning for each step."""
+    """The time limit for planning each step."""
     train_worth: Amount | None = None
-    """What one more train earns in a day. By default its class's `reject_cost`."""
+    """What one more train earns in a day. By default, it is its class's `reject_cost`."""
     discount_rate: float | None = Field(default=None, ge=0, le=1)
-    """For a year. With `train_worth`, it gives the gain of keeping to the limit."""
+    """The yearly discount rate. With `train_worth`, it gives the gain of keeping to the limit."""
 
 
 class SweepStep(Value):
@@ -72,16 +73,16 @@ class SweepStep(Value):
     trains: int
     rejected: int
     sectional_speed_kmh: float | None = None
-    """Of the class that is added."""
+    """The sectional speed of the class that is added."""
     knock_on_s: float
-    """For each train."""
+    """The mean knock-on delay of a train."""
     cost: float
-    """Of the paths, without that of rejections."""
+    """The cost of the paths, without that of rejections."""
     delay_cost: float
 
 
 class Sweep(Value):
-    """A section under more and more trains."""
+    """The outcome of planning a section with more and more trains."""
 
     section: str
     train_class: str
@@ -92,26 +93,26 @@ class Sweep(Value):
     overload: int
     """The greatest load that was planned."""
     speed_change_pct: float | None = None
-    """From the limit to the overload."""
+    """The change in sectional speed from the limit to the overload."""
     knock_on_change_pct: float | None = None
     gain: float | None = None
-    """Of keeping to the limit and not to the overload, over five years, discounted."""
+    """The gain from keeping to the limit and not to the overload, over five years, discounted."""
 
 
 class CapacityOptions(Value):
-    """What to find out about capacity."""
+    """The options of a capacity study."""
 
     day: Date | None = None
-    """For consumption. By default, the busiest."""
+    """The date on which consumption is measured. By default, it is the busiest."""
     section: Id | None = None
-    """By default, each."""
+    """The only section to study. By default, all are studied."""
     route: tuple[Id, ...] = Field(default=(), max_length=50)
-    """Count spare paths through these stations, and not on each section."""
+    """If given, spare paths are counted through these stations, and not on each section."""
     train_class: Id | None = None
-    """Of spare paths. By default, the one that is threaded last."""
+    """The class of the spare paths. By default, it is the one that is threaded last."""
     length_m: Amount | None = None
     loss: float = Field(default=USUAL_LOSS, ge=0, le=100)
-    """Of its least running time, the most that a spare path may lose."""
+    """The share of its least running time that a spare path may lose."""
     sweep: SweepOptions | None = None
 
 

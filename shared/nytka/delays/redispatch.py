@@ -129,7 +129,9 @@ def _lateness_cost(situation: _Situation, timetable: Timetable) -> float:
     return sum(path_cost(scenario, scenario.train[path.train], path).late for path in timetable.paths)
 
 
-def _search(situation: _Situation, start: Timetable, look_ahead: int, planned: Timetable, seed: int) -> Timetable | None:
+def _search(
+    situation: _Situation, start: Timetable, look_ahead: int, planned: Timetable, seed: int
+) -> Timetable | None:
     """Return the paths that a search from `start` finds, or None if it finds no valid plan for every run.
 
     Runs that are due to depart more than `look_ahead` seconds from now keep their paths in `start`.

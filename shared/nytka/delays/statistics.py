@@ -55,7 +55,9 @@ class _GroupSums:
         all_shares = self._shares(batches, is_random).transpose(2, 1, 0).tolist()
         for name, arrivals, seconds, shares in zip(self._names, self._count, self._delay, all_shares, strict=True):
             if arrivals:
-                within_3m, within_5m, within_15m = (Share(value=value, low=low, high=high) for value, low, high in shares)
+                within_3m, within_5m, within_15m = (
+                    Share(value=value, low=low, high=high) for value, low, high in shares
+                )
                 punctualities[name] = Punctuality(
                     arrivals=int(arrivals),
                     mean_delay_s=round(seconds / arrivals, 1),

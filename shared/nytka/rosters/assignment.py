@@ -1,5 +1,8 @@
-"""Which duty follows which. Duties and the waits between them fill a whole number of periods, one for each locomotive,
-so the fewest locomotives is an assignment of least waiting."""
+"""Choosing which duty follows which.
+
+Duties and the waits between them fill a whole number of periods, one for each locomotive. So the roster with the fewest
+locomotives is the assignment with the least waiting.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -11,135 +14,191 @@ from scipy.optimize import linear_sum_assignment
 
 Array = NDArray[Any]
 
-NO_WAY = 10**9
-_EXACT_UP_TO = 40
-_SECONDS = 10
+UNREACHABLE = 10**9
+"""The time of a light run for which there is no route."""
+
+_MOST_DUTIES_FOR_EXACT = 40
+_EXACT_TIME_LIMIT_S = 10
+_MOST_LOCOMOTIVES_A_DUTY = 20
+# These weights are small enough only to break ties between assignments with equal waiting.
+_LIGHT_RUNNING_WEIGHT = 1 / 256
+_EVENNESS_WEIGHT = 1e-4
 
 
 class Servicing(NamedTuple):
-    every: int
-    takes: int
-    possible: Array
-    """For each duty, whether it ends at a depot."""
+    """How often a locomotive must be serviced and for how long, in seconds."""
+
+    interval: int
+    duration: int
+    ends_at_depot: Array
+    """Whether each duty ends at a depot."""
 
 
-class Links(NamedTuple):
+class DutyLinks(NamedTuple):
+    """A solution: for each duty, the one that follows, the wait until then, and whether the wait holds a service."""
+
     following: Array
     waits: Array
     serviced: Array
     optimal: bool
 
 
+class _ServicePlan(NamedTuple):
+    serviced: Array
+    """Whether a service follows each duty."""
+    lacking_room: list[int]
+    """The duties that must be followed by a service, but whose wait is too short for one."""
+
+
+class _Arc(NamedTuple):
+    duty: int
+    following: int
+    serviced: bool
+
+
 @dataclass
 class DutyAssignment:
+    """The problem of linking one pool's duties. All times are in seconds."""
+
     starts: Array
     ends: Array
-    light: Array
-    """[duty, next duty]: the light run between them."""
+    light_times: Array
+    """The time of the light run between two duties, by [duty, next duty]."""
     turnaround: int
     period: int
     servicing: Servicing | None = None
 
     def waits(self, serviced: Array) -> Array:
-        need = self.light + (self.turnaround + serviced * (self.servicing.takes if self.servicing else 0))[:, None]
-        return np.asarray(need + (self.starts[None, :] - self.ends[:, None] - need) % self.period)
+        """Return the time from each duty's end to each one's next start that can be reached, by [duty, next duty]."""
+        service_times = np.where(serviced, self.servicing.duration if self.servicing else 0, 0)
+        needed = self.light_times + (self.turnaround + service_times)[:, None]
+        return np.asarray(needed + (self.starts[None, :] - self.ends[:, None] - needed) % self.period)
 
-    def fleet(self, links: Links) -> int:
+    def fleet_size(self, links: DutyLinks) -> int:
+        """Return the number of locomotives that the links need."""
         return int((self.ends - self.starts + links.waits).sum() // self.period)
 
-    def assign(self, serviced: Array) -> Links:
-        """Among the least waiting, the least light running; and then first in, first out, which evens the waits."""
+    def assign(self, serviced: Array) -> DutyLinks:
+        """Return the links with the least waiting, given which duties are followed by a service.
+
+        Ties go to the least light running, and then to first in, first out, which evens the waits.
+        """
         waits = self.waits(serviced)
-        rows, following = linear_sum_assignment(
-            waits + self.light / 256 / len(waits) + (waits / self.period) ** 2 * 1e-4
-        )
-        return Links(following, waits[rows, following], serviced, True)
+        light_running = self.light_times * _LIGHT_RUNNING_WEIGHT / len(waits)
+        duties, following = linear_sum_assignment(waits + light_running + (waits / self.period) ** 2 * _EVENNESS_WEIGHT)
+        return DutyLinks(following, waits[duties, following], serviced, optimal=True)
 
-    def solve(self) -> Links | None:
-        """None if no roster keeps to the servicing."""
-        links = least = self.assign(np.zeros(len(self.starts), np.bool_))
+    def solve(self) -> DutyLinks | None:
+        """Return the links with the fewest locomotives, or None if none were found that keep to the servicing."""
+        unserviced = self.assign(np.zeros(len(self.starts), np.bool_))
         if self.servicing is None:
-            return links
+            return unserviced
+        heuristic = self._add_services(unserviced, self.servicing)
+        if (heuristic and heuristic.optimal) or len(self.starts) > _MOST_DUTIES_FOR_EXACT:
+            return heuristic
+        return self._solve_exactly(self.servicing) or heuristic
+
+    def _add_services(self, unserviced: DutyLinks, servicing: Servicing) -> DutyLinks | None:
+        """Fit services into the waits, and assign again with room made wherever one is due but does not fit."""
+        links, duties = unserviced, np.arange(len(self.starts))
         while True:
-            roomy = self.servicing.possible & (
-                self.waits(self.servicing.possible)[range(len(links.waits)), links.following] == links.waits
-            )
-            found, missing = self._services(links, roomy, self.servicing)
-            if not missing or min(missing) < 0:
-                break
-            links = self.assign(links.serviced | np.isin(range(len(roomy)), missing))
-        best = None if missing else links._replace(serviced=found, optimal=self.fleet(links) == self.fleet(least))
-        if (best and best.optimal) or len(self.starts) > _EXACT_UP_TO:
-            return best
-        return self._exactly(self.servicing) or best
+            waits_with_service = self.waits(servicing.ends_at_depot)[duties, links.following]
+            has_room = servicing.ends_at_depot & (waits_with_service == links.waits)
+            plan = self._plan_services(links, has_room, servicing)
+            if plan is None:
+                return None
+            if not plan.lacking_room:
+                is_optimal = self.fleet_size(links) == self.fleet_size(unserviced)
+                return links._replace(serviced=plan.serviced, optimal=is_optimal)
+            links = self.assign(links.serviced | np.isin(duties, plan.lacking_room))
 
-    def _services(self, links: Links, roomy: Array, servicing: Servicing) -> tuple[Array, list[int]]:
-        """As late as will do, in the waits that have room; and after which duties room must be made, or -1."""
-        found, missing = np.zeros_like(roomy), []
-        for ring in cycles(links.following):
-            chances = [place for place, duty in enumerate(ring) if roomy[duty]]
-            if not chances:
-                missing.append(
-                    max(filter(servicing.possible.__getitem__, ring), key=links.waits.__getitem__, default=-1)
-                )
+    def _plan_services(self, links: DutyLinks, has_room: Array, servicing: Servicing) -> _ServicePlan | None:
+        """Place each service as late as will do, or return None if a locomotive reaches no depot in time."""
+        plan = _ServicePlan(np.zeros_like(has_room), [])
+        times_to_next_start = self.ends - self.starts + links.waits
+        for cycle in cycles(links.following):
+            first_with_room = next((position for position, duty in enumerate(cycle) if has_room[duty]), None)
+            if first_with_room is None:
+                at_depot = [duty for duty in cycle if servicing.ends_at_depot[duty]]
+                if not at_depot:
+                    return None
+                plan.lacking_room.append(max(at_depot, key=lambda duty: links.waits[duty]))
                 continue
-            ring = ring[chances[0] + 1 :] + ring[: chances[0] + 1]
-            while ring:
-                spans = np.cumsum((self.ends - self.starts + links.waits)[ring]) - links.waits[ring]
-                due = [
+            # Go once round the cycle, from one service that certainly fits.
+            remaining = cycle[first_with_room + 1 :] + cycle[: first_with_room + 1]
+            while remaining:
+                since_service = np.cumsum(times_to_next_start[remaining]) - links.waits[remaining]
+                in_time = [
                     duty
-                    for duty, span in zip(ring, spans, strict=True)
-                    if span <= servicing.every and servicing.possible[duty]
+                    for duty, elapsed in zip(remaining, since_service, strict=True)
+                    if elapsed <= servicing.interval and servicing.ends_at_depot[duty]
                 ]
-                chosen = next((duty for duty in reversed(due) if roomy[duty]), due[-1] if due else -1)
-                missing += [chosen] * (chosen < 0 or not roomy[chosen])
-                found[chosen], ring = True, ring[ring.index(chosen) + 1 :] if chosen >= 0 else []
-        return found, missing
+                if not in_time:
+                    return None
+                chosen = next((duty for duty in reversed(in_time) if has_room[duty]), in_time[-1])
+                if not has_room[chosen]:
+                    plan.lacking_room.append(chosen)
+                plan.serviced[chosen] = True
+                remaining = remaining[remaining.index(chosen) + 1 :]
+        return plan
 
-    def _exactly(self, servicing: Servicing) -> Links | None:
+    def _solve_exactly(self, servicing: Servicing) -> DutyLinks | None:
+        """Choose the links and the services together with CP-SAT, or return None if it finds no solution in time."""
         from ortools.sat.python import cp_model
 
-        model, count, takes = cp_model.CpModel(), len(self.starts), (self.ends - self.starts).tolist()
-        if max(takes) > servicing.every:
+        count, durations = len(self.starts), (self.ends - self.starts).tolist()
+        if max(durations) > servicing.interval:
             return None
-        since = [model.new_int_var(own, servicing.every, "") for own in takes]
-        waits, arcs = [self.waits(np.full(count, serviced)).tolist() for serviced in (0, 1)], {}
-        for first, second in np.argwhere(self.light < NO_WAY).tolist():
-            for serviced in range(1 + servicing.possible[first]):
-                arcs[first, second, serviced] = chosen = model.new_bool_var("")
-                if not serviced:
-                    model.add(since[second] >= since[first] + waits[0][first][second] + takes[second]).only_enforce_if(
-                        chosen
-                    )
+        waits = {serviced: self.waits(np.full(count, serviced)) for serviced in (False, True)}
+
+        def wait_of(arc: _Arc) -> int:
+            return int(waits[arc.serviced][arc.duty, arc.following])
+
+        def tie_break_of(arc: _Arc) -> int:
+            light_time = int(self.light_times[arc.duty, arc.following])
+            return light_time + 1 if arc.serviced else light_time
+
+        model = cp_model.CpModel()
+        # This is the time from the last service to the end of each duty.
+        since_service = [model.new_int_var(duration, servicing.interval, "") for duration in durations]
+        is_taken = {}
+        for duty, following in np.argwhere(self.light_times < UNREACHABLE).tolist():
+            arc = _Arc(duty, following, serviced=False)
+            is_taken[arc] = model.new_bool_var("")
+            elapsed = since_service[duty] + wait_of(arc) + durations[following]
+            model.add(since_service[following] >= elapsed).only_enforce_if(is_taken[arc])
+            if servicing.ends_at_depot[duty]:
+                is_taken[_Arc(duty, following, serviced=True)] = model.new_bool_var("")
         for duty in range(count):
-            for end in (0, 1):
-                model.add_exactly_one(chosen for arc, chosen in arcs.items() if arc[end] == duty)
-        fleet = model.new_int_var(1, 20 * count, "")
-        model.add(
-            sum(waits[c][a][b] * chosen for (a, b, c), chosen in arcs.items()) + sum(takes) == fleet * self.period
-        )
-        model.minimize(
-            fleet * count * self.period
-            + sum((int(self.light[a, b]) + c) * chosen for (a, b, c), chosen in arcs.items())
-        )
+            model.add_exactly_one(taken for arc, taken in is_taken.items() if arc.duty == duty)
+            model.add_exactly_one(taken for arc, taken in is_taken.items() if arc.following == duty)
+        fleet = model.new_int_var(1, _MOST_LOCOMOTIVES_A_DUTY * count, "")
+        model.add(sum(wait_of(arc) * taken for arc, taken in is_taken.items()) + sum(durations) == fleet * self.period)
+        model.minimize(fleet * count * self.period + sum(tie_break_of(arc) * taken for arc, taken in is_taken.items()))
         solver = cp_model.CpSolver()
-        solver.parameters.max_time_in_seconds, solver.parameters.num_workers = _SECONDS, 2
+        solver.parameters.max_time_in_seconds = _EXACT_TIME_LIMIT_S
+        solver.parameters.num_workers = 2
         solver.parameters.catch_sigint_signal = False
-        if (status := solver.solve(model)) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        status = solver.solve(model)
+        if status not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
             return None
-        taken = np.array([arc for arc, chosen in arcs.items() if solver.value(chosen)])
-        return Links(
-            taken[:, 1], np.array([waits[c][a][b] for a, b, c in taken]), taken[:, 2] > 0, status == cp_model.OPTIMAL
+        arcs = [arc for arc, taken in is_taken.items() if solver.value(taken)]
+        return DutyLinks(
+            following=np.array([arc.following for arc in arcs]),
+            waits=np.array([wait_of(arc) for arc in arcs]),
+            serviced=np.array([arc.serviced for arc in arcs]),
+            optimal=status == cp_model.OPTIMAL,
         )
 
 
 def cycles(following: Array) -> Iterator[list[int]]:
+    """Yield the cycles of duties that the links form, given the duty that follows each."""
     seen: set[int] = set()
     for first in range(len(following)):
-        ring, duty = [], first
+        cycle, duty = [], first
         while duty not in seen:
             seen.add(duty)
-            ring.append(duty)
+            cycle.append(duty)
             duty = int(following[duty])
-        if ring:
-            yield ring
+        if cycle:
+            yield cycle

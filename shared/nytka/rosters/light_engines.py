@@ -1,8 +1,9 @@
-"""Ways and paths for light engines. They run on the times of their pool's commonest class."""
+"""Routes and paths for light engines, which are locomotives that run without a train."""
 
 from collections import Counter
 from datetime import date, timedelta
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -15,83 +16,117 @@ from nytka.model.values import OperatingDays
 from nytka.paths.decoding import decode_path
 from nytka.paths.incremental import IncrementalSolution
 from nytka.paths.preferences import main_tracks, prefer_lanes
-from nytka.rosters.assignment import NO_WAY, Array
+from nytka.rosters.assignment import UNREACHABLE, Array
 from nytka.rosters.pools import Pool
 from nytka.rosters.results import LightEngine
 
 
 class LightRoutes:
+    """The quickest routes from the end of each of a pool's hauls to the start of each.
+
+    Attributes:
+        train_class: The pool's commonest class, on whose running times its light engines run.
+        times: The seconds that each light run needs, by [haul, next haul].
+    """
+
     def __init__(self, scenario: Scenario, pool: Pool) -> None:
-        self.train_class = Counter(own.train.class_ for own in pool.hauls).most_common(1)[0][0]
-        self._names, self._number = list(scenario.station), {name: at for at, name in enumerate(scenario.station)}
-        electric = pool.locomotive is not None and pool.locomotive.traction == "electric"
-        cells, supplements = [(0, 0, 0)], [0]
-        for (origin, target), (segment, way) in scenario.link.items():
-            run = segment.run[self.train_class].for_direction(way) if self.train_class in segment.run else None
-            if run and (segment.electrified or not electric):
-                cells.append((max(1, run[0]), self._number[origin], self._number[target]))
-                supplements.append(run[1] + run[2])
-        seconds, *ends = np.array(cells, np.int32).T
-        self._row = {name: row for row, name in enumerate(dict.fromkeys(own.route[-1] for own in pool.hauls))}
-        graph = csr_array((seconds, tuple(ends)), (len(self._names),) * 2)
-        times, self._before = dijkstra(
-            graph, indices=[self._number[name] for name in self._row], return_predecessors=True
+        ((self.train_class, _),) = Counter(haul.train.class_ for haul in pool.hauls).most_common(1)
+        self._stations = list(scenario.station)
+        self._station_numbers = numbers = {station: number for number, station in enumerate(self._stations)}
+        needs_wires = pool.locomotive is not None and pool.locomotive.traction == "electric"
+        arcs, longest_supplements = [], 0
+        for (origin, target), (segment, direction) in scenario.link.items():
+            run_times = segment.run.get(self.train_class)
+            run_time = run_times.for_direction(direction) if run_times else None
+            if run_time and (segment.electrified or not needs_wires):
+                pure, start, stop = run_time
+                arcs.append((max(1, pure), numbers[origin], numbers[target]))
+                longest_supplements = max(longest_supplements, start + stop)
+        seconds, origins, targets = np.array(arcs, np.int32).reshape(-1, 3).T
+        graph = csr_array((seconds, (origins, targets)), (len(numbers), len(numbers)))
+        haul_ends = dict.fromkeys(haul.route[-1] for haul in pool.hauls)
+        self._row_by_origin = {station: row for row, station in enumerate(haul_ends)}
+        times, self._predecessors = dijkstra(
+            graph, indices=[numbers[station] for station in haul_ends], return_predecessors=True
         )
-        times = np.where(np.isfinite(times), times + max(supplements) * (times > 0), NO_WAY).astype(np.int64)
-        arrivals = [self._row[own.route[-1]] for own in pool.hauls]
-        self.times: Array = times[np.ix_(arrivals, [self._number[own.route[0]] for own in pool.hauls])]
+        times = np.where(times > 0, times + longest_supplements, 0)
+        times = np.where(np.isfinite(times), times, UNREACHABLE).astype(np.int64)
+        rows = [self._row_by_origin[haul.route[-1]] for haul in pool.hauls]
+        columns = [numbers[haul.route[0]] for haul in pool.hauls]
+        self.times: Array = times[np.ix_(rows, columns)]
 
     def route(self, origin: str, target: str) -> tuple[str, ...]:
-        route, station = [target], self._number[target]
-        while (station := self._before[self._row[origin], station]) >= 0:
-            route.append(self._names[station])
-        return tuple(reversed(route))
+        """Return the stations of the quickest route from the end of a haul."""
+        predecessors = self._predecessors[self._row_by_origin[origin]]
+        backwards, station = [], self._station_numbers[target]
+        while station >= 0:
+            backwards.append(self._stations[station])
+            station = predecessors[station]
+        return tuple(reversed(backwards))
+
+
+class LightRun(NamedTuple):
+    """A light engine that has been given a path."""
+
+    engine: LightEngine
+    offset: int
+    """The seconds to add to the path's times, to count them from the start of the roster's period."""
 
 
 class LightPaths:
-    """They go between the timetable's paths, of which none moves."""
+    """A timetable into which light engines are threaded, without moving any of its paths."""
 
     def __init__(self, scenario: Scenario, timetable: Timetable, period: int, week: date | None) -> None:
         self._scenario, self._timetable, self._period, self._week = scenario, timetable, period, week
-        self._count = 0
+        self._last_number = 0
 
     @cached_property
-    def _board(self) -> IncrementalSolution:
+    def _solution(self) -> IncrementalSolution:
         scenario = self._scenario
         if self._week:
-            ends = OperatingDays(dates=(self._week, self._week + timedelta(7)))
-            scenario = scenario.with_trains(
-                scenario.trains, Calendar(scenario.period, (*scenario.trains, *scenario.closures, ends))
-            )
-        board = IncrementalSolution(scenario)
-        board.load_kernels()
+            # The engine's calendar must cover the week, although no train may name its dates yet.
+            week_ends = OperatingDays(dates=(self._week, self._week + timedelta(7)))
+            calendar = Calendar(scenario.period, (*scenario.trains, *scenario.closures, week_ends))
+            scenario = scenario.with_trains(scenario.trains, calendar)
+        solution = IncrementalSolution(scenario)
+        solution.load_kernels()
         for path in self._timetable.paths:
-            board.load_draft(board.encoding.number[path.train], path)
-            board.place(board.encoding.number[path.train])
-        return board
+            number = solution.encoding.number[path.train]
+            solution.load_draft(number, path)
+            solution.place(number)
+        return solution
 
-    def thread(self, class_: str, route: tuple[str, ...], since: int, until: int) -> tuple[LightEngine, int] | None:
-        """With what to add to its times, to have them on the caller's axis."""
-        offset, since = since // DAY * DAY, round_up(since, self._scenario.resolution)
-        day, self._count = offset % self._period // DAY, self._count + 1
-        while (name := f"light-{self._count}") in self._scenario.train:
-            self._count += 1
-        times = {"time": since - offset, "earliest": since - offset, "latest": min(until, since + DAY) - offset}
+    def thread(self, class_: str, route: tuple[str, ...], since: int, until: int) -> LightRun | None:
+        """Add a light run between two times, counted from the start of the period, or return None if none fits."""
+        offset = since // DAY * DAY
+        day = offset % self._period // DAY
+        earliest, latest_arrival = round_up(since, self._scenario.resolution) - offset, until - offset
+        latest = min(latest_arrival, earliest + DAY)
         train = Train(
-            id=name,
+            id=self._next_id(),
             class_=class_,
             route=route,
             stops=dict.fromkeys((route[0], route[-1]), Stop(yard=True)),
-            anchor=Anchor(station=route[0], event="departure", **times),
-            windows={route[-1]: Windows(arrival=(None, until - offset))},
+            anchor=Anchor(station=route[0], event="departure", time=earliest, earliest=earliest, latest=latest),
+            windows={route[-1]: Windows(arrival=(None, latest_arrival))},
             days=str(day + 1) if self._period > DAY and not self._week else None,
             dates=(self._week + timedelta(day),) if self._week else None,
         )
-        if self._board.cheapest(number := self._board.add_train(train)) is None:
+        solution = self._solution
+        number = solution.add_train(train)
+        if solution.cheapest(number) is None:
             return None
-        prefer_lanes(self._board, number, main_tracks(self._board, number))
-        self._board.place(number)
-        return LightEngine(train=train, path=decode_path(self._board.encoding, self._board.draft, number)), offset
+        prefer_lanes(solution, number, main_tracks(solution, number))
+        solution.place(number)
+        return LightRun(LightEngine(train=train, path=decode_path(solution.encoding, solution.draft, number)), offset)
 
-    def lift(self, engine: LightEngine) -> None:
-        self._board.remove(self._board.encoding.number[engine.train.id])
+    def remove(self, engine: LightEngine) -> None:
+        """Take a light engine's path out again."""
+        self._solution.remove(self._solution.encoding.number[engine.train.id])
+
+    def _next_id(self) -> str:
+        while True:
+            self._last_number += 1
+            train_id = f"light-{self._last_number}"
+            if train_id not in self._scenario.train:
+                return train_id

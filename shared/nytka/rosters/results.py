@@ -1,4 +1,4 @@
-"""What is asked of a roster, and what it comes to."""
+"""The options and the results of rostering locomotives."""
 
 from typing import Annotated, Literal
 
@@ -8,14 +8,14 @@ from nytka.revisions.allocation import AS_IN_FILES
 
 
 class RosterOptions(Value):
-    """How to tie the locomotives."""
+    """The options for rostering locomotives."""
 
     turnaround: Interval = 1800
-    """For a locomotive that names none of its own."""
+    """The least time between two trains, for a locomotive that names none of its own."""
     week: Date | None = None
-    """The first of seven days whose trains are taken, dated ones too. By default, the usual day or week."""
+    """The first of seven days whose trains are taken, dated ones too. By default, the usual day or week is."""
     most_shift: Interval = 900
-    """Of a path, to be pointed out if it would save a locomotive."""
+    """The greatest shift of a path that is suggested in order to save a locomotive."""
 
 
 class Duty(Value):
@@ -30,12 +30,12 @@ class Duty(Value):
 
 
 class Rotation(Value):
-    """A ring of duties. So many locomotives follow each other round it, a period apart."""
+    """A cycle of duties, round which its locomotives follow each other a period apart."""
 
     traction: str
     """The locomotive's id or, for trains that name none, their class."""
     area: int | None = None
-    """Its working area's position."""
+    """The position of its working area in the locomotive's list."""
     locomotives: int
     duties: list[Duty]
 
@@ -49,27 +49,27 @@ class Fleet(Value):
     train_km: float
     light_km: float
     working_share: float
-    """Of its locomotives' time, what is spent with trains."""
+    """The share of its locomotives' time that is spent with trains."""
     optimal: bool
-    """No fewer locomotives could do it."""
+    """Whether it is proven that no fewer locomotives could do the work."""
 
 
 class Saving(Value):
-    """Moving this train's whole path by so much would save a locomotive. Later is positive."""
+    """A shift of a train's whole path that would save a locomotive. A positive shift makes it later."""
 
     train: str
     seconds: int
 
 
 class LightEngine(Value):
-    """A path that was threaded for a locomotive alone."""
+    """A path that was threaded for a locomotive without a train."""
 
     train: Annotated[Train, AS_IN_FILES]
     path: Annotated[Path, AS_IN_FILES]
 
 
 class Roster(Value):
-    """Locomotives for every train."""
+    """The rotations of the locomotives that work every train, with their figures."""
 
     period_s: int
     locomotives: int

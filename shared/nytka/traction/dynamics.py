@@ -1,4 +1,4 @@
-"""A train as its equation of motion sees it, in SI units."""
+"""The figures of a train that its equation of motion needs, in SI units."""
 
 from typing import NamedTuple
 
@@ -8,79 +8,117 @@ from nytka.model.rolling_stock import Consist, Locomotive, Resistance
 
 G = 9.80665
 KMH = 1 / 3.6
-_ROTATING = 1.06
+"""One kilometre an hour, in metres a second."""
+
+_ROTATING_MASS_FACTOR = 1.06
+_AXLES_A_WAGON = 4
+_EMPTY_AXLE_LOAD_T = 6
+_USUAL_TOP_KMH = {"freight": 90, "coaches": 160}
+_UNLIMITED_KMH = 500
+_USUAL_BRAKING = {"freight": 0.225, "coaches": 0.375}
+_BISECTION_STEPS = 20
+_RATED_POWER_SHARE = 0.97
+"""Where a locomotive names no rated speed, it is the first at which it gives this share of its greatest power."""
 
 
 class Dynamics(NamedTuple):
+    """A whole train, with its locomotives, as a body in motion."""
+
     mass: float
     inertia: float
     """The mass, with what its rotating parts add."""
     length: float
     top_speed: float
     braking: float
+    """The deceleration of a service brake."""
     resistance: tuple[float, float, float]
-    """a + bv + cv²."""
+    """The coefficients of the running resistance, a + bv + cv²."""
     breakaway: float
     """The resistance to starting."""
     effort: tuple[tuple[float, float], ...]
+    """The curve of tractive effort, as pairs of speed and force."""
 
-    def pull(self, speed: float) -> float:
+    def tractive_effort(self, speed: float) -> float:
+        """Return the greatest force that the locomotives give at the speed."""
         return float(np.interp(speed, *np.transpose(self.effort)))
 
-    def drag(self, speed: float, gradient: float) -> float:
+    def total_resistance(self, speed: float, gradient: float) -> float:
+        """Return the force that holds the train back at the speed, on a gradient in ‰."""
         a, b, c = self.resistance
         return a + b * speed + c * speed**2 + self.mass * G * gradient / 1000
 
     def balancing_speed(self, gradient: float) -> float:
+        """Return the speed that the train settles at under full power, on a gradient in ‰."""
         low, high = 0.0, self.top_speed
-        for _ in range(20):
+        for _ in range(_BISECTION_STEPS):
             middle = (low + high) / 2
-            low, high = (middle, high) if self.pull(middle) > self.drag(middle, gradient) else (low, middle)
+            if self.tractive_effort(middle) > self.total_resistance(middle, gradient):
+                low = middle
+            else:
+                high = middle
         return high
 
 
 def load_resistance(consist: Consist) -> Resistance:
-    """The formulas of the 1520 mm railways, for roller bearings on jointed track."""
-    axle = consist.each_wagon_t / 4
+    """Return the specific resistance of a consist's wagons, in N/kN for a speed in km/h.
+
+    Unless the consist gives its own, the formulas are those of the 1520 mm railways, for roller bearings on jointed
+    track.
+    """
     if consist.resistance:
         return consist.resistance
+    axle_load = consist.each_wagon_t / _AXLES_A_WAGON
     if consist.wagons == "coaches":
-        return 0.7 + 8 / axle, 0.18 / axle, 0.003 / axle
-    return (1.0, 0.044, 0.00024) if axle <= 6 else (0.7 + 3 / axle, 0.1 / axle, 0.0025 / axle)
+        return 0.7 + 8 / axle_load, 0.18 / axle_load, 0.003 / axle_load
+    if axle_load <= _EMPTY_AXLE_LOAD_T:
+        return 1.0, 0.044, 0.00024
+    return 0.7 + 3 / axle_load, 0.1 / axle_load, 0.0025 / axle_load
 
 
-def _breakaway(consist: Consist) -> float:
-    return 28 / (consist.each_wagon_t / 4 + 7)
+def _starting_resistance(consist: Consist) -> float:
+    """Return the specific resistance to starting, in N/kN, for roller bearings."""
+    return 28 / (consist.each_wagon_t / _AXLES_A_WAGON + 7)
 
 
 def dynamics_of(consist: Consist, locomotive: Locomotive) -> Dynamics:
-    own, freight = consist.locomotives * locomotive.mass_t, consist.wagons == "freight"
-    pairs = zip(locomotive.resistance, load_resistance(consist), strict=True)
-    a, b, c = (G * (own * first + consist.load_t * second) for first, second in pairs)
-    limit = consist.max_kmh or (500 if not consist.load_t else 90 if freight else 160)
+    """Return the dynamics of a consist that is hauled by this kind of locomotive."""
+    locomotives_t = consist.locomotives * locomotive.mass_t
+    total_t = locomotives_t + consist.load_t
+    a, b, c = (
+        G * (locomotives_t * of_locomotive + consist.load_t * of_load)
+        for of_locomotive, of_load in zip(locomotive.resistance, load_resistance(consist), strict=True)
+    )
+    load_top_kmh = consist.max_kmh or (_USUAL_TOP_KMH[consist.wagons] if consist.load_t else _UNLIMITED_KMH)
     return Dynamics(
-        mass=1000 * (own + consist.load_t),
-        inertia=1000 * (own + consist.load_t) * _ROTATING,
+        mass=1000 * total_t,
+        inertia=1000 * total_t * _ROTATING_MASS_FACTOR,
         length=consist.length_with(locomotive),
-        top_speed=KMH * min(locomotive.max_kmh, limit),
-        braking=consist.braking or (0.225 if freight else 0.375),
+        top_speed=KMH * min(locomotive.max_kmh, load_top_kmh),
+        braking=consist.braking or _USUAL_BRAKING[consist.wagons],
         resistance=(a, b / KMH, c / KMH**2),
-        breakaway=max(a, G * (own + consist.load_t) * _breakaway(consist)),
+        breakaway=max(a, G * total_t * _starting_resistance(consist)),
         effort=tuple((KMH * speed, 1000 * consist.locomotives * force) for speed, force in locomotive.effort),
     )
 
 
 def greatest_load(consist: Consist, locomotive: Locomotive, gradient: float) -> float:
-    """In tonnes: what it can keep at its rated speed on the ruling gradient, and can also start there."""
-    train = dynamics_of(consist, locomotive)
-    power = max(speed * force for speed, force in locomotive.effort)
-    rated = locomotive.rated_kmh or next(speed for speed, force in locomotive.effort if speed * force >= 0.97 * power)
-    own, (first, second) = (
-        consist.locomotives * locomotive.mass_t,
-        (
-            a + b * rated + c * rated**2 + max(0, gradient)
-            for a, b, c in (locomotive.resistance, load_resistance(consist))
-        ),
+    """Return the tonnes that the locomotives can both start and keep at their rated speed, on a gradient in ‰."""
+    train, climb = dynamics_of(consist, locomotive), max(0, gradient)
+    locomotives_t = consist.locomotives * locomotive.mass_t
+    rated_kmh = locomotive.rated_kmh or _speed_of_full_power(locomotive)
+
+    def specific_resistance(coefficients: Resistance) -> float:
+        a, b, c = coefficients
+        return a + b * rated_kmh + c * rated_kmh**2 + climb
+
+    spare_effort = train.tractive_effort(rated_kmh * KMH) / G - locomotives_t * specific_resistance(
+        locomotive.resistance
     )
-    running = (train.pull(rated * KMH) / G - own * first) / max(second, 0.1)
-    return max(0, min(running, train.pull(0) / G / (_breakaway(consist) + max(0, gradient)) - own))
+    hauled_t = spare_effort / max(specific_resistance(load_resistance(consist)), 0.1)
+    started_t = train.tractive_effort(0) / G / (_starting_resistance(consist) + climb) - locomotives_t
+    return max(0, min(hauled_t, started_t))
+
+
+def _speed_of_full_power(locomotive: Locomotive) -> float:
+    greatest_power = max(speed * force for speed, force in locomotive.effort)
+    return next(speed for speed, force in locomotive.effort if speed * force >= _RATED_POWER_SHARE * greatest_power)

@@ -5,29 +5,45 @@ from nytka.revisions import Entry
 from nytka.revisions.guard import ConflictError, ValidatedState
 from nytka.rules.checker import paths_on_route
 from nytka.rules.cost import losses, path_cost
-from nytka.traction.energy import path_energy
+from nytka.traction.energy_use import path_energy
+
+_COST_TOLERANCE = 1e-9
 
 
 def save_energy(scenario: Scenario, timetable: Timetable) -> Timetable:
-    """Of a valid timetable. Every stop and every departure from one stays as it is."""
-    pairs = paths_on_route(scenario, timetable)
-    register = ValidatedState(scenario.with_trains(()), (Entry(train=train, path=path) for train, path in pairs))
-    eased = []
-    for train, path in pairs:
-        used = path_energy(scenario, train, path) if train.fixed is None else None
-        for index in range(1, len(path.calls) - 1) if used else ():
-            call, cost = path.calls[index], path_cost(scenario, train, path).total
-            spare = call.departure - call.arrival - max(train.stop_at(index).min, scenario.resolution)
-            while spare >= scenario.resolution and (slower := _arriving_later(scenario, train, path, index, spare)):
-                less = path_energy(scenario, train, slower)
-                saves = less and used and less.energy_kwh < used.energy_kwh
-                free = path_cost(scenario, train, slower).total <= cost + 1e-9
-                if saves and free and _try_path(register, train, slower):
-                    path, used = slower, less
-                    break
-                spare = (slower.calls[index].arrival - call.arrival) // 2
-        eased.append(path)
-    return timetable.model_copy(update={"paths": tuple(eased)})
+    """Return the timetable with trains arriving later at their stops, wherever that is free and saves energy.
+
+    Every stop, and every departure from one, stays as it is.
+
+    Args:
+        scenario: The network, with its profiles and locomotives.
+        timetable: A valid timetable for it.
+    """
+    paths = paths_on_route(scenario, timetable)
+    state = ValidatedState(scenario.with_trains(()), (Entry(train=train, path=path) for train, path in paths))
+    slowed = tuple(_slowed(scenario, state, train, path) if train.fixed is None else path for train, path in paths)
+    return timetable.model_copy(update={"paths": slowed})
+
+
+def _slowed(scenario: Scenario, state: ValidatedState, train: Train, path: Path) -> Path:
+    """Return the path with as much of each stop's spare dwell spent on running as fits, and apply it to the state."""
+    used = path_energy(scenario, train, path)
+    if used is None:
+        return path
+    for index in range(1, len(path.calls) - 1):
+        call, cost = path.calls[index], path_cost(scenario, train, path).total
+        spare_dwell = call.departure - call.arrival - max(train.stop_at(index).min, scenario.resolution)
+        while spare_dwell >= scenario.resolution:
+            slower = _arriving_later(scenario, train, path, index, spare_dwell)
+            if slower is None:
+                break
+            slower_used = path_energy(scenario, train, slower)
+            is_free = path_cost(scenario, train, slower).total <= cost + _COST_TOLERANCE
+            if slower_used and slower_used.energy_kwh < used.energy_kwh and is_free and _try_path(state, train, slower):
+                path, used = slower, slower_used
+                break
+            spare_dwell = (slower.calls[index].arrival - call.arrival) // 2
+    return path
 
 
 def _try_path(state: ValidatedState, train: Train, path: Path) -> bool:
@@ -40,19 +56,23 @@ def _try_path(state: ValidatedState, train: Train, path: Path) -> bool:
 
 
 def _arriving_later(scenario: Scenario, train: Train, path: Path, index: int, seconds: int) -> Path | None:
-    """By stretching the runs since its last stop, the last of them first."""
+    """Return the path with its arrival at a call up to so many seconds later, or None if it cannot be later at all.
+
+    The legs since the previous stop are stretched, the last of them first.
+    """
     calls, step, stretches = list(path.calls), scenario.resolution, losses(scenario, train, path).stretches
-    added, left = {}, seconds // step * step
-    for run in range(index - 1, -1, -1):
-        allowed = scenario.classes[train.class_].stretch(scenario.run_times(train, run)[0])
-        added[run] = left if allowed is None else min(left, (allowed - stretches[run]) // step * step)
-        left -= added[run]
-        if calls[run].departure > calls[run].arrival or train.must_stand(run):
+    added, remaining = {}, seconds // step * step
+    for leg in reversed(range(index)):
+        pure, _, _ = scenario.run_times(train, leg)
+        allowed = scenario.classes[train.class_].stretch(pure)
+        added[leg] = remaining if allowed is None else min(remaining, (allowed - stretches[leg]) // step * step)
+        remaining -= added[leg]
+        if calls[leg].departure > calls[leg].arrival or train.must_stand(leg):
             break
     later = 0
-    for run in sorted(added):
-        later, call = later + added[run], calls[run + 1]
-        calls[run + 1] = call.model_copy(
-            update={"arrival": call.arrival + later, "departure": call.departure + later * (run + 1 < index)}
-        )
+    for leg in sorted(added):
+        later += added[leg]
+        call = calls[leg + 1]
+        departure = call.departure if leg + 1 == index else call.departure + later
+        calls[leg + 1] = call.model_copy(update={"arrival": call.arrival + later, "departure": departure})
     return path.model_copy(update={"calls": tuple(calls)}) if later else None

@@ -140,7 +140,9 @@ class EventGraph(Events):
         order = self._processing_order(events, simultaneous=gaps == 0)
         # The last write to a repeated index stays, so writing in reverse keeps each event's first position.
         events["rank"][order[::-1]] = np.arange(len(order))[::-1]
-        self.arrays = EventGraphArrays(events, precedences, self._closure_records(events), order, scenario.repeats_daily)
+        self.arrays = EventGraphArrays(
+            events, precedences, self._closure_records(events), order, scenario.repeats_daily
+        )
 
     def _connections(self) -> Iterator[Precedence]:
         """Make each train wait for its feeder's wagons, however late they are."""
