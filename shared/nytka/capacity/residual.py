@@ -75,7 +75,7 @@ def spare_train(
     loss: float,
     length_m: float | None = None,
 ) -> Train:
-    """Return a train that would rather depart early in the window, and may wait for `loss` of its least running time."""
+    """Return a train that prefers to depart early in the window, and may lose `loss` of its least running time."""
     earliest, latest = window
     anchor = Anchor(station=route[0], event="departure", time=earliest, earliest=earliest, latest=latest)
     fields = {"id": train_id, "class": class_, "route": route, "anchor": anchor, "length_m": length_m}

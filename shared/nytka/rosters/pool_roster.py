@@ -96,7 +96,7 @@ class PoolRoster:
                 yield Saving(train=train_id, seconds=seconds)
 
     def _promising_shifts(self, most_shift: int, resolution: int) -> list[tuple[str, int]]:
-        """Return the shifts of trains that would let a locomotive catch a departure that it just misses, least first."""
+        """Return the shifts that would let a locomotive catch a departure that it just misses, smallest first."""
         problem, hauls = self._problem, self.pool.hauls
         missed_by = problem.period + problem.turnaround - problem.waits(np.zeros_like(self._links.serviced))
         near_misses = np.argwhere((problem.light_times == 0) & (missed_by <= most_shift)).tolist()
