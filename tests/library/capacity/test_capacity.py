@@ -25,11 +25,15 @@ def test_compression_of_single_track_matches_the_case_worked_in_the_docs():
     )
     scenario = line("ABC", *trains, closures=[{"segment": ["B", "C"], "from": "20:00", "to": "20:12"}])
     planned = timetable(scenario, **{"1": "06:00 06:10 06:30", "3": "09:00 09:10 09:30", "2": "12:00 12:20 12:30"})
-    (found,) = consumption(scenario, planned)
-    assert (found.compressed_s, found.closed_s, found.share) == ((22 + 21 + 21) * 60, 720, round(76 / 1440, 4))
-    assert (found.limiting_segment, found.limiting_s, found.whole_s) == (("B", "C"), 64 * 60, (22 + 31 + 31) * 60)
+    (used,) = consumption(scenario, planned)
+    assert used.compressed_s == (22 + 21 + 21) * 60
+    assert used.closed_s == 720
+    assert used.share == round(76 / 1440, 4)
+    assert used.limiting_segment == ("B", "C")
+    assert used.limiting_s == 64 * 60
+    assert used.whole_s == (22 + 31 + 31) * 60
     halt = scenario.model_copy(update={"stations": line("ABC", at={"B": {"tracks": 1}}).stations})
-    assert consumption(halt, planned)[0].compressed_s == found.whole_s, "trains cannot cross at a halt"
+    assert consumption(halt, planned)[0].compressed_s == used.whole_s, "trains cannot cross at a halt"
 
 
 def test_on_double_track_mixed_speeds_use_more_than_any_one_segment_shows():
@@ -40,17 +44,19 @@ def test_on_double_track_mixed_speeds_use_more_than_any_one_segment_shows():
         train("back", "CBA", "06:00"),
     )
     scenario = line("ABC", *trains, segments={"tracks": 2, "block": "automatic", "headway": 300})
-    (found,) = consumption(
+    (used,) = consumption(
         scenario,
         timetable(scenario, slow="06:00 06:15 06:30", fast="09:00 09:10 09:20", back=("06:00 06:10 06:20", "222")),
     )
-    assert (found.compressed_s, found.limiting_s) == (20 * 60, 15 * 60)
+    assert used.compressed_s == 20 * 60
+    assert used.limiting_s == 15 * 60
 
 
 def test_an_empty_segment_takes_as_many_pairs_as_its_period_allows():
     # A pair takes 10 + 1 + 10 + 1 minutes, so 65 fit in a day, with 10 minutes over.
     (spare,) = capacity(line("AB"), timetable(line("AB"))).residual
-    assert (spare.odd, spare.even) == (65, 65)
+    assert spare.odd == 65
+    assert spare.even == 65
 
 
 def test_spare_paths_fit_any_timetable_together_and_leave_no_room():
@@ -58,29 +64,28 @@ def test_spare_paths_fit_any_timetable_together_and_leave_no_room():
         scenario = random_scenario(seed, trains=5)
         if scenario.resolution > 60:
             planned = nytka.plan(scenario, method="priority")
-            found = capacity(scenario, planned)
-            full = with_spare_paths(scenario, planned, found.residual)
-            assert nytka.check(full[0].model_copy(), full[1]).violations == []
-            assert all(own.compressed_s >= 0 for own in found.consumption)
+            study = capacity(scenario, planned)
+            full_scenario, full_timetable = with_spare_paths(scenario, planned, study.residual)
+            assert nytka.check(full_scenario.model_copy(), full_timetable).violations == []
+            assert [used for used in study.consumption if used.compressed_s < 0] == []
             if scenario.repeats_daily:
-                assert [own.paths for own in capacity(*full).residual] == [()]
+                assert [spare.paths for spare in capacity(full_scenario, full_timetable).residual] == [()]
 
 
-@pytest.mark.parametrize("case", ["single", "direction"])
-def test_the_referee_accepts_the_spare_paths(shared, referee, command, tmp_path, case):
-    file = shared / f"cases/synthetic/{case}.json"
-    nytka.save(nytka.plan(nytka.load(file), method="priority"), tmp_path / "paths.json")
-    found = json.loads(command("capacity", file, "paths.json", "-o", "out", "--json").stdout)
+@pytest.mark.parametrize("case", ["single", pytest.param("direction", marks=pytest.mark.thorough)])
+def test_the_referee_accepts_the_spare_paths(cases, referee, command, tmp_path, case):
+    file = cases / f"synthetic/{case}.json"
+    planned = nytka.plan(nytka.load(file), method="priority")
+    nytka.save(planned, tmp_path / "paths.json")
+    study = json.loads(command("capacity", file, "paths.json", "-o", "out", "--json").stdout)
     judging, verdict = referee(
         *(nytka.load(tmp_path / f"out/with-spare-paths.{kind}.json") for kind in ("scenario", "timetable"))
     )
-    added = sum(own["odd"] + own["even"] for own in found["residual"])
-    assert (judging.violations, verdict["threaded"] - added, added > 3) == (
-        [],
-        len(nytka.load(tmp_path / "paths.json").paths),
-        True,
-    )
-    assert all(0 < own["share"] <= 1 for own in found["consumption"])
+    added = sum(spare["odd"] + spare["even"] for spare in study["residual"])
+    assert judging.violations == []
+    assert verdict["threaded"] == len(planned.paths) + added
+    assert added > 3
+    assert [used for used in study["consumption"] if not 0 < used["share"] <= 1] == []
 
 
 def test_planning_can_value_the_room_that_it_leaves():
@@ -91,21 +96,23 @@ def test_planning_can_value_the_room_that_it_leaves():
         closures=[{"segment": ["A", "B"], "from": "08:46", "to": "32:00"}],
     )
     cheap, dear = (plan_leaving_room(scenario, worth=worth, iterations=3000) for worth in (1, 1000))
-    assert [(own.planning.spare_paths, nytka.check(scenario, own).cost > 0) for own in (cheap, dear)] == [
-        (2, False),
-        (3, True),
-    ]
+    assert cheap.planning.spare_paths == 2
+    assert nytka.check(scenario, cheap).cost == 0
+    assert dear.planning.spare_paths == 3
+    assert nytka.check(scenario, dear).cost > 0
 
 
 def test_a_sweep_finds_the_load_at_which_trains_stop_paying():
     options = SweepOptions(pairs=6, steps=5, seconds=0, train_worth=6000, discount_rate=0.1)
-    found = sweep(line("ABCD", train("1", "ABCD", "08:00")), options)
-    loads = {own.trains: own for own in found.loads}
+    result = sweep(line("ABCD", train("1", "ABCD", "08:00")), options)
+    loads = {load.trains: load for load in result.loads}
     assert list(loads) == [1, 13, 25, 37, 49, 61]
-    assert [own.knock_on_s for own in found.loads] == sorted(own.knock_on_s for own in found.loads)
-    net = {trains: 6000 * trains - own.cost - own.delay_cost for trains, own in loads.items()}
-    assert 1 < found.limit == max(net, key=net.get) < found.overload == 61
-    assert found.gain == pytest.approx(365 * (net[found.limit] - net[61]) * 3.790787, rel=1e-6)
+    assert [load.knock_on_s for load in result.loads] == sorted(load.knock_on_s for load in result.loads)
+    net = {trains: 6000 * trains - load.cost - load.delay_cost for trains, load in loads.items()}
+    assert result.limit == max(net, key=net.get)
+    assert result.overload == 61
+    assert 1 < result.limit < result.overload
+    assert result.gain == pytest.approx(365 * (net[result.limit] - net[61]) * 3.790787, rel=1e-6)
 
 
 @pytest.mark.parametrize(

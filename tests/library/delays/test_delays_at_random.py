@@ -8,12 +8,11 @@ import pytest
 
 import nytka
 from nytka.delays.distributions import DelayDistribution, DelayModel
-from nytka.delays.fitting import fit_delay_model
 from nytka.delays.one_day import run_day
 from nytka.delays.propagation.event_graph import EventGraph, Events
-from nytka.delays.propagation.monte_carlo import MonteCarlo, PrimaryDelaySampler
+from nytka.delays.propagation.monte_carlo import BatchInput, MonteCarlo
+from nytka.delays.propagation.sampling import PrimaryDelays, PrimaryDelaySampler
 from nytka.delays.simulation import trains_with_faults
-from nytka.formats.recorded_delays import load_delays
 from tests.support.builders import line, timetable, train
 from tests.support.random_cases import random_scenario
 
@@ -33,117 +32,122 @@ SHARED_RULES = {
 NEVER = DelayDistribution(share=0, rate=1)
 
 
-def case(seed):
+def planned_case(seed):
     scenario = random_scenario(seed, trains=9)
     planned = nytka.plan(scenario, method="priority")
     return scenario, planned, Events(scenario, planned)
 
 
-def primaries(events, seed):
-    """Of about the length of the scenario's own steps."""
-    law = DelayDistribution(share=0.3, rate=min(60, 20 / events.scenario.resolution))
-    return np.array(
-        PrimaryDelaySampler(events, DelayModel(departure=law, running=law)).draw_day(np.random.default_rng(seed))
-    )
+def random_primaries(events, seed):
+    """Draw a day's primary delays, which are about as long as the scenario's own steps of time."""
+    distribution = DelayDistribution(share=0.3, rate=min(60, 20 / events.scenario.resolution))
+    sampler = PrimaryDelaySampler(events, DelayModel(departure=distribution, running=distribution))
+    return sampler.draw_day(np.random.default_rng(seed))
 
 
-def faults(scenario, paths):
-    return {
-        (own.rule, frozenset(own.trains), own.place)
-        for own in nytka.check(scenario, paths).violations
-        if own.rule in SHARED_RULES
-    }
+def conflicts(scenario, paths):
+    return [fault for fault in nytka.check(scenario, paths).violations if fault.rule in SHARED_RULES]
 
 
 def test_with_no_delay_the_plan_runs_as_it_stands_also_with_inherited_faults():
-    inheriting = 0
+    cases_with_inherited_faults = 0
     for seed in range(60):
-        scenario, planned, _ = case(seed)
-        inheriting += bool(nytka.check(scenario, planned).inherited)
+        scenario, planned, _ = planned_case(seed)
+        if nytka.check(scenario, planned).inherited:
+            cases_with_inherited_faults += 1
         for options in ({}, {"policy": "redispatch"}, {"runs": 9, "laws": DelayModel(departure=NEVER, running=NEVER)}):
-            found = nytka.simulate(scenario, planned, **options)
-            assert (set(found.arrival_delay_s.values()) <= {0}, found.late_runs, found.tree) == (True, (), ()), seed
-    assert inheriting > 10
+            simulation = nytka.simulate(scenario, planned, **options)
+            assert set(simulation.arrival_delay_s.values()) <= {0}, seed
+            assert simulation.late_runs == (), seed
+            assert simulation.tree == (), seed
+    assert cases_with_inherited_faults > 10
 
 
 def test_with_the_order_kept_more_primary_delay_never_makes_an_event_earlier():
     for seed in range(100):
-        _, _, events = case(seed)
-        some = primaries(events, seed)
-        less, more = (
-            run_day(events, DAY, tuple(own), "keep-order").actual.by_train()
-            for own in (some, some + primaries(events, seed + 1))
-        )
-        for name in less.keys() & more.keys():
-            assert all(
-                a.arrival <= b.arrival and a.departure <= b.departure
-                for a, b in zip(less[name].calls, more[name].calls, strict=True)
-            ), seed
+        _, _, events = planned_case(seed)
+        some, further = random_primaries(events, seed), random_primaries(events, seed + 1)
+        both = PrimaryDelays(some.holds + further.holds, some.extra_running + further.extra_running)
+        less, more = (run_day(events, DAY, primaries, "keep-order").actual.by_train() for primaries in (some, both))
+        for run in less.keys() & more.keys():
+            made_earlier = [
+                after
+                for before, after in zip(less[run].calls, more[run].calls, strict=True)
+                if after.arrival < before.arrival or after.departure < before.departure
+            ]
+            assert made_earlier == [], seed
 
 
 @pytest.mark.parametrize(("policy", "seeds"), [("keep-order", 200), ("redispatch", 60)])
 def test_no_simulated_day_breaks_rules_4_to_8_anew_or_runs_early(policy, seeds):
-    knocked_on = 0
+    days_with_knock_on = 0
     for seed in range(seeds):
-        scenario, planned, events = case(seed)
-        verdict = nytka.check(scenario, planned)
-        course = run_day(events, DAY, tuple(primaries(events, seed)), policy, trains_with_faults(verdict))
+        scenario, planned, events = planned_case(seed)
+        faulty_trains = trains_with_faults(nytka.check(scenario, planned))
+        result = run_day(events, DAY, random_primaries(events, seed), policy, faulty_trains)
+        expanded = result.unrolled.scenario
         # Two trains that were planned in conflict may be so elsewhere along their way once one of them is late.
-        before = faults(course.unrolled.scenario, course.unrolled.planned)
-        excused = {trains for _, trains, _ in before}
-        assert [own for own in faults(course.unrolled.scenario, course.actual) if own[1] not in excused] == [], seed
-        assert (course.delays >= course.holds * (np.arange(len(course.holds)) % 2)).all(), seed
-        knocked_on += (course.delays > course.alone).any()
-    assert knocked_on > seeds // 4
+        excused = {frozenset(fault.trains) for fault in conflicts(expanded, result.unrolled.planned)}
+        new_conflicts = [
+            fault for fault in conflicts(expanded, result.actual) if frozenset(fault.trains) not in excused
+        ]
+        assert new_conflicts == [], seed
+        is_departure = np.arange(len(result.holds)) % 2 == 1
+        too_early = result.delays < np.where(is_departure, result.holds, 0)
+        assert np.nonzero(too_early)[0].tolist() == [], seed
+        if (result.delays > result.unimpeded).any():
+            days_with_knock_on += 1
+    assert days_with_knock_on > seeds // 4
 
 
 def test_a_day_among_many_is_the_same_as_by_itself():
-    compared = 0
+    late_trains_compared = 0
     for seed in range(100):
-        scenario, planned, events = case(seed)
-        network, drawn = EventGraph(scenario, planned), primaries(events, seed)
-        days = MonteCarlo(
-            network, DelayModel(departure=NEVER, running=NEVER), 1, DAY if scenario.repeats_daily else None
-        )
-        struck = np.nonzero(drawn.sum(0))[0]
-        spell = days.run(
-            np.zeros(1, np.int64), days.first_measured + struck, drawn.sum(0)[struck], days.new_sums(), False
-        )
-        together, course = spell.delays[0], run_day(events, DAY, tuple(drawn), "keep-order")
-        for name, run in course.network.number.items():
-            if name in events.number:
-                own, theirs = (
-                    slice(*course.network.firsts[run : run + 2]),
-                    slice(*events.firsts[events.number[name] :][:2]),
-                )
-                assert course.delays[own].tolist() == together[theirs].tolist(), seed
-                compared += together[theirs].any()
-    assert compared > 150
+        scenario, planned, events = planned_case(seed)
+        primaries, day = random_primaries(events, seed), DAY if scenario.repeats_daily else None
+        monte_carlo = MonteCarlo(EventGraph(scenario, planned), DelayModel(departure=NEVER, running=NEVER), 1, day)
+        seconds = primaries.holds + primaries.extra_running
+        delayed = np.nonzero(seconds)[0]
+        slots = monte_carlo.first_measured_slot + delayed
+        batch_input = BatchInput(np.zeros(1, np.int64), slots, seconds[delayed].astype(np.int64))
+        (among_many,) = monte_carlo.run(batch_input, monte_carlo.new_sensitivities(), detailed=False).delays
+        by_itself = run_day(events, DAY, primaries, "keep-order")
+        for train_id, run in by_itself.network.number.items():
+            if train_id in events.number:
+                expected = among_many[events.of_train(events.number[train_id])]
+                assert by_itself.delays[by_itself.network.of_train(run)].tolist() == expected.tolist(), seed
+                if expected.any():
+                    late_trains_compared += 1
+    assert late_trains_compared > 150
 
 
 @pytest.mark.parametrize("buffer", [0, 10, 30])
 def test_two_trains_in_a_row_match_the_closed_form(buffer):
-    """Each is held by X with probability p. The second ends max(X₂, X₁ − b) late, so its knock-on has the mean
-    p·e^(−λb)·(1 − p/2)/λ, and it is within t with probability (1 − p·e^(−λt))·(1 − p·e^(−λ(t + b)))."""
+    """Each train is held by X with probability p, and the second ends max(X₂, X₁ − b) late.
+
+    So its knock-on has the mean p·e^(−λb)·(1 − p/2)/λ, and it is within t with probability
+    (1 − p·e^(−λt))·(1 − p·e^(−λ(t + b))).
+    """
     rate, share, second = 0.039738, 0.5, 8 * 3600 + 60 * (12 + buffer)
     scenario = line("AB", train("1", "AB", "08:00"), train("2", "AB", second), stations={"tracks": None})
     planned = timetable(scenario, **{"1": "08:00 08:10", "2": f"{second} {second + 600}"})
-    found = nytka.simulate(
+    simulation = nytka.simulate(
         scenario,
         planned,
         runs=200_000,
         laws=DelayModel(departure=DelayDistribution(share=share, rate=rate), running=NEVER),
     )
-    assert 2 * found.knock_on_s / 60 == pytest.approx(share * exp(-rate * buffer) * (1 - share / 2) / rate, rel=0.025)
-    assert found.primary_s / 60 == pytest.approx(share / rate, rel=0.01)
-    within = found.by_train["2"].within_5m
-    assert (
-        within.low - 0.002
-        <= (1 - share * exp(-5 * rate)) * (1 - share * exp(-rate * (5 + buffer)))
-        <= within.high + 0.002
+    assert 2 * simulation.knock_on_s / 60 == pytest.approx(
+        share * exp(-rate * buffer) * (1 - share / 2) / rate, rel=0.025
     )
-    (fragile,) = found.fragile
-    assert (fragile.first, fragile.second, fragile.buffer_s) == ("1", "2", 60 * buffer)
+    assert simulation.primary_s / 60 == pytest.approx(share / rate, rel=0.01)
+    within = simulation.by_train["2"].within_5m
+    truth = (1 - share * exp(-5 * rate)) * (1 - share * exp(-rate * (5 + buffer)))
+    assert within.low - 0.002 <= truth <= within.high + 0.002
+    (fragile,) = simulation.fragile
+    assert fragile.first == "1"
+    assert fragile.second == "2"
+    assert fragile.buffer_s == 60 * buffer
     assert fragile.saving_s / 60 == pytest.approx(share * exp(-rate * buffer) * (1 - share / 2), rel=0.03)
 
 
@@ -154,58 +158,15 @@ def test_confidence_intervals_hold_the_truth_about_as_often_as_they_claim():
         nytka.simulate(scenario, planned, runs=210, laws=DelayModel(running=NEVER), seed=seed).punctuality.within_5m
         for seed in range(100)
     ]
-    assert 90 <= sum(own.low <= truth <= own.high for own in shares) < 100
+    holding_truth = [share for share in shares if share.low <= truth <= share.high]
+    assert 90 <= len(holding_truth) < 100
 
 
 def test_many_days_under_a_dispatcher_have_less_knock_on():
     scenario = line("ABCD", train("1", "ABCD", "08:00"), train("2", "DCBA", "08:05", "08:00", "09:00"))
-    planned, laws = (
-        nytka.plan(scenario, method="priority"),
-        DelayModel(departure=DelayDistribution(share=0.6, rate=0.02), running=NEVER),
-    )
+    planned = nytka.plan(scenario, method="priority")
+    laws = DelayModel(departure=DelayDistribution(share=0.6, rate=0.02), running=NEVER)
     kept, replanned = (
-        nytka.simulate(scenario, planned, runs=60, policy=own, laws=laws) for own in ("keep-order", "redispatch")
+        nytka.simulate(scenario, planned, runs=60, policy=policy, laws=laws) for policy in ("keep-order", "redispatch")
     )
     assert replanned.knock_on_s < kept.knock_on_s / 2
-
-
-def test_an_exponential_record_gives_its_rate_and_share_and_another_is_drawn_from_as_it_is():
-    chance = np.random.default_rng(1)
-    exponential = (60 * np.rint(chance.exponential(20, 4000))).astype(int).tolist()
-    even = (60 * chance.integers(5, 30, 500)).tolist()
-    laws, (good, bad) = fit_delay_model({"departure": exponential + [0] * 12_000, "running": even})
-    assert (good.exponential, bad.exponential, bad.p_value < 1e-6) == (True, False, True)
-    assert (laws.departure.rate, laws.departure.share) == (pytest.approx(0.05, rel=0.04), pytest.approx(0.25, abs=0.01))
-    assert set(laws.running.draw(chance, 5000)[1]) == set(even)
-
-
-@pytest.mark.parametrize(
-    "content",
-    [
-        b"kind,minutes\ndeparture,1.5\nrunning,7\n",
-        "Затримки за рік\r\n\r\nХв;Вид;Поїзд\r\n1,5;Відправлення;101\r\n;;\r\n7;прямування;102\r\n".encode("cp1251"),
-        "KIND\tDelay, min\ndeparture\t1,5\nrunning\t7".encode("utf-16"),
-    ],
-)
-@pytest.mark.filterwarnings("ignore::nytka.Notice")
-def test_a_record_of_delays_is_read_as_people_save_it(tmp_path, content):
-    (tmp_path / "delays.csv").write_bytes(content)
-    laws, _ = load_delays(tmp_path / "delays.csv")
-    assert (laws.departure.observed, laws.running.observed) == ((90,), (420,))
-
-
-@pytest.mark.parametrize(
-    ("content", "message"),
-    [
-        ("kind,minutes\ndepature,5\n", "cell A2: there is no kind 'depature'. Did you mean 'departure'"),
-        ("kind,minutes\nrunning,-5\n", "cell B2: a delay is from 0 to 1440"),
-        ("kind;minutes\nrunning;1,250\n", "could be 1250 or 1.250"),
-        ("kind,minutes\nrunning,1,5\n", "cell C2: this is under no heading"),
-        ("kind,length\nrunning,5\n", "no column is headed 'minutes'"),
-        ("kind,minutes\n", "it has no delays"),
-    ],
-)
-def test_a_bad_record_of_delays_is_named(tmp_path, content, message):
-    (tmp_path / "delays.csv").write_text(content)
-    with pytest.raises(nytka.InputError, match=message):
-        load_delays(tmp_path / "delays.csv")

@@ -14,9 +14,8 @@ from nytka.formats.files import as_plain
 from nytka.formats.railtoolkit import load_path, load_train
 from nytka.formats.workbook.files import read_book, read_folder, workbook_of, write_folder
 from nytka.model.rolling_stock import BUNDLED, Consist
+from nytka.traction import energy, save_energy
 from nytka.traction.dynamics import Dynamics, G, dynamics_of, greatest_load
-from nytka.traction.eco_driving import save_energy
-from nytka.traction.energy import energy
 from nytka.traction.line_profile import line_profile_of
 from nytka.traction.running import EcoDriving, run
 from tests.support.builders import fixed, plain_line, planned, train
@@ -34,12 +33,14 @@ ENGINE = {
 
 
 def surveyed(*trains, load=2000, climb=0, **changes):
-    """A - B - C, level but for the first 3 km out of B."""
+    """Return the line A - B - C, which is level but for a climb from 100 m to 1,000 m out of B."""
     rates = {"consist": {"locomotive": "own", "load_t": load}, "max_stretch_pct": 30}
     plain = plain_line("ABC", *trains, rates=rates, locomotives={"own": ENGINE}, **changes)
     for segment, gradient in zip(plain["segments"], (0, climb), strict=True):
         parts = ((0, 100, 0), (100, 1000, gradient), (1000, 10_000, 0))
-        segment["profile"] = [{"from_m": a, "to_m": b, "speed_kmh": 80, "gradient": c} for a, b, c in parts]
+        segment["profile"] = [
+            {"from_m": start, "to_m": end, "speed_kmh": 80, "gradient": rise} for start, end, rise in parts
+        ]
         del segment["run"]
     return plain
 
@@ -67,24 +68,23 @@ def test_constant_force_on_level_track_matches_the_closed_form():
 
 def test_a_limit_holds_until_the_tail_has_cleared_it():
     motion = run(SIMPLE, line_profile_of(((2000, 36, 0, 0), (6000, 72, 0, 0)), SIMPLE))
-    assert np.interp([2499, 2600], motion.course.marks, motion.speeds) == pytest.approx([10, sqrt(140)], rel=1e-3)
+    assert np.interp([2499, 2600], motion.profile.marks, motion.speeds) == pytest.approx([10, sqrt(140)], rel=1e-3)
 
 
 def test_the_work_done_equals_the_losses_and_the_change_in_energy():
     motion = run(FREIGHT, line_profile_of(HILLS, FREIGHT, at_head=True), 0, 15)
-    height = sum(
-        (row[0] - start) * row[2] / 1000 for row, start in zip(HILLS, [0, *(own[0] for own in HILLS)], strict=False)
-    )
+    starts = [0, *(end for end, *_ in HILLS)]
+    height = sum((end - start) * gradient / 1000 for start, (end, _, gradient, _) in zip(starts, HILLS, strict=False))
     gained = FREIGHT.mass * G * height + FREIGHT.inertia * 15**2 / 2
     assert motion.traction == pytest.approx(motion.resistance + motion.braking + gained, rel=0.005)
 
 
 def test_more_time_never_costs_more_energy_and_is_kept():
-    economy = EcoDriving(FREIGHT, line_profile_of(HILLS, FREIGHT))
-    allowed = economy.quickest.seconds * np.linspace(1, 1.6, 61)
-    motions = list(map(economy.within, allowed))
-    used = [economy.energy(own) for own in motions]
-    assert all(own.seconds <= limit for own, limit in zip(motions, allowed, strict=True))
+    driving = EcoDriving(FREIGHT, line_profile_of(HILLS, FREIGHT))
+    allowed = driving.quickest.seconds * np.linspace(1, 1.6, 61)
+    motions = list(map(driving.within, allowed))
+    used = [driving.energy(motion) for motion in motions]
+    assert [limit for motion, limit in zip(motions, allowed, strict=True) if motion.seconds > limit] == []
     assert used == sorted(used, reverse=True)
     assert used[10] < 0.9 * used[0]
 
@@ -101,15 +101,17 @@ def test_times_given_by_hand_win_and_the_rest_follow_the_profile():
     plain = surveyed(climb=6)
     plain["segments"][0]["run"] = {"any": {"forward": [900, 60, 60]}}
     scenario = parse_scenario(plain)
-    first, second = (own.run["any"] for own in scenario.segments)
+    first, second = (segment.run["any"] for segment in scenario.segments)
     assert first.forward == (900, 60, 60)
     assert 10_000 / (80 / 3.6) * 1.05 <= first.backward[0] <= second.forward[0]
-    assert scenario.station["B"].stop_cost_factor > 1 == scenario.station["A"].stop_cost_factor
+    assert scenario.station["A"].stop_cost_factor == 1
+    assert scenario.station["B"].stop_cost_factor > 1
     written = as_plain(scenario)
     written["segments"][0]["restrictions"] = [{"from_m": 2000, "to_m": 6000, "speed_kmh": 25}]
     written["segments"][1]["run"]["any"]["forward"] = [1800, 0, 0]
-    first_again, second_again = (own.run["any"] for own in parse_scenario(written).segments)
-    assert (first_again.forward, second_again.forward) == ((900, 60, 60), (1800, 0, 0))
+    first_again, second_again = (segment.run["any"] for segment in parse_scenario(written).segments)
+    assert first_again.forward == (900, 60, 60)
+    assert second_again.forward == (1800, 0, 0)
     assert first_again.backward[0] > first.backward[0] + 300
 
 
@@ -143,10 +145,9 @@ def test_spare_dwell_becomes_slower_running_at_no_cost():
     scenario = parse_scenario(surveyed(train("up", "ABC", "08:00", stops={"B": {"min": 60}}), opposing))
     plain = nytka.plan(scenario, method="priority")
     eased = save_energy(scenario, plain)
-    assert (nytka.check(scenario, eased).violations, nytka.check(scenario, eased).cost) == (
-        [],
-        nytka.check(scenario, plain).cost,
-    )
+    verdict = nytka.check(scenario, eased)
+    assert verdict.violations == []
+    assert verdict.cost == nytka.check(scenario, plain).cost
     assert eased.by_train()["up"].calls[1].arrival > plain.by_train()["up"].calls[1].arrival
     assert energy(scenario, eased).fuel_kg < 0.97 * energy(scenario, plain).fuel_kg
 
@@ -177,10 +178,10 @@ def test_a_railtoolkit_path_out_of_order_names_its_line(tmp_path):
 
 
 def test_what_was_worked_out_is_written_and_read_again_unchanged():
-    own = train(
+    with_consist = train(
         "own", "ABC", "08:00", consist={"locomotive": "diesel-freight", "load_t": 4000, "resistance": [1, 0.01, 0]}
     )
-    for scenario in (parse_scenario(surveyed(own, climb=4)), example("kupiansk-odesa")):
+    for scenario in (parse_scenario(surveyed(with_consist, climb=4)), example("kupiansk-odesa")):
         assert as_plain(parse_scenario(as_plain(scenario))) == as_plain(scenario)
-    scenario = parse_scenario(surveyed(own, climb=4))
+    scenario = parse_scenario(surveyed(with_consist, climb=4))
     assert as_plain(read_book(workbook_of(scenario, "uk"))) == as_plain(scenario)
