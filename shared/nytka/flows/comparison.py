@@ -1,4 +1,4 @@
-"""Two calculations side by side."""
+"""Comparing the calculations of two variants."""
 
 from nytka.flows.plan import Kind
 from nytka.flows.results import Calculation, Route
@@ -6,7 +6,7 @@ from nytka.model.values import Value
 
 
 class Difference(Value):
-    """An assignment whose paths differ."""
+    """An assignment whose number of paths differs between two calculations."""
 
     route: Route
     kind: Kind
@@ -15,36 +15,47 @@ class Difference(Value):
 
 
 class FlowComparison(Value):
-    """How a calculation differs from another."""
+    """How one calculation differs from another."""
 
     differences: list[Difference]
+    """The assignments that differ, with the largest change first."""
     unchanged: int
+    """The number of assignments that are the same in both."""
     totals: dict[str, tuple[float, float]]
-    """Before and after."""
+    """Each total that both calculations have, before and after."""
 
 
 def compare(before: Calculation, after: Calculation) -> FlowComparison:
-    old, new = ({(own.route, own.kind): own.paths for own in side.table.assignments} for side in (before, after))
+    """Return how the assignments and totals of `after` differ from those of `before`."""
+    old_paths, new_paths = _paths_by_assignment(before), _paths_by_assignment(after)
+    assignments = sorted(old_paths | new_paths)
     differences = [
-        Difference(route=key[0], kind=key[1], before=old.get(key, 0), after=new.get(key, 0))
-        for key in sorted(old | new)
-        if old.get(key) != new.get(key)
+        Difference(
+            route=route, kind=kind, before=old_paths.get((route, kind), 0), after=new_paths.get((route, kind), 0)
+        )
+        for route, kind in assignments
+        if old_paths.get((route, kind)) != new_paths.get((route, kind))
     ]
-    first, second = _totals(before), _totals(after)
+    old_totals, new_totals = _totals(before), _totals(after)
     return FlowComparison(
-        differences=sorted(differences, key=lambda own: -abs(own.after - own.before)),
-        unchanged=len(old | new) - len(differences),
-        totals={name: (first[name], second[name]) for name in first if name in second},
+        differences=sorted(differences, key=lambda difference: -abs(difference.after - difference.before)),
+        unchanged=len(assignments) - len(differences),
+        totals={name: (old_totals[name], new_totals[name]) for name in old_totals if name in new_totals},
     )
 
 
-def _totals(found: Calculation) -> dict[str, float]:
-    rows = found.table.assignments
+def _paths_by_assignment(calculation: Calculation) -> dict[tuple[Route, Kind], int]:
+    return {(assignment.route, assignment.kind): assignment.paths for assignment in calculation.table.assignments}
+
+
+def _totals(calculation: Calculation) -> dict[str, float]:
+    """Return the paths and their kilometres, and the design month's figures if a year was calculated."""
+    assignments = calculation.table.assignments
     totals = {
-        "paths": sum(own.paths for own in rows),
-        "path_km": round(sum(own.paths * (own.km or 0) for own in rows), 1),
+        "paths": sum(assignment.paths for assignment in assignments),
+        "path_km": round(sum(assignment.paths * (assignment.km or 0) for assignment in assignments), 1),
     }
-    if found.year:
-        month = found.year.months[found.year.design_month - 1]
-        totals |= month.model_dump(exclude={"month"})
+    if calculation.year:
+        design_month = calculation.year.months[calculation.year.design_month - 1]
+        totals |= design_month.model_dump(exclude={"month"})
     return totals

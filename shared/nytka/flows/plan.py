@@ -1,39 +1,53 @@
-"""What a flow plan is worked out from. Each list is a sheet of its workbook."""
+"""The input of a flow plan. Each list in it is a sheet of its workbook, and each item is a row."""
 
 from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
+from nytka.groups.inputs import Exchange as Exchange
+from nytka.groups.inputs import GroupRoute as GroupRoute
+from nytka.groups.inputs import GroupStop as GroupStop
 from nytka.model.clock import DAY, HOUR
 from nytka.model.values import Amount, Duration, Factor, Id, Name, Time, Value, Weekdays, Whole, keyword
 
 MOST_ELEMENTS = 1_000_000
+"""The most rows of a sheet that grows with the network."""
 MOST_ROWS = 20_000
+"""The most rows of a sheet that describes the year's traffic."""
+MONTHS_IN_YEAR = 12
 
 Kind = Annotated[Literal["through", "section"], BeforeValidator(keyword)]
-Month = Annotated[Whole, Field(ge=1, le=12)]
+"""A through train passes nodes without being sorted. A section train runs from one node to the next."""
+Month = Annotated[Whole, Field(ge=1, le=MONTHS_IN_YEAR)]
 Share = Annotated[Factor, Field(le=1)]
 Positive = Annotated[Amount, Field(ge=1, le=100_000)]
 
 
 class FlowParameters(Value):
-    """Norms and choices. The defaults are illustrative."""
+    """The norms and choices that hold for a whole flow plan. The defaults are illustrative."""
 
     name: Name | None = None
+    """The name of the calculation variant."""
     year: Annotated[Whole, Field(ge=1800, le=2999)] | None = None
+    """The year that is planned."""
     train_class: Id | None = None
-    """By default, the one that is threaded last."""
+    """The class of the freight trains. By default it is the class that is threaded last."""
     region: Id | None = None
-    """Only this region's matrices are chained. By default, the whole network's."""
+    """The region whose matrices are chained. By default the whole network's are."""
     month: Month | None = None
-    """The one that paths are drawn for. By default, the busiest."""
+    """The design month, for which paths are drawn. By default it is the busiest."""
     train_mass_t: Positive = 4000
+    """The most gross tonnes in a train."""
     train_wagons: Positive = 57
+    """The most wagons in a train."""
     tare_t: Positive = 24
+    """The mass of an empty wagon."""
     load_t: Amount = 60
+    """The load of a wagon, unless its flow gives another."""
     wagon_length_m: Positive = 14
     train_km_cost: Positive = 1
     locomotives: Amount | None = None
+    """The size of the locomotive fleet. By default there is no limit."""
     engine_turn: Duration = 2 * HOUR
     """A locomotive's time between two trains."""
     loading: Duration = DAY
@@ -41,23 +55,27 @@ class FlowParameters(Value):
     sorting: Duration = 8 * HOUR
     """A wagon's time wherever it changes trains."""
     running_factor: Annotated[Factor, Field(ge=1)] = 1.3
-    """A train's time over a section, with its waits, against its pure running time."""
+    """A train's time over a section, with its waits, divided by its pure running time."""
     measure: bool = False
-    """Find each section's allowance by threading paths, and not by removal coefficients."""
+    """Whether to find each section's allowance by threading paths, rather than by removal coefficients."""
     removal: Factor | None = None
     """The freight paths that one passenger train takes: by default 1.3 on single track, and 2 on double."""
     reserve: Share = 0.15
+    """The share of each section's capacity that is kept free."""
     unevenness: Annotated[Factor, Field(le=10)] = 0
+    """The share of extra paths for days that are busier than the average."""
     path_cost: Annotated[Amount, Field(ge=0.01)] | None = None
-    """Of keeping one more path for a day. With `train_hour_cost`, paths are added for as long as they pay."""
+    """The cost of keeping one more path for a day. With `train_hour_cost`, paths are added for as long as they pay."""
     train_hour_cost: Amount | None = None
+    """The cost of an hour that a formed train waits for its path."""
     heavy_share: Share = 0
-    """Of each through assignment's paths."""
+    """The share of each through assignment's paths that is for heavy trains."""
     heavy_length_m: Amount | None = None
+    """The length of a heavy train. By default it is that of the other trains."""
     rigid_trains: Annotated[Whole, Field(ge=1)] = 1
     """The least trains a day, in every month, of a flow with a rigid schedule."""
     rigid_variation: Share = 0.15
-    """The most that such a flow's months may vary: their deviation over their mean."""
+    """The most that such a flow's months may vary: their standard deviation divided by their mean."""
     node_stop: Duration = 1800
     """A through train's stop at a technical station, and the least time to hand a train on there."""
     leeway: Annotated[Duration, Field(le=DAY // 2)] = 2 * HOUR
@@ -65,44 +83,52 @@ class FlowParameters(Value):
 
 
 class Node(Value):
-    """What is known of a station beyond the scenario."""
+    """What the plan knows about a station beyond what the scenario says."""
 
     station: Id
     name: Name | None = None
     code: Id | None = None
-    """Its ESR code. By default, its id."""
+    """The station's ESR code. By default it is the station's id."""
     region: Id | None = None
     renumbering: bool = False
-    """All trains get new numbers here, so assignments end."""
+    """Whether all trains get new numbers here, so that assignments end here."""
     most_trains: Amount | None = None
-    """That it can receive in a day."""
+    """The most trains that the station can receive in a day."""
 
 
 class StationPair(Value):
+    """A row that is about two stations."""
+
     from_: Id = Field(alias="from")
     to: Id
 
 
 class WagonFlow(StationPair):
-    """Loaded wagons between two stations."""
+    """The loaded wagons that go from one station to another."""
 
     wagons: Annotated[Amount, Field(le=10**8)]
-    """In the year."""
+    """The number of wagons in the year."""
     kind: Id | None = None
-    """An empty wagon goes back to load wherever its kind is wanted."""
+    """The kind of wagon. An empty wagon goes back to load wherever its kind is wanted."""
     load_t: Annotated[Amount, Field(le=1000)] | None = None
+    """The load of one wagon."""
 
 
 class MonthShare(Value):
-    """A month's part of the year's wagons."""
+    """A month's share of the year's wagons."""
 
     month: Month
     share: Factor
+    """A fraction or a percentage."""
     kind: Id | None = None
+    """The kind of wagon. A row without one holds for every kind that has no rows of its own."""
 
 
 class Formation(Value):
-    """Wagons at a station for a destination go in a train to `to`. With no such row, they go the whole way in one."""
+    """A row of the formation plan: wagons at `station` that are bound for `destination` go in a train to `to`.
+
+    Without such a row, they go the whole way in one train.
+    """
 
     station: Id
     destination: Id
@@ -110,91 +136,77 @@ class Formation(Value):
 
 
 class SectionNorm(StationPair):
-    """For each section between two stations, both ways."""
+    """The norms of each section between two stations, in both directions."""
 
     most_paths: Annotated[Whole, Field(ge=0)] | None = None
+    """The freight paths a day in each direction, in place of the calculated allowance."""
     train_mass_t: Positive | None = None
     train_wagons: Positive | None = None
     train_km_cost: Positive | None = None
 
 
 class Period(StationPair):
-    """Months of works, or of heavier passenger traffic."""
+    """Months of engineering works, or of heavier passenger traffic, between two stations."""
 
     months: tuple[Month, ...] = Field(min_length=1, max_length=24)
     works: Annotated[Duration, Field(le=DAY)] = 0
-    """Shut for so long each day."""
+    """How long the line is closed each day."""
     passenger: Annotated[Amount, Field(le=1000)] = 0
-    """More trains, each way."""
+    """The extra passenger trains a day in each direction."""
 
 
 class MatrixElement(Value):
-    """Of a node's matrix: trains a day that come from one neighbour, and leave for another."""
+    """An element of a node's matrix: the trains a day that come from one neighbour and leave for another."""
 
     from_: Id | None = Field(default=None, alias="from")
-    """Absent for section trains that are made up at the node; likewise `to`, for those that end there."""
+    """The neighbour that they come from. It is absent for section trains that are formed at the node."""
     via: Id
+    """The node."""
     to: Id | None = None
+    """The neighbour that they leave for. It is absent for section trains that end at the node."""
     kind: Kind
     trains: Annotated[Amount, Field(le=1440)]
 
 
 class NonDailyTrain(StationPair):
-    """A train that does not run daily."""
+    """A train that does not run daily, and so may share a path with others."""
 
     id: Id
     days: Weekdays
     via: tuple[Id, ...] = Field(default=(), max_length=50)
+    """Stations that it must pass, in order."""
     earliest: Time = 0
-    """For its departure."""
+    """Its earliest departure."""
     latest: Time = DAY - 1
-
-
-class GroupRoute(Value):
-    """Trains that carry groups of wagons along one route."""
-
-    route: Id
-    trains: Annotated[Whole, Field(ge=1, le=48)]
-    least_interval: Annotated[Duration, Field(le=DAY)] = 60
-    most_interval: Annotated[Duration, Field(le=DAY)] = DAY
-
-
-class GroupStop(Value):
-    """A route's ends and its exchange stations, in order."""
-
-    route: Id
-    station: Id
-    least_dwell: Annotated[Duration, Field(le=DAY // 2)] = 0
-    most_dwell: Annotated[Duration, Field(le=DAY // 2)] | None = None
-    """By default, the least."""
-    running: Duration | None = None
-    """From its stop before. By default, from the scenario."""
-
-
-class Exchange(StationPair):
-    """Each train of one route leaves a group, which goes on by the next train of another."""
-
-    station: Id
-    wagons: Annotated[Whole, Field(ge=1, le=1000)] = 1
-    least: Annotated[Duration, Field(le=DAY)] = 0
-    """From the one's arrival to the other's departure."""
-    most: Duration | None = None
+    """Its latest departure."""
 
 
 class FlowPlan(Value):
-    """A calculation variant's input. Any part may be left out."""
+    """The input of one calculation variant. Any part may be left out."""
 
     format: Literal["nytka-flow-plan/1"] = "nytka-flow-plan/1"
+    """The name and version of the file format."""
     terms: FlowParameters = FlowParameters()
+    """The norms and choices for the whole plan."""
     nodes: tuple[Node, ...] = Field(default=(), max_length=MOST_ELEMENTS)
+    """Stations' codes, regions and limits."""
     wagon_flows: tuple[WagonFlow, ...] = Field(default=(), max_length=MOST_ROWS)
+    """The year's loaded wagons."""
     months: tuple[MonthShare, ...] = Field(default=(), max_length=MOST_ROWS)
+    """How the wagons are spread over the year. By default every day has as many."""
     formation: tuple[Formation, ...] = Field(default=(), max_length=MOST_ELEMENTS)
+    """Where wagons are sorted into other trains."""
     sections: tuple[SectionNorm, ...] = Field(default=(), max_length=MOST_ELEMENTS)
+    """The sections whose norms differ from those in `terms`."""
     periods: tuple[Period, ...] = Field(default=(), max_length=MOST_ROWS)
+    """The months in which sections have less room."""
     matrix: tuple[MatrixElement, ...] = Field(default=(), max_length=MOST_ELEMENTS)
-    """Each replaces the same element that the wagon flows give, or adds to those."""
+    """Elements of the nodes' matrices. Each replaces the same element that the wagon flows give, or adds to those."""
     specials: tuple[NonDailyTrain, ...] = Field(default=(), max_length=500)
+    """The trains that do not run daily."""
     group_routes: tuple[GroupRoute, ...] = Field(default=(), max_length=60)
+    """The routes of the group trains."""
     group_stops: tuple[GroupStop, ...] = Field(default=(), max_length=1000)
+    """The stops of those routes."""
     exchanges: tuple[Exchange, ...] = Field(default=(), max_length=300)
+    """Where groups of wagons change from one of those routes to another."""

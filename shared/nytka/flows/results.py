@@ -1,4 +1,4 @@
-"""What a flow plan comes to. Wagons and trains are for a day."""
+"""The results of a flow plan. Numbers of wagons, trains and paths are for one day."""
 
 from dataclasses import dataclass
 from typing import Annotated, Literal
@@ -6,17 +6,28 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from nytka.flows.plan import Kind, MatrixElement
+from nytka.groups.results import GroupSchedule as GroupSchedule
+from nytka.groups.results import GroupTrain as GroupTrain
+from nytka.groups.results import GroupTransfer as GroupTransfer
+from nytka.messages.fields import Text
 from nytka.model import Train
 from nytka.model.values import Value
 from nytka.revisions.allocation import AS_IN_FILES
 
 Route = tuple[str, ...]
+"""Station ids in running order."""
 Ends = tuple[str, str]
+"""The first and the last station of a section or a flow, in the direction of travel."""
+Handover = tuple[Route, Route, int]
+"""The route to a renumbering station, the route on from it, and the number of paths that continue."""
 
 
 @dataclass(slots=True)
 class Assignment:
-    """Paths over one chain of nodes."""
+    """The paths that are needed over one chain of nodes.
+
+    `heavy` of the `paths` are for heavy trains, and `length` is the number of sections.
+    """
 
     variant: str | None
     from_code: str
@@ -33,7 +44,7 @@ class Assignment:
 
 @dataclass(slots=True)
 class CapacityCut:
-    """Paths that a section's limit took from an assignment."""
+    """An assignment that kept fewer paths than it wanted, because of a section's limit."""
 
     route: Route
     kind: Kind
@@ -44,53 +55,58 @@ class CapacityCut:
 
 @dataclass(slots=True)
 class MatrixMismatch:
-    """Two nodes' matrices do not agree."""
+    """A warning that the matrices of two neighbouring nodes do not agree."""
 
     node: str
     neighbour: str
-    message: str
+    message: Text
 
 
 class FlowTable(Value):
-    """The assignments, and what was noticed on the way."""
+    """The table of assignments, with what was cut from it and the warnings about its matrices."""
 
     assignments: list[Assignment]
     cuts: list[CapacityCut]
     gaps: list[MatrixMismatch]
-    handed_on: list[tuple[Route, Route, int]]
-    """Where renumbering has parted a chain: the route to there, the route on, and its paths."""
+    handed_on: list[Handover]
+    """Where renumbering has split a chain: the route to there, the route on, and the number of paths."""
 
 
 class MonthFigures(Value):
-    """One month's work."""
+    """The work of an average day in one month."""
 
     month: int
     offered: float
+    """The loaded wagons that are to be sent."""
     carried: float
+    """The loaded wagons that can be sent."""
     train_km: float
     locomotives: float
     wagons_needed: float
     turnaround_days: float
+    """A wagon's time from one loading to the next."""
     empty_share: float
-    """Of the wagon-kilometres."""
+    """The share of the wagon-kilometres that is run empty."""
 
 
 class SectionLoad(Value):
-    """One section, one way."""
+    """The traffic over one section in one direction and month."""
 
     month: int
     section: Ends
     trains: float
     loaded: float
+    """The loaded wagons."""
     empty: float
+    """The empty wagons."""
     allowance: int
-    """In paths."""
+    """The freight paths that the section has room for."""
     regions: Ends | None = None
-    """At a boundary: the region that hands over, and the one that takes."""
+    """At a boundary, the region that hands the trains over and the one that takes them."""
 
 
 class Diversion(Value):
-    """Trains that go round."""
+    """Trains that take another route than their usual one."""
 
     month: int
     usual: Route
@@ -99,22 +115,25 @@ class Diversion(Value):
 
 
 class Shortfall(Value):
-    """Wagons that cannot be carried."""
+    """Wagons of one flow that cannot be carried."""
 
     month: int
     ends: Ends
     kind: str | None = None
     wagons: float
-    limits: list[str]
+    limits: list[Text]
+    """What holds them back."""
 
 
 class TrainFlow(Value):
-    """Trains that are made up at one station for another."""
+    """The trains that are formed at one station for another."""
 
     route: Route
-    """The usual one."""
+    """Their usual route."""
     by_month: list[float]
+    """The trains a day in each month, from January."""
     variation: float
+    """The standard deviation of the months, divided by their mean."""
     rigid: int = 0
     """The trains that could have a rigid schedule of their own."""
     threaded: int = 0
@@ -122,16 +141,17 @@ class TrainFlow(Value):
 
 
 class AnnualResult(Value):
-    """Whether the year's flows can be carried."""
+    """How far the year's flows can be carried, and by which trains."""
 
     design_month: int
+    """The month for which paths are drawn."""
     months: list[MonthFigures]
     sections: list[SectionLoad]
     diversions: list[Diversion]
     shortfalls: list[Shortfall]
     train_flows: list[TrainFlow]
     matrix: list[Annotated[MatrixElement, AS_IN_FILES]]
-    """Of the design month."""
+    """The nodes' matrices in the design month."""
 
 
 class SharedPath(Value):
@@ -140,11 +160,14 @@ class SharedPath(Value):
     trains: list[str]
     route: Route
     stops: Route
-    """Where one of them starts or ends."""
+    """The stations on the way where one of the trains starts or ends."""
     km: float
     days: str
+    """The weekdays on which the path is used."""
     earliest: int
+    """The earliest departure that suits all of the trains."""
     latest: int
+    """The latest departure that suits all of the trains."""
 
 
 class Sharing(Value):
@@ -152,60 +175,34 @@ class Sharing(Value):
 
     paths: list[SharedPath]
     km: float
+    """The length of all the paths."""
     km_apart: float
-    """If each train had a path of its own."""
+    """What that length would be if each train had a path of its own."""
     optimal: bool
-
-
-class GroupTrain(Value):
-    """One train of a route."""
-
-    route: str
-    number: int
-    """Among its route's, from 1."""
-    calls: list[tuple[str, int, int]]
-    """Station, arrival and departure."""
-
-
-class GroupTransfer(Value):
-    """A group's way from one train to another. Trains go by their positions."""
-
-    exchange: int
-    feeder: int
-    onward: int
-    station: str
-    wait: int
-
-
-class GroupSchedule(Value):
-    """When the group trains run."""
-
-    method: Literal["genetic", "exact"]
-    trains: list[GroupTrain]
-    swaps: list[GroupTransfer]
-    wagon_hours: float
-    optimal: bool = False
+    """Whether it is proven that no sharing has fewer kilometres."""
 
 
 class Calculation(Value):
-    """Every step's result. A step for which the plan has no rows is left out."""
+    """The result of every step of a flow plan. A step for which the plan has no rows is left out."""
 
     year: AnnualResult | None = None
     matrix: list[Annotated[MatrixElement, AS_IN_FILES]]
-    """As it was chained, with the corrections."""
+    """The matrices that were chained: the design month's, with the plan's corrections."""
     table: FlowTable
     sharing: Sharing | None = None
     groups: GroupSchedule | None = None
     names: dict[str, str] = Field(default_factory=dict)
+    """The name of each station that has one, by its id."""
     regions: dict[str, str] = Field(default_factory=dict)
+    """The region of each station that has one, by its id."""
 
 
 class PathOrder(Value):
-    """A train to ask a path for."""
+    """A train for which the flow plan requests a path."""
 
     purpose: str
-    """What stays the same from one issue to the next."""
+    """A key that stays the same from one issue to the next, for as long as the same kind of train is wanted."""
     kind: Literal["through", "heavy", "section", "shared", "group"]
     route: Route
-    """Of its assignment."""
+    """The route of its assignment."""
     train: Annotated[Train, AS_IN_FILES]

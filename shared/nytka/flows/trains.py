@@ -1,4 +1,4 @@
-"""The terms on which a flow plan's trains ask for paths."""
+"""The trains for which a flow plan requests paths."""
 
 from collections.abc import Mapping
 from itertools import pairwise
@@ -11,33 +11,51 @@ from nytka.model.clock import round_up
 
 
 def freight_train(
-    nodes: Nodes, terms: FlowParameters, name: str, route: Route, wish: int, stops: Mapping[str, Stop] | None = None
+    nodes: Nodes,
+    terms: FlowParameters,
+    train_id: str,
+    route: Route,
+    departure: int,
+    stops: Mapping[str, Stop] | None = None,
 ) -> Train:
-    """By default it stops at each technical station. It starts and ends in a yard, where there is one."""
-    scenario, step = nodes.scenario, nodes.scenario.resolution
+    """Return an ordinary freight train. It starts and ends in a yard, where the station has one.
+
+    Args:
+        nodes: The network.
+        terms: The plan's norms, which give the train's length, stops and leeway.
+        train_id: The train's number.
+        route: Every station that it passes.
+        departure: Its wished departure time.
+        stops: Its stops on the way. By default it stops at each technical station.
+    """
+    scenario = nodes.scenario
     if stops is None:
-        stops = {own: Stop(min=round_up(terms.node_stop, step)) for own in route[1:-1] if own in nodes.technical}
+        technical_stop = Stop(min=round_up(terms.node_stop, scenario.resolution))
+        stops = {station: technical_stop for station in route[1:-1] if station in nodes.technical}
     yards = {end: Stop(yard=True) for end in (route[0], route[-1]) if scenario.station[end].yard}
-    wish = round_up(wish, step)
-    limits = {"earliest": wish - terms.leeway, "latest": wish + terms.leeway}
+    time = round_up(departure, scenario.resolution)
+    anchor = Anchor(
+        station=route[0], event="departure", time=time, earliest=time - terms.leeway, latest=time + terms.leeway
+    )
     return Train.model_validate(
         {
-            "id": name,
+            "id": train_id,
             "class": nodes.train_class,
             "route": route,
             "stops": dict(stops) | yards,
             "length_m": terms.train_wagons * terms.wagon_length_m,
-            "anchor": Anchor(station=route[0], event="departure", time=wish, **limits),
+            "anchor": anchor,
         }
     )
 
 
-def heavy_train(nodes: Nodes, terms: FlowParameters, name: str, route: Route, wish: int) -> Train:
-    """It never stands on its way, so nothing can overtake it."""
-    train = freight_train(nodes, terms, name, route, wish, {})
+def heavy_train(nodes: Nodes, terms: FlowParameters, train_id: str, route: Route, departure: int) -> Train:
+    """Return a heavy freight train. It never stops on its way, so nothing can overtake it."""
+    train = freight_train(nodes, terms, train_id, route, departure, stops={})
     return train.model_copy(update={"extra_stops": False, "length_m": terms.heavy_length_m or train.length_m})
 
 
 def runs_odd(nodes: Nodes, route: Route) -> bool:
-    """Forward over most of its segments."""
-    return 2 * sum(nodes.scenario.link[ends][1] == "forward" for ends in pairwise(route)) >= len(route) - 1
+    """Return whether a route takes odd train numbers, because it runs forward over at least half of its segments."""
+    directions = [nodes.scenario.link[ends][1] for ends in pairwise(route)]
+    return directions.count("forward") >= directions.count("backward")

@@ -1,105 +1,166 @@
-"""The genetic algorithm: tournaments, a crossover of whole routes, and mutations of which the harmless ones stay."""
+"""The genetic algorithm: tournament selection, a crossover of whole routes, and local search on every child."""
+
+from operator import itemgetter
 
 import numpy as np
 
+from nytka.groups.arrays import DAY_MINUTES, GroupProblem
 from nytka.groups.mutation import MutationWorkspace, mutate
-from nytka.groups.objective import waiting
-from nytka.groups.problem import MINUTES, Problem
-from nytka.paths.kernels.arrays import Records, record
+from nytka.groups.objective import waiting_cost
+from nytka.paths.kernels.arrays import Record, Records, record
 from nytka.paths.kernels.jit import announcing_compilation, inlined, kernel
 from nytka.search.rng import randrange, uniform
 
-_STATE = record(random="u8")
+_RNG_STATE = record(random="u8")
+
+_ISLANDS = 5
+"""The number of populations, which evolve separately."""
 _POPULATION = 30
 _GENERATIONS = 25
-_ISLANDS = 5
-_MOST_WORK = 6e8
-"""Pairs of trains looked at. It keeps a large problem to some seconds, and a seed's result the same everywhere."""
+
+_DOUBLE_MUTATION_CHANCE = 0.3
+_MOST_CHILD_MUTATIONS = 3
+_LEAST_SEARCH_STEPS = 5
+_SEARCH_STEPS_PER_GENE = 12
+_MOST_PAIRS_EXAMINED = 6e8
+"""The limit on work, in pairs of trains. Unlike a time limit, it gives a seed the same result on every machine."""
+_EXAMINATIONS_PER_STEP = 3
+"""About how often one step of local search looks at each pair of trains."""
+
+_DWELL_CUTS_MINUTES = (60, 10, 1)
 
 
 @inlined
-def _copy(source: Records, target: Records, first: int, end: int) -> None:
+def _copy_genes(source: Records, target: Records, first: int, end: int) -> None:
     for gene in range(first, end):
         target[gene] = source[gene]
 
 
 @kernel
-def local_search(problem: Problem, genes: Records, trial: Records, bench: MutationWorkspace, mutations: int) -> int:
-    """Returns its waiting."""
-    best = waiting(problem, genes, bench.arrivals)
-    for _ in range(mutations):
-        _copy(genes, trial, 0, len(genes))
-        for _ in range(1 + (uniform(bench.states[0]) < 0.3)):
-            mutate(problem, trial, bench)
-        found = waiting(problem, trial, bench.arrivals)
-        if found <= best:
-            best = found
-            _copy(trial, genes, 0, len(genes))
-    return best
+def local_search(
+    problem: GroupProblem, genes: Records, trial: Records, workspace: MutationWorkspace, steps: int
+) -> int:
+    """Improve the genes in place by keeping each mutation that does no harm, and return their cost.
+
+    `trial` is a scratch array as long as the genes.
+    """
+    best_cost = waiting_cost(problem, genes, workspace.arrivals)
+    for _ in range(steps):
+        _copy_genes(genes, trial, 0, len(genes))
+        mutations = 2 if uniform(workspace.rng_states[0]) < _DOUBLE_MUTATION_CHANCE else 1
+        for _ in range(mutations):
+            mutate(problem, trial, workspace)
+        cost = waiting_cost(problem, trial, workspace.arrivals)
+        if cost <= best_cost:
+            best_cost = cost
+            _copy_genes(trial, genes, 0, len(genes))
+    return best_cost
 
 
 @kernel
-def crossover(problem: Problem, mother: Records, father: Records, child: Records, bench: MutationWorkspace) -> None:
-    """A day has no fixed start, so the father's is first turned to agree with the mother's on one route."""
-    state = bench.states[0]
-    pivot = problem.routes[randrange(state, len(problem.routes))]
-    turn = mother[pivot.first] - father[pivot.first + randrange(state, pivot.count)]
-    _copy(mother, child, 0, len(child))
+def crossover(
+    problem: GroupProblem, mother: Records, father: Records, child: Records, workspace: MutationWorkspace
+) -> None:
+    """Fill `child` with each route's genes from one parent or the other, and mutate it a few times.
+
+    Shifting a whole day changes no wait, so the father is first shifted to agree with the mother on one route.
+    """
+    rng = workspace.rng_states[0]
+    pivot = problem.routes[randrange(rng, len(problem.routes))]
+    shift = mother[pivot.first_train] - father[pivot.first_train + randrange(rng, pivot.train_count)]
+    _copy_genes(mother, child, 0, len(child))
     for route in problem.routes:
-        if uniform(state) < 0.5:
-            for train in range(route.first, route.first + route.count):
-                child[train] = father[train] + turn
-            _copy(father, child, problem.trains + route.first_call, problem.trains + route.end_call)
-    for _ in range(randrange(state, 4)):
-        mutate(problem, child, bench)
+        if uniform(rng) < 0.5:
+            for train in range(route.first_train, route.first_train + route.train_count):
+                child[train] = father[train] + shift
+            _copy_genes(father, child, problem.train_count + route.first_call, problem.train_count + route.end_call)
+    for _ in range(randrange(rng, _MOST_CHILD_MUTATIONS + 1)):
+        mutate(problem, child, workspace)
 
 
-def even_schedule(problem: Problem, chance: np.random.Generator) -> Records:
-    """Each route's trains evenly spaced from some time, with the least dwells."""
-    departures = [chance.integers(MINUTES) + np.arange(own) * MINUTES // own for own in problem.routes["count"]]
-    return np.concatenate([*departures, problem.calls["least"]]).astype(np.int64)
+def even_schedule(problem: GroupProblem, rng: np.random.Generator) -> Records:
+    """Return genes in which each route's trains are evenly spaced from a random time, with the least dwells."""
+    departures = [
+        rng.integers(DAY_MINUTES) + np.arange(count) * DAY_MINUTES // count for count in problem.routes["train_count"]
+    ]
+    return np.concatenate([*departures, problem.calls["least_dwell"]]).astype(np.int64)
 
 
-def evolve(problem: Problem, seed: int = 0) -> tuple[Records, int]:
-    """The best genes of a few separate populations, and their waiting."""
-    chance, counts = np.random.default_rng(seed % 2**64), problem.routes["count"]
+def evolve(problem: GroupProblem, seed: int = 0) -> Records:
+    """Return the best genes that the genetic algorithm finds. A group in them may still wait over its limit."""
+    rng = np.random.default_rng(seed % 2**64)
     if not len(problem.exchanges):
-        return even_schedule(problem, chance), 0
-    states = np.array([(chance.integers(2**63),)], _STATE)
-    bench = MutationWorkspace(states, np.zeros(len(problem.calls), np.int64), np.zeros(problem.trains, np.bool_))
-    pairs = int((counts[problem.exchanges["feeder"]] * counts[problem.exchanges["onward"]]).sum())
-    trial = even_schedule(problem, chance)
-    mutations = max(5, min(12 * len(trial), int(_MOST_WORK / (3 * pairs * _ISLANDS * _POPULATION * _GENERATIONS))))
-    best: list[tuple[int, Records]] = []
+        return even_schedule(problem, rng)
+    evolution = _Evolution(problem, rng)
     with announcing_compilation():
-        for _ in range(_ISLANDS):
-            population = [even_schedule(problem, chance) for _ in range(_POPULATION)]
-            costs = [local_search(problem, own, trial, bench, mutations) for own in population]
-            for _ in range(_POPULATION * _GENERATIONS):
-                parents = [min(pair, key=costs.__getitem__) for pair in chance.integers(_POPULATION, size=(2, 2))]
-                crossover(problem, population[parents[0]], population[parents[1]], child := trial.copy(), bench)
-                cost, worst = local_search(problem, child, trial, bench, mutations), int(np.argmax(costs))
-                # A child as good as another is most likely its twin, and would crowd the others out.
-                if cost < costs[worst] and cost not in costs:
-                    population[worst], costs[worst] = child, cost
-            best.append((min(costs), population[int(np.argmin(costs))]))
-    cost, genes = min(best, key=lambda own: own[0])
-    return _without_idle_dwell(problem, genes, cost, trial, bench), cost
+        winners = [evolution.run_island() for _ in range(_ISLANDS)]
+    cost, genes = min(winners, key=itemgetter(0))
+    return evolution.without_idle_dwell(genes, cost)
 
 
-def _without_idle_dwell(
-    problem: Problem, genes: Records, cost: int, trial: Records, bench: MutationWorkspace
-) -> Records:
-    """Dwell that shortens no wait is given up, by leaving the origin later or the station earlier."""
-    for route in problem.routes:
-        for call in range(route["first_call"], route["end_call"]):
-            for later in (False, True):
-                for minutes in (60, 10, 1):
-                    while genes[problem.trains + call] - minutes >= problem.calls["least"][call]:
-                        shorter = genes.copy()
-                        shorter[problem.trains + call] -= minutes
-                        shorter[route["first"] : route["first"] + route["count"]] += minutes * later
-                        if local_search(problem, shorter, trial, bench, 0) != cost:
-                            break
-                        genes = shorter
-    return genes
+def _search_steps(problem: GroupProblem) -> int:
+    """Return how many steps of local search each individual gets, which is fewer in a large problem."""
+    counts, exchanges = problem.routes["train_count"], problem.exchanges
+    pairs = int((counts[exchanges["feeder_route"]] * counts[exchanges["onward_route"]]).sum())
+    children = _ISLANDS * _POPULATION * _GENERATIONS
+    affordable = int(_MOST_PAIRS_EXAMINED / (_EXAMINATIONS_PER_STEP * pairs * children))
+    wanted = _SEARCH_STEPS_PER_GENE * (problem.train_count + len(problem.calls))
+    return max(_LEAST_SEARCH_STEPS, min(wanted, affordable))
+
+
+class _Evolution:
+    """One run of the genetic algorithm, with its random numbers and scratch arrays."""
+
+    def __init__(self, problem: GroupProblem, rng: np.random.Generator) -> None:
+        self._problem = problem
+        self._rng = rng
+        self._workspace = MutationWorkspace(
+            rng_states=np.array([(rng.integers(2**63),)], _RNG_STATE),
+            arrivals=np.zeros(len(problem.calls), np.int64),
+            moving=np.zeros(problem.train_count, np.bool_),
+        )
+        self._trial = even_schedule(problem, rng)
+        self._steps = _search_steps(problem)
+
+    def run_island(self) -> tuple[int, Records]:
+        """Evolve a new population, and return the cost and the genes of its best individual."""
+        population = [even_schedule(self._problem, self._rng) for _ in range(_POPULATION)]
+        costs = [self._improve(genes, self._steps) for genes in population]
+        for _ in range(_POPULATION * _GENERATIONS):
+            tournaments = self._rng.integers(_POPULATION, size=(2, 2))
+            mother, father = (population[min(rivals, key=costs.__getitem__)] for rivals in tournaments)
+            child = self._trial.copy()
+            crossover(self._problem, mother, father, child, self._workspace)
+            cost = self._improve(child, self._steps)
+            worst = int(np.argmax(costs))
+            # A child with another's cost is most likely a copy of it, and copies would crowd the others out.
+            if cost < costs[worst] and cost not in costs:
+                population[worst], costs[worst] = child, cost
+        return min(costs), population[int(np.argmin(costs))]
+
+    def without_idle_dwell(self, genes: Records, cost: int) -> Records:
+        """Return genes of the same cost, without the dwell that shortens no wait."""
+        for route in self._problem.routes:
+            for call in range(route["first_call"], route["end_call"]):
+                for start_later in (False, True):
+                    genes = self._cut_dwell(genes, cost, route, call, start_later)
+        return genes
+
+    def _cut_dwell(self, genes: Records, cost: int, route: Record, call: int, start_later: bool) -> Records:
+        """Shorten one dwell while the cost holds, by leaving the origin later or else the station earlier."""
+        gene = self._problem.train_count + call
+        trains = slice(route["first_train"], route["first_train"] + route["train_count"])
+        for minutes in _DWELL_CUTS_MINUTES:
+            while genes[gene] - minutes >= self._problem.calls["least_dwell"][call]:
+                shorter = genes.copy()
+                shorter[gene] -= minutes
+                if start_later:
+                    shorter[trains] += minutes
+                if self._improve(shorter, steps=0) != cost:
+                    break
+                genes = shorter
+        return genes
+
+    def _improve(self, genes: Records, steps: int) -> int:
+        """Run local search on the genes, and return their cost."""
+        return local_search(self._problem, genes, self._trial, self._workspace, steps)

@@ -1,49 +1,56 @@
-"""How long the groups wait under a solution."""
+"""The objective of the genetic algorithm: how long the groups wait under a solution."""
 
-from nytka.groups.problem import MINUTES, Problem
+from nytka.groups.arrays import DAY_MINUTES, GroupProblem
 from nytka.paths.kernels.arrays import Record, Records
 from nytka.paths.kernels.jit import inlined, jit_internal
 
-TOO_LATE = 10**7
-"""What each minute past an exchange's most counts for."""
+_OVERDUE_PENALTY = 10**7
+"""The cost of each minute by which a group waits longer than its exchange allows."""
 
 
 @inlined
-def lay_out(problem: Problem, genes: Records, arrivals: Records) -> None:
-    """Each call's arrival, from its train's departure."""
+def compute_arrivals(problem: GroupProblem, genes: Records, arrivals: Records) -> None:
+    """Fill `arrivals` with the minutes from a train's departure from its origin to its arrival at each call."""
     for route in problem.routes:
         time = 0
         for call in range(route.first_call, route.end_call):
             arrivals[call] = time + problem.calls[call].running
-            time = arrivals[call] + genes[problem.trains + call]
+            time = arrivals[call] + genes[problem.train_count + call]
 
 
 @inlined
-def excess(problem: Problem, genes: Records, arrivals: Records, exchange: Record, pair: tuple[int, int]) -> int:
-    """The wait beyond the least, if the first train's group goes on by the second."""
-    leaves = genes[pair[1]] + arrivals[exchange.departure] + genes[problem.trains + exchange.departure]
-    return int((leaves - genes[pair[0]] - arrivals[exchange.arrival] - exchange.least) % MINUTES)
+def excess_wait(
+    problem: GroupProblem, genes: Records, arrivals: Records, exchange: Record, feeder: int, onward: int
+) -> int:
+    """Return how much longer than the least a group waits if it comes by train `feeder` and leaves by `onward`."""
+    arrival = genes[feeder] + arrivals[exchange.arrival_call]
+    departure = genes[onward] + arrivals[exchange.departure_call] + genes[problem.train_count + exchange.departure_call]
+    return int((departure - arrival - exchange.least_wait) % DAY_MINUTES)
 
 
 @inlined
-def next_train(problem: Problem, genes: Records, arrivals: Records, exchange: Record, feeder: int) -> tuple[int, int]:
-    """The first that can take the feeder's group, and its excess."""
-    route, best, least = problem.routes[exchange.onward], 0, MINUTES
-    for onward in range(route.first, route.first + route.count):
-        wait = excess(problem, genes, arrivals, exchange, (feeder, onward))
-        if wait < least:
-            best, least = onward, wait
-    return best, least
+def next_train(
+    problem: GroupProblem, genes: Records, arrivals: Records, exchange: Record, feeder: int
+) -> tuple[int, int]:
+    """Return the first onward train that can take the feeder train's group, and the group's excess wait for it."""
+    route = problem.routes[exchange.onward_route]
+    best_train, least_excess = 0, DAY_MINUTES
+    for onward in range(route.first_train, route.first_train + route.train_count):
+        excess = excess_wait(problem, genes, arrivals, exchange, feeder, onward)
+        if excess < least_excess:
+            best_train, least_excess = onward, excess
+    return best_train, least_excess
 
 
 @jit_internal
-def waiting(problem: Problem, genes: Records, arrivals: Records) -> int:
-    """In wagon-minutes."""
-    lay_out(problem, genes, arrivals)
+def waiting_cost(problem: GroupProblem, genes: Records, arrivals: Records) -> int:
+    """Return the wagon-minutes that all groups wait, plus a penalty for waits over their limits."""
+    compute_arrivals(problem, genes, arrivals)
     total = 0
     for exchange in problem.exchanges:
-        route = problem.routes[exchange.feeder]
-        for feeder in range(route.first, route.first + route.count):
-            wait = exchange.least + next_train(problem, genes, arrivals, exchange, feeder)[1]
-            total += exchange.wagons * wait + TOO_LATE * max(0, wait - exchange.most)
+        route = problem.routes[exchange.feeder_route]
+        for feeder in range(route.first_train, route.first_train + route.train_count):
+            _, excess = next_train(problem, genes, arrivals, exchange, feeder)
+            wait = exchange.least_wait + excess
+            total += exchange.wagons * wait + _OVERDUE_PENALTY * max(0, wait - exchange.most_wait)
     return total

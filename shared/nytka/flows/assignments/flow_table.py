@@ -1,120 +1,136 @@
-"""From the nodes' matrices to the table of assignments."""
+"""Making the table of assignments from the nodes' matrices."""
 
-from collections import Counter, defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from functools import cache
 from itertools import islice, pairwise
 
+from nytka.flows.assignments.mismatches import find_mismatches
 from nytka.flows.assignments.path_count import paths_for
-from nytka.flows.assignments.route_chains import Turn, chain
-from nytka.flows.plan import FlowPlan, Kind, MatrixElement, Node
-from nytka.flows.results import Assignment, CapacityCut, Ends, FlowTable, MatrixMismatch, Route
+from nytka.flows.assignments.route_chains import Turn, chain_routes
+from nytka.flows.plan import FlowParameters, FlowPlan, Kind, MatrixElement
+from nytka.flows.results import Assignment, CapacityCut, Ends, FlowTable, Handover, Route
 
-MOST_GAPS = 1000
+_MOST_MISMATCHES = 1000
 
-Routes = dict[Route, int]
+_PathsByRoute = dict[Route, int]
 
 
 def assign(
     plan: FlowPlan, limits: Mapping[Ends, int] | None = None, km: Mapping[Ends, float] | None = None
 ) -> FlowTable:
-    """Of an audited plan's matrix. `limits` are each section's paths, one way: by default, the plan's own."""
-    terms, known = plan.terms, {own.station: own for own in plan.nodes}
-    region = {own.station for own in plan.nodes if own.region == terms.region} if terms.region else None
-    elements = [own for own in plan.matrix if own.trains and (region is None or own.via in region)]
-    count = cache(lambda trains: paths_for(trains, terms))
-    turns: dict[Turn, int] = {}
-    local: Routes = Counter()
-    for own in elements:
-        if own.kind == "through" and own.from_ and own.to:
-            turns[own.from_, own.via, own.to] = count(own.trains)
-        else:
-            for section in _sections(own):
-                local[section] += count(own.trains)
-    through, handed_on = _renumbered(chain(turns), {own.station for own in plan.nodes if own.renumbering})
-    if limits is None:
-        given = (own for own in plan.sections if own.most_paths is not None)
-        limits = {ends: own.most_paths or 0 for own in given for ends in ((own.from_, own.to), (own.to, own.from_))}
-    room, cuts, rows = dict(limits), list[CapacityCut](), []
-    code_and_name = cache(lambda name: _code_and_name(name, known.get(name)))
-    kinds: dict[Kind, Routes] = {"through": through, "section": local}
-    for kind, routes in kinds.items():
-        order = sorted(routes)
-        order.sort(key=len, reverse=True)
-        order.sort(key=routes.__getitem__, reverse=True)
-        share = terms.heavy_share * (kind == "through")
-        for route in order:
-            if paths := _within(room, route, kind, routes[route], cuts) if room else routes[route]:
-                far = round(sum(km[ends] for ends in pairwise(route)), 1) if km else None
-                ends = *code_and_name(route[0]), *code_and_name(route[-1])
-                rows.append(
-                    Assignment(terms.name, *ends, kind, paths, int(share * paths + 0.5), route, len(route) - 1, far)
+    """Chain a plan's matrices into assignments, each of which is a route with its number of daily paths.
+
+    Where a section has too few paths, through assignments are served first, and among them the strongest.
+
+    Args:
+        plan: A plan that has passed `validate`. Its `matrix` is used, and its wagon flows are not.
+        limits: The most paths on each section, by its ends in the direction of travel. By default they come from the
+            plan's `sections`.
+        km: The length of each section, by its ends. Without it, the assignments have no `km`.
+
+    Returns:
+        The assignments, the paths that the limits cut, and warnings about matrices that do not agree.
+    """
+    terms = plan.terms
+    region = {node.station for node in plan.nodes if node.region == terms.region} if terms.region else None
+    elements = [element for element in plan.matrix if element.trains and (region is None or element.via in region)]
+    turns, section_routes = _count_paths(elements, terms)
+    renumbering = {node.station for node in plan.nodes if node.renumbering}
+    through_routes, handovers = _split_at(chain_routes(turns), renumbering)
+
+    codes = {node.station: node.code for node in plan.nodes if node.code}
+    names = {node.station: node.name for node in plan.nodes if node.name}
+    free_paths = _plan_limits(plan) if limits is None else dict(limits)
+    assignments: list[Assignment] = []
+    cuts: list[CapacityCut] = []
+    routes_by_kind: dict[Kind, _PathsByRoute] = {"through": through_routes, "section": section_routes}
+    for kind, wanted in routes_by_kind.items():
+        heavy_share = terms.heavy_share if kind == "through" else 0
+        for route in _strongest_first(wanted):
+            paths = _take_paths(free_paths, route, kind, wanted[route], cuts) if free_paths else wanted[route]
+            if not paths:
+                continue
+            origin, target = route[0], route[-1]
+            assignments.append(
+                Assignment(
+                    variant=terms.name,
+                    from_code=codes.get(origin, origin),
+                    from_name=names.get(origin, origin),
+                    to_code=codes.get(target, target),
+                    to_name=names.get(target, target),
+                    kind=kind,
+                    paths=paths,
+                    heavy=int(heavy_share * paths + 0.5),
+                    route=route,
+                    length=len(route) - 1,
+                    km=round(sum(km[ends] for ends in pairwise(route)), 1) if km else None,
                 )
-    gaps = list(islice(_gaps(elements, region, lambda name: code_and_name(name)[1]), MOST_GAPS))
-    return FlowTable.model_construct(assignments=rows, cuts=cuts, gaps=gaps, handed_on=handed_on)
+            )
+    mismatches = list(islice(find_mismatches(elements, region, names), _MOST_MISMATCHES))
+    return FlowTable.model_construct(assignments=assignments, cuts=cuts, gaps=mismatches, handed_on=handovers)
 
 
-def _code_and_name(name: str, node: Node | None) -> tuple[str, str]:
-    return (node.code or name, node.name or name) if node else (name, name)
+def _count_paths(elements: Sequence[MatrixElement], terms: FlowParameters) -> tuple[dict[Turn, int], _PathsByRoute]:
+    """Return the paths that through trains need at each turn, and those that section trains need on each section."""
+    path_count = cache(lambda trains: paths_for(trains, terms))
+    turns: dict[Turn, int] = {}
+    sections: _PathsByRoute = Counter()
+    for element in elements:
+        paths = path_count(element.trains)
+        if element.kind == "through" and element.from_ and element.to:
+            turns[element.from_, element.via, element.to] = paths
+            continue
+        if element.from_:
+            sections[element.from_, element.via] += paths
+        if element.to:
+            sections[element.via, element.to] += paths
+    return turns, sections
 
 
-def _sections(element: MatrixElement) -> Iterator[Ends]:
-    if element.from_:
-        yield element.from_, element.via
-    if element.to:
-        yield element.via, element.to
-
-
-def _renumbered(routes: Routes, stations: Collection[str]) -> tuple[Routes, list[tuple[Route, Route, int]]]:
+def _split_at(routes: _PathsByRoute, stations: Collection[str]) -> tuple[_PathsByRoute, list[Handover]]:
+    """Split the routes at the renumbering stations, and return the parts and the handovers between them."""
     if not stations:
         return routes, []
-    parts: Routes = Counter()
-    handed_on: Counter[tuple[Route, Route]] = Counter()
+    paths_by_part: _PathsByRoute = Counter()
+    handovers: Counter[tuple[Route, Route]] = Counter()
     for route, paths in routes.items():
-        ends = [0, *(index for index in range(1, len(route) - 1) if route[index] in stations), len(route) - 1]
-        pieces = [route[first : last + 1] for first, last in pairwise(ends)]
-        for piece in pieces:
-            parts[piece] += paths
-        for pair in pairwise(pieces):
-            handed_on[pair] += paths
-    return parts, [(*pair, paths) for pair, paths in sorted(handed_on.items())]
+        splits = [index for index in range(1, len(route) - 1) if route[index] in stations]
+        parts = [route[first : last + 1] for first, last in pairwise([0, *splits, len(route) - 1])]
+        for part in parts:
+            paths_by_part[part] += paths
+        for pair in pairwise(parts):
+            handovers[pair] += paths
+    return paths_by_part, [(inbound, outbound, paths) for (inbound, outbound), paths in sorted(handovers.items())]
 
 
-def _within(room: dict[Ends, int], route: Route, kind: Kind, wanted: int, cuts: list[CapacityCut]) -> int:
-    limited = [ends for ends in pairwise(route) if ends in room]
-    tightest = min(limited, key=room.__getitem__, default=None)
-    kept = wanted if tightest is None else min(wanted, room[tightest])
-    if tightest and kept < wanted:
+def _plan_limits(plan: FlowPlan) -> dict[Ends, int]:
+    """Return the most paths of each section that the plan limits, in both directions."""
+    limits = {}
+    for norm in plan.sections:
+        if norm.most_paths is not None:
+            limits[norm.from_, norm.to] = limits[norm.to, norm.from_] = norm.most_paths
+    return limits
+
+
+def _strongest_first(paths: _PathsByRoute) -> list[Route]:
+    """Return the routes with the most paths first, then the longest, and then by their stations."""
+    # Three stable sorts need no key tuple for each route, which counts in a large table.
+    routes = sorted(paths)
+    routes.sort(key=len, reverse=True)
+    routes.sort(key=paths.__getitem__, reverse=True)
+    return routes
+
+
+def _take_paths(free_paths: dict[Ends, int], route: Route, kind: Kind, wanted: int, cuts: list[CapacityCut]) -> int:
+    """Take up to `wanted` paths along a route from `free_paths`, and return how many. A shortage goes into `cuts`."""
+    limited_sections = [ends for ends in pairwise(route) if ends in free_paths]
+    if not limited_sections:
+        return wanted
+    tightest = min(limited_sections, key=free_paths.__getitem__)
+    kept = min(wanted, free_paths[tightest])
+    if kept < wanted:
         cuts.append(CapacityCut(route, kind, wanted, kept, tightest))
-    for ends in limited:
-        room[ends] -= kept
+    for ends in limited_sections:
+        free_paths[ends] -= kept
     return kept
-
-
-def _gaps(
-    elements: Sequence[MatrixElement], region: Collection[str] | None, named: Callable[[str], str]
-) -> Iterator[MatrixMismatch]:
-    """Through trains may well be made up or broken up at a node, so these are for the planner to judge."""
-    sent: dict[Ends, float] = defaultdict(float)
-    taken: dict[Ends, float] = defaultdict(float)
-    lone: dict[str, set[str]] = defaultdict(set)
-    described = {own.via for own in elements}
-    for own in elements:
-        if own.kind == "through" and own.from_ and own.to:
-            taken[own.from_, own.via] += own.trains
-            sent[own.via, own.to] += own.trains
-            for near in (own.from_, own.to):
-                if near not in described:
-                    lone[near].add(own.via)
-    for node, near_ones in sorted(lone.items()):
-        if len(near_ones) > 1 and (region is None or node in region):
-            yield MatrixMismatch(
-                node, min(near_ones), f"{named(node)} lies between nodes with through trains, and has no matrix."
-            )
-    for origin, node in sorted(ends for ends, trains in taken.items() if trains > sent.get(ends, trains) + 1e-6):
-        counts = f"{named(node)} passes on {taken[origin, node]:g} trains from {named(origin)}, which passes on only"
-        yield MatrixMismatch(node, origin, f"{counts} {sent[origin, node]:g} towards it. The rest start there.")
-    passing = {ends[1] for ends in taken}
-    for origin, node in sorted(ends for ends in sent if ends not in taken and ends[1] in passing):
-        counts = f"{named(origin)} passes on {sent[origin, node]:g} trains to {named(node)}"
-        yield MatrixMismatch(node, origin, f"{counts}, whose matrix passes none of them on. They end there.")

@@ -1,4 +1,4 @@
-"""Trains that do not run daily share a path, for the fewest path-kilometres."""
+"""Letting trains that do not run daily share paths, for the fewest path-kilometres."""
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
@@ -13,74 +13,106 @@ from nytka.flows.plan import NonDailyTrain
 from nytka.flows.results import Route, SharedPath, Sharing
 from nytka.model.clock import DAY
 
-_MOST_GROUPS = 20_000
-_MOST_TRIALS = 300_000
-_SECONDS = 20
+_MOST_CANDIDATES = 20_000
+_MOST_SETS_TRIED = 300_000
+_TIME_LIMIT_S = 20
+_DAYS_IN_WEEK = 7
+
+_Candidates = dict[frozenset[int], SharedPath]
+"""The path that each set of trains could share, by the trains' indices."""
 
 
-class _Wanted(NamedTuple):
-    special: NonDailyTrain
+class _RoutedTrain(NamedTuple):
+    train: NonDailyTrain
     route: Route
 
 
-def share(nodes: Nodes, specials: Sequence[NonDailyTrain]) -> Sharing:
-    """Every group that could share a path is listed, the small ones first, and the cheapest cover is chosen."""
-    routes = [nodes.way((own.from_, *own.via, own.to), ("specials", index)) for index, own in enumerate(specials)]
-    wanted = sorted(map(_Wanted, specials, routes), key=lambda own: own.special.id)
-    groups: dict[frozenset[int], SharedPath] = {}
-    for number, own in enumerate(wanted):
-        path = _shared(nodes, [own], own.route)
-        assert path is not None
-        groups[frozenset([number])] = path
-    queue, tried = list(groups), set(groups)
-    for members in queue:
-        if not (complete := len(groups) < _MOST_GROUPS and len(tried) < _MOST_TRIALS):
-            break
-        for number, own in enumerate(wanted if len(groups[members].days) < 7 else ()):
-            if (larger := members | {number}) not in tried and (route := _joined(groups[members].route, own.route)):
-                tried.add(larger)
-                if path := _shared(nodes, [wanted[member] for member in sorted(larger)], route):
-                    groups[larger] = path
-                    queue.append(larger)
-    cells = np.array([(member, column) for column, members in enumerate(groups) for member in members]).T
-    once = LinearConstraint(coo_array((np.ones(cells.shape[1]), tuple(cells))), 1, 1)
-    paths, options = list(groups.values()), {"time_limit": _SECONDS, "mip_rel_gap": 0}
-    found = milp([own.km for own in paths], constraints=once, integrality=1, bounds=Bounds(0, 1), options=options)
-    chosen = paths[: len(wanted)] if found.x is None else [a for a, b in zip(paths, found.x, strict=True) if b > 0.5]
+def share_paths(nodes: Nodes, trains: Sequence[NonDailyTrain]) -> Sharing:
+    """Return the paths that carry every train with the fewest kilometres.
+
+    Each set of trains that could share a path is listed, and a set-partitioning programme chooses among them.
+    """
+    routed = [
+        _RoutedTrain(train, nodes.way((train.from_, *train.via, train.to), ("specials", index)))
+        for index, train in enumerate(trains)
+    ]
+    routed.sort(key=lambda member: member.train.id)
+    candidates, is_complete = _list_candidates(nodes, routed)
+    paths = list(candidates.values())
+    separate_paths = paths[: len(routed)]
+
+    cells = np.array([(train, column) for column, members in enumerate(candidates) for train in members]).T
+    each_train_once = LinearConstraint(coo_array((np.ones(cells.shape[1]), tuple(cells))), 1, 1)
+    result = milp(
+        [path.km for path in paths],
+        constraints=each_train_once,
+        integrality=1,
+        bounds=Bounds(0, 1),
+        options={"time_limit": _TIME_LIMIT_S, "mip_rel_gap": 0},
+    )
+    if result.x is None:
+        chosen = separate_paths
+    else:
+        chosen = [path for path, taken in zip(paths, result.x, strict=True) if taken > 0.5]
     return Sharing(
-        paths=sorted(chosen, key=lambda own: own.trains),
-        km=round(sum(own.km for own in chosen), 1),
-        km_apart=round(sum(own.km for own in paths[: len(wanted)]), 1),
-        optimal=complete and bool(found.success),
+        paths=sorted(chosen, key=lambda path: path.trains),
+        km=round(sum(path.km for path in chosen), 1),
+        km_apart=round(sum(path.km for path in separate_paths), 1),
+        optimal=is_complete and bool(result.success),
     )
 
 
-def _joined(one: Route, other: Route) -> Route | None:
-    """The route that covers both, if they run together over a segment and never part."""
+def _list_candidates(nodes: Nodes, routed: list[_RoutedTrain]) -> tuple[_Candidates, bool]:
+    """Return the sets of trains that could share a path, the smallest first, and whether all were listed."""
+    candidates: _Candidates = {}
+    for index, member in enumerate(routed):
+        path = _shared_path(nodes, [member], member.route)
+        assert path is not None
+        candidates[frozenset([index])] = path
+    queue, tried = list(candidates), set(candidates)
+    for members in queue:
+        if len(candidates) >= _MOST_CANDIDATES or len(tried) >= _MOST_SETS_TRIED:
+            return candidates, False
+        if len(candidates[members].days) == _DAYS_IN_WEEK:
+            continue
+        for index, newcomer in enumerate(routed):
+            larger = members | {index}
+            if larger not in tried and (route := _covering_route(candidates[members].route, newcomer.route)):
+                tried.add(larger)
+                if path := _shared_path(nodes, [routed[member] for member in sorted(larger)], route):
+                    candidates[larger] = path
+                    queue.append(larger)
+    return candidates, True
+
+
+def _covering_route(one: Route, other: Route) -> Route | None:
+    """Return the route that covers both, if they run together over a segment and never part."""
     for first, second in ((one, other), (other, one)):
         if second[0] in first[:-1]:
-            common = first[first.index(second[0]) :][: len(second)]
-            route = first + second[len(common) :]
-            if common == second[: len(common)] and len(set(route)) == len(route):
+            overlap = first[first.index(second[0]) :][: len(second)]
+            route = first + second[len(overlap) :]
+            if overlap == second[: len(overlap)] and len(set(route)) == len(route):
                 return route
     return None
 
 
-def _shared(nodes: Nodes, members: list[_Wanted], route: Route) -> SharedPath | None:
-    """With the widest limits that suit them all. One that joins after midnight takes the path of the day before."""
-    ends = {own.route[end] for own in members for end in (0, -1)}
-    runs = []
-    for here, there in pairwise(route):
-        segment, way = nodes.scenario.link[here, there]
-        pure, start, stop = segment.run[nodes.train_class].for_direction(way) or (0, 0, 0)
-        runs.append(pure + start * (here in ends) + stop * (there in ends))
-    ahead, options = dict(zip(route, accumulate(runs, initial=0), strict=True)), []
-    limits = [(own.special.earliest - ahead[own.route[0]], own.special.latest - ahead[own.route[0]]) for own in members]
+def _shared_path(nodes: Nodes, members: list[_RoutedTrain], route: Route) -> SharedPath | None:
+    """Return the path with the widest departure limits that suit all the trains, or None if their times or days clash.
+
+    A train that joins after midnight takes the path of the day before.
+    """
+    stops = {member.route[end] for member in members for end in (0, -1)}
+    time_to = _times_from_origin(nodes, route, stops)
+    # Each train's limits, as times of departure from the path's origin.
+    limits = [(train.earliest - time_to[train.from_], train.latest - time_to[train.from_]) for train, _ in members]
+    options = []
     for earliest in {first % DAY for first, _ in limits}:
-        laps = [(earliest - first) // DAY for first, _ in limits]
-        latest = min(last + lap * DAY for (_, last), lap in zip(limits, laps, strict=True))
+        day_offsets = [(earliest - first) // DAY for first, _ in limits]
+        latest = min(last + offset * DAY for (_, last), offset in zip(limits, day_offsets, strict=True))
         days = [
-            (int(day) - 1 - lap) % 7 + 1 for own, lap in zip(members, laps, strict=True) for day in own.special.days
+            (int(day) - 1 - offset) % _DAYS_IN_WEEK + 1
+            for member, offset in zip(members, day_offsets, strict=True)
+            for day in member.train.days
         ]
         if earliest <= latest and len(set(days)) == len(days):
             options.append((earliest - latest, earliest, latest, sorted(days)))
@@ -88,11 +120,25 @@ def _shared(nodes: Nodes, members: list[_Wanted], route: Route) -> SharedPath | 
         return None
     _, earliest, latest, days = min(options)
     return SharedPath.model_construct(
-        trains=[own.special.id for own in members],
+        trains=[member.train.id for member in members],
         route=route,
-        stops=tuple(name for name in route[1:-1] if name in ends),
+        stops=tuple(station for station in route[1:-1] if station in stops),
         km=round(nodes.km_of(route), 3),
         days="".join(map(str, days)),
         earliest=earliest,
         latest=latest,
     )
+
+
+def _times_from_origin(nodes: Nodes, route: Route, stops: set[str]) -> dict[str, int]:
+    """Return the running time to each station of a route, with the supplements for starting and stopping."""
+    running_times = []
+    for start, end in pairwise(route):
+        segment, direction = nodes.scenario.link[start, end]
+        time, start_supplement, stop_supplement = segment.run[nodes.train_class].for_direction(direction) or (0, 0, 0)
+        if start in stops:
+            time += start_supplement
+        if end in stops:
+            time += stop_supplement
+        running_times.append(time)
+    return dict(zip(route, accumulate(running_times, initial=0), strict=True))

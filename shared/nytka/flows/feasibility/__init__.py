@@ -1,0 +1,1 @@
+"""Whether the network can carry a year's wagon flows, and by which trains."""
