@@ -1,1 +1,1 @@
-"""Calculation variants of the freight flow plan, and issuing one as path requests."""
+"""The flowplan service: it stores and calculates variants of the freight flow plan, and issues one as path requests."""

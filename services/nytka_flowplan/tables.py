@@ -1,3 +1,5 @@
+"""The tables of the flowplan service."""
+
 import sqlalchemy as sa
 
 from nytka_platform.db.base import UtcDateTime
@@ -6,7 +8,8 @@ from nytka_platform.messaging.outbox import outbox_table
 metadata = sa.MetaData()
 outbox_table("flowplan", metadata)
 
-# An edit clears the result, and with it `network`: the version that it was calculated on.
+# `network` is the version of the network that `result` was calculated on, and `messages` holds the codes of the
+# result's messages. An edit clears all three.
 variants = sa.Table(
     "flow_variants",
     metadata,
@@ -20,9 +23,10 @@ variants = sa.Table(
     sa.Column("plan", sa.Text, nullable=False),
     sa.Column("network", sa.Integer),
     sa.Column("result", sa.Text),
+    sa.Column("messages", sa.Text),
 )
 
-# Each has every order that then stands in its timetable.
+# An issue's `orders` are all that then stand in its timetable, including those that it kept from the issue before.
 issues = sa.Table(
     "flow_issues",
     metadata,

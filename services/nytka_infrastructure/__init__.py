@@ -1,1 +1,1 @@
-"""The infrastructure service: immutable versions of each timetable's network."""
+"""The infrastructure service: it keeps the immutable versions of each timetable's network."""

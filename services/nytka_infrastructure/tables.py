@@ -1,3 +1,5 @@
+"""The tables of the infrastructure service."""
+
 import sqlalchemy as sa
 
 from nytka_platform.db.base import UtcDateTime
@@ -6,6 +8,7 @@ from nytka_platform.messaging.outbox import outbox_table
 metadata = sa.MetaData()
 outbox_table("infrastructure", metadata)
 
+# `messages` holds the codes of the summary. It is null in rows that the first release wrote.
 versions = sa.Table(
     "network_versions",
     metadata,
@@ -15,9 +18,10 @@ versions = sa.Table(
     sa.Column("by", sa.Text, nullable=False),
     sa.Column("note", sa.Text),
     sa.Column("summary", sa.Text, nullable=False),
+    sa.Column("messages", sa.Text),
 )
 
-# What each version changed: a station, a segment and so on, as it became. A null body takes it out.
+# Each row is a part, such as a station or a segment, as one version changed it. A null body removes the part.
 parts = sa.Table(
     "network_parts",
     metadata,

@@ -1,4 +1,4 @@
-"""Issuing a variant as path requests, and what became of them."""
+"""The routes that issue a variant as path requests, and report what became of them."""
 
 from collections import defaultdict
 from datetime import datetime
@@ -8,16 +8,18 @@ from urllib.parse import quote
 from fastapi import APIRouter
 from pydantic import TypeAdapter
 
-from nytka.flows.results import PathOrder, Route
-from nytka_flowplan.api.variants import Context
-from nytka_flowplan.context import FlowplanContext
-from nytka_flowplan.tables import issues
+from nytka.flows.issues import IssueUpdate, update_issue
+from nytka.flows.results import Route
+from nytka.messages import message
+from nytka.messages.fields import Text
+from nytka_flowplan import repository
+from nytka_flowplan.calculations import calculate
+from nytka_flowplan.context import Context, FlowplanContext
+from nytka_flowplan.stored_results import read_result
 from nytka_platform.clients.contracts import FlowIssue, RequestStatus
 from nytka_platform.http.auth import Peer, Planner, new_id
 from nytka_platform.http.problems import ProblemError
 from nytka_platform.http.schemas import ResponseModel, TimetableId
-from nytka_platform.messaging.envelope import now
-from nytka_platform.messaging.events import FlowPlanIssued
 
 if TYPE_CHECKING:
     from nytka.flows.calculation import Calculator
@@ -25,115 +27,140 @@ if TYPE_CHECKING:
 router = APIRouter(prefix="/v1", tags=["Flow plans"])
 internal = APIRouter(prefix="/internal")
 
-_FATES = TypeAdapter(dict[str, RequestStatus])
+_STATUSES = TypeAdapter(dict[str, RequestStatus])
 
 
 class Issued(ResponseModel):
+    """How a new issue differs from the one before."""
+
     issue: int
+    """The issue's number in its timetable, from 1."""
     filed: list[str]
-    """The numbers of the trains that are asked for now."""
+    """The numbers of the trains that are requested now."""
     withdrawn: list[str]
+    """The numbers of the trains that are no longer wanted."""
     unchanged: int
+    """How many requests stay as they are."""
 
 
 class RefusedTrain(ResponseModel):
+    """A train of an issue that was refused a path, or has lost it."""
+
     train: str
     request: str
-    reason: str | None
+    reason: Text | None
 
 
 class AssignmentStatus(ResponseModel):
-    """Of one assignment, shared path or group route."""
+    """What has become of the trains of one assignment, shared path or group route."""
 
     route: Route
     kind: str
     trains: list[str]
     booked: int
     waiting: int
+    """How many of its requests have no answer yet."""
     unthreaded: list[RefusedTrain]
 
 
 class IssueReport(ResponseModel):
+    """What has become of an issue's trains."""
+
     issue: int
     variant: str
     by: str
     at: datetime
     waiting: int
-    """Requests that have no answer yet."""
+    """How many requests have no answer yet."""
     assignments: list[AssignmentStatus]
 
 
-async def _fates(here: FlowplanContext, timetable: str) -> dict[str, RequestStatus]:
-    return _FATES.validate_json(await here.call("requests", "GET", f"/internal/flow-plans/{quote(timetable, safe='')}"))
-
-
 @router.post("/flow-variants/{variant}/issue", status_code=202)
-async def issue_flow_variant(planner: Planner, here: Context, variant: str) -> Issued:
-    """File its trains, in place of those that the timetable's last issue had in its region. What is the same stays,
-    and what was refused is asked for again. Each path that is found is booked at once."""
-    row = await here.variant(variant)
-    found, (last, earlier) = await here.result(row), await here.newest_issue(row.timetable)
-    fates = await _fates(here, row.timetable)
+async def issue_flow_variant(planner: Planner, context: Context, variant: str) -> Issued:
+    """Request paths for a variant's trains, in place of those that the timetable's last issue had in its region.
 
-    def work(calculator: "Calculator") -> tuple[list[PathOrder], list[PathOrder]]:
-        region = calculator.plan.terms.region
-        inside = {own.station for own in calculator.plan.nodes if own.region == region}
-        ours = [own for own in earlier.orders.values() if region is None or inside.intersection(own.route)]
-        # Those of other regions come too, so that their numbers are not taken.
-        return ours, calculator.orders(found, list(earlier.orders.values()))
+    A train that is the same stays, and one that was refused is requested again. Each path that is found is booked
+    at once.
+    """
+    row = await repository.get_variant(context.database, variant)
+    calculation = await read_result(row)
+    last_issue = await repository.newest_issue(context.database, row.timetable)
+    earlier = repository.contents_of(last_issue)
+    statuses = await _request_statuses(context, row.timetable, earlier)
+    if row.network != await context.networks.newest_version(row.timetable):
+        detail = message(
+            "flowplan.network_changed", "The network has changed since it was calculated. Calculate it again."
+        )
+        raise ProblemError(409, detail)
 
-    if row.network != await here.networks.newest_version(row.timetable):
-        raise ProblemError(409, "The network has changed since it was calculated. Calculate it again.")
-    network, (replaced, wanted), _ = await here.with_calculator(row, earlier.orders, work)
-    if network != row.network:
-        raise ProblemError(409, "The last change to the network is still being worked in. Try again in a moment.")
-    gone = {own.train.id for own in replaced} | {own.train.id for own in wanted}
-    orders = {request: own for request, own in earlier.orders.items() if own.train.id not in gone}
-    alive = {
-        own.train.id: request for request, own in earlier.orders.items() if fates.get(request, RequestStatus()).alive
-    }
-    orders |= {alive.get(own.train.id) or new_id(): own for own in wanted}
-    number, text = last.number + 1 if last else 1, FlowIssue(network=network, orders=orders).as_text()
-    async with here.transaction() as transaction:
-        fields = {"variant": variant, "by": planner.name, "at": now(), "orders": text}
-        if not await transaction.insert_new(issues, timetable=row.timetable, number=number, **fields):
-            raise ProblemError(409, "Another planner has just issued a variant here. Look at it first.")
-        transaction.add_event(FlowPlanIssued(timetable=row.timetable, variant=variant, issue=number, by=planner.name))
-    numbers = {own.train.id for own in orders.values()}
-    return Issued(
-        issue=number,
-        filed=[own.train.id for request, own in orders.items() if request not in earlier.orders],
-        withdrawn=[own.train.id for own in earlier.orders.values() if own.train.id not in numbers],
-        unchanged=len(orders.keys() & earlier.orders.keys()),
-    )
+    live_requests = {request for request, status in statuses.items() if status.alive}
+
+    def update_with(calculator: "Calculator") -> IssueUpdate:
+        wanted = calculator.orders(calculation, list(earlier.orders.values()))
+        return update_issue(calculator.plan, wanted, earlier.orders, live_requests, new_id)
+
+    calculated = await calculate(context, row, earlier.orders, update_with)
+    if calculated.network != row.network:
+        detail = message(
+            "flowplan.network_change_pending",
+            "The last change to the network is still being worked in. Try again in a moment.",
+        )
+        raise ProblemError(409, detail)
+
+    update = calculated.value
+    number = last_issue.number + 1 if last_issue else 1
+    contents = FlowIssue(network=calculated.network, orders=update.orders)
+    async with context.transaction() as transaction:
+        await repository.add_issue(transaction, row.timetable, number, variant, planner.name, contents)
+    return Issued(issue=number, filed=update.filed, withdrawn=update.withdrawn, unchanged=update.unchanged)
 
 
 @router.get("/timetables/{timetable}/flow-issue")
-async def get_flow_issue(_: Planner, here: Context, timetable: TimetableId) -> IssueReport:
-    """What has become of the last issue's trains, by assignment."""
-    row, issue = await here.newest_issue(timetable)
+async def get_flow_issue(_: Planner, context: Context, timetable: TimetableId) -> IssueReport:
+    """Report what has become of the last issue's trains, by assignment."""
+    row = await repository.newest_issue(context.database, timetable)
     if row is None:
-        raise ProblemError(404, "No flow plan has been issued for this timetable.")
-    fates, by_route = await _fates(here, timetable), defaultdict(list)
+        raise ProblemError(404, message("flowplan.not_issued", "No flow plan has been issued for this timetable."))
+    issue = repository.contents_of(row)
+    statuses = await _request_statuses(context, timetable, issue)
+    trains_by_assignment: dict[tuple[Route, str], dict[str, str]] = defaultdict(dict)
     for request, order in issue.orders.items():
-        by_route[order.route, order.kind].append((request, order.train.id, fates.get(request, RequestStatus())))
+        trains_by_assignment[order.route, order.kind][request] = order.train.id
     assignments = [
-        AssignmentStatus(
-            route=route,
-            kind=kind,
-            trains=[train for _, train, _ in own],
-            booked=sum(fate.state == "booked" for _, _, fate in own),
-            waiting=sum(fate.state == "received" for _, _, fate in own),
-            unthreaded=[RefusedTrain(train=b, request=a, reason=fate.reason) for a, b, fate in own if fate.wanting],
-        )
-        for (route, kind), own in by_route.items()
+        _assignment_status(route, kind, trains, statuses) for (route, kind), trains in trains_by_assignment.items()
     ]
-    waiting = sum(own.waiting for own in assignments)
+    waiting = sum(assignment.waiting for assignment in assignments)
     return IssueReport(
         issue=row.number, variant=row.variant, by=row.by, at=row.at, waiting=waiting, assignments=assignments
     )
 
 
 @internal.get("/flow-issues/{timetable}", response_model_exclude_defaults=True)
-async def newest_issue(_: Peer, here: Context, timetable: str) -> FlowIssue:
-    return (await here.newest_issue(timetable))[1]
+async def newest_issue(_: Peer, context: Context, timetable: str) -> FlowIssue:
+    """Return the orders that now stand in a timetable, for the requests service to file."""
+    return repository.contents_of(await repository.newest_issue(context.database, timetable))
+
+
+async def _request_statuses(context: FlowplanContext, timetable: str, issue: FlowIssue) -> dict[str, RequestStatus]:
+    """Return the status of each of an issue's requests. One that is not filed yet counts as received."""
+    answer = await context.call("requests", "GET", f"/internal/flow-plans/{quote(timetable, safe='')}")
+    filed = _STATUSES.validate_json(answer)
+    return {request: filed.get(request, RequestStatus()) for request in issue.orders}
+
+
+def _assignment_status(
+    route: Route, kind: str, train_by_request: dict[str, str], statuses: dict[str, RequestStatus]
+) -> AssignmentStatus:
+    states = [statuses[request].state for request in train_by_request]
+    return AssignmentStatus(
+        route=route,
+        kind=kind,
+        trains=list(train_by_request.values()),
+        booked=states.count("booked"),
+        waiting=states.count("received"),
+        unthreaded=[
+            RefusedTrain(train=train, request=request, reason=statuses[request].reason)
+            for request, train in train_by_request.items()
+            if statuses[request].wanting
+        ],
+    )

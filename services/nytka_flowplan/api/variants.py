@@ -1,214 +1,264 @@
-"""Storing, editing, calculating, comparing and exporting variants."""
+"""The routes that store, edit, calculate, compare and export the variants of a flow plan."""
 
 import json
+from collections.abc import Mapping, Sequence
+from datetime import datetime
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, Depends, Query, Request
+from fastapi import APIRouter, Query, Request
+from pydantic import Field
 from starlette.responses import Response
 
+from nytka.flows import results
 from nytka.flows.comparison import FlowComparison, compare
 from nytka.flows.plan import FlowPlan
-from nytka.flows.results import Calculation
 from nytka.flows.validation import validate
 from nytka.formats.exports import MEDIA_TYPES
 from nytka.formats.flows.files import FlowFiles, flow_workbook
+from nytka.messages import Message, message
+from nytka.messages.fields import Text, WithMessages
+from nytka.model.serialisation import compact_json
 from nytka.model.values import Id, Value
-from nytka_flowplan.context import OUTLINE, FlowplanContext, FlowVariant
-from nytka_flowplan.tables import variants
+from nytka_flowplan import repository
+from nytka_flowplan.calculations import calculate, compute
+from nytka_flowplan.context import Context, FlowplanContext
+from nytka_flowplan.stored_results import NO_RESULT, read_result, result_columns, result_document
 from nytka_platform.db.base import Row
 from nytka_platform.http.auth import Planner, new_id
 from nytka_platform.http.pagination import Page, Pagination
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.schemas import MOST_REVISIONS, REPEATABLE, TimetableId, example
+from nytka_platform.http.schemas import MOST_REVISIONS, REPEATABLE, ResponseModel, TimetableId, example
 from nytka_platform.messaging.envelope import now
-from nytka_platform.service import get_context
 
 router = APIRouter(prefix="/v1", tags=["Flow plans"])
 
-Context = Annotated[FlowplanContext, Depends(get_context)]
-Base = Annotated[int | None, Query(ge=1, le=MOST_REVISIONS, description="Refuse if this is not its version.")]
-Form = Literal["plan.xlsx", "tables.xlsx", "flows.svg"]
+BaseVersion = Annotated[int | None, Query(ge=1, le=MOST_REVISIONS, description="Refuse if this is not its version.")]
+ExportName = Literal["plan.xlsx", "tables.xlsx", "flows.svg"]
 
-_SAMPLE = {
+_EXAMPLE_PLAN = {
     "terms": {"name": "Base", "year": 2032, "unevenness": 0.1},
     "wagon_flows": [{"from": "A", "to": "D", "wagons": 12_000}, {"from": "C", "to": "D", "wagons": 9000}],
 }
-_TYPES = {"xlsx": MEDIA_TYPES["xlsx"], "svg": "image/svg+xml"}
+_EXAMPLE_EDIT = {"nodes": [{"station": "C", "renumbering": True}]}
+_MEDIA_TYPES = {"xlsx": MEDIA_TYPES["xlsx"], "svg": "image/svg+xml"}
 
 
-def _body(sample: object) -> dict[str, Any]:
-    content = {"schema": {"$ref": "#/components/schemas/FlowPlan"}, "example": sample}
-    return {"requestBody": {"required": True, "content": {"application/json": content}}}
+class FlowVariant(ResponseModel):
+    """A calculation variant of the flow plan."""
+
+    id: str
+    timetable: str
+    name: str | None
+    year: int | None
+    version: int
+    """It rises with each edit."""
+    by: str
+    at: datetime
+    network: int | None
+    """The version of the network that it was calculated on. It is null until then, and after an edit."""
+    notices: list[Text] = Field(default_factory=list)
+    """What this call adjusted or assumed."""
 
 
 class VariantCopyRequest(Value):
-    """What the copy has otherwise."""
+    """What a copy has in place of its original's name, year and timetable."""
 
     name: Id
     year: int | None = None
     timetable: Id | None = None
 
 
-def _view(row: Row, notices: list[str] | None = None) -> FlowVariant:
-    return FlowVariant.model_validate({**row._mapping, "notices": notices or []})
+# This only adds `messages` to the OpenAPI document. The answer itself is the stored JSON.
+class Calculation(WithMessages, results.Calculation):
+    """The result of every step of a flow plan. A step for which the plan has no rows is left out."""
 
 
-async def _fields(
-    here: FlowplanContext, timetable: str, body: bytes, earlier: str | None = None
-) -> tuple[dict[str, Any], list[str]]:
-    """The columns for a plan that fits the network. Each sheet of the body replaces that of the earlier plan."""
-    network = await here.networks.get(timetable, await here.networks.newest_version(timetable))
-
-    def read() -> dict[str, Any]:
-        files = (FlowFiles().read(earlier.encode()) if earlier else FlowFiles()).read(body)
-        plan = files.plan()
-        with files.placing():
-            plan = validate(plan, network)
-        text = plan.model_dump_json(by_alias=True, exclude_defaults=True)
-        return {"name": plan.terms.name, "year": plan.terms.year, "plan": text, "result": None, "network": None}
-
-    return await here.compute(read)
+def _plan_body(example_body: object) -> dict[str, Any]:
+    """Return the `openapi_extra` of a route that reads its flow plan itself, because it may be a workbook."""
+    content = {"schema": {"$ref": "#/components/schemas/FlowPlan"}, "example": example_body}
+    return {"requestBody": {"required": True, "content": {"application/json": content}}}
 
 
-async def _add(here: FlowplanContext, by: str, timetable: str, body: bytes, earlier: str | None = None) -> FlowVariant:
-    fields, notices = await _fields(here, timetable, body, earlier)
-    fields |= {"id": new_id(), "timetable": timetable, "version": 1, "by": by, "at": now()}
-    async with here.transaction() as transaction:
-        await transaction.insert(variants, [fields])
-    return FlowVariant.model_validate(fields | {"notices": notices})
-
-
-async def _change(here: FlowplanContext, row: Row, fields: dict[str, Any]) -> Row:
-    same = variants.update().where(variants.c.id == row.id, variants.c.version == row.version)
-    async with here.transaction() as transaction:
-        if changed := await transaction.row(same.values(fields).returning(*OUTLINE.selected_columns)):
-            return changed
-    raise ProblemError(409, "The variant was changed meanwhile. Look at it again first.")
-
-
-@router.post("/timetables/{timetable}/flow-variants", status_code=201, openapi_extra=_body(_SAMPLE))
-async def add_flow_variant(planner: Planner, here: Context, timetable: TimetableId, request: Request) -> FlowVariant:
-    """Store a flow plan for this timetable's network. The body may be its workbook too."""
-    return await _add(here, planner.name, timetable, await request.body())
+@router.post("/timetables/{timetable}/flow-variants", status_code=201, openapi_extra=_plan_body(_EXAMPLE_PLAN))
+async def add_flow_variant(planner: Planner, context: Context, timetable: TimetableId, request: Request) -> FlowVariant:
+    """Store a flow plan for this timetable's network. The body is the plan as JSON, or its workbook."""
+    return await _create_variant(context, planner.name, timetable, await request.body())
 
 
 @router.get("/flow-variants")
 async def list_flow_variants(
-    _: Planner, here: Context, paging: Pagination, timetable: str | None = None
+    _: Planner, context: Context, paging: Pagination, timetable: str | None = None
 ) -> Page[FlowVariant]:
-    """The newest first."""
-    query = OUTLINE.where(variants.c.timetable == timetable) if timetable else OUTLINE
-    return await paging.of_rows(here.database, query, variants.c.id, _view, newest_first=True)
+    """List the variants, the newest first."""
+    return await repository.list_variants(context.database, paging, timetable, _view)
 
 
 @router.get("/flow-variants/{variant}")
-async def get_flow_variant(_: Planner, here: Context, variant: str) -> FlowVariant:
-    """Its version, and whether it has a result."""
-    return _view(await here.variant(variant))
+async def get_flow_variant(_: Planner, context: Context, variant: str) -> FlowVariant:
+    """Return a variant's version, and whether it has a result."""
+    return _view(await repository.get_variant(context.database, variant))
 
 
 @router.get("/flow-variants/{variant}/plan", response_model=FlowPlan)
-async def get_flow_plan(_: Planner, here: Context, variant: str) -> Response:
-    """Its input, with each station by its id."""
-    return Response((await here.variant(variant)).plan, media_type="application/json")
+async def get_flow_plan(_: Planner, context: Context, variant: str) -> Response:
+    """Return a variant's input, with each station named by its id."""
+    row = await repository.get_variant(context.database, variant)
+    return Response(row.plan, media_type="application/json")
 
 
-@router.patch("/flow-variants/{variant}", openapi_extra=_body({"nodes": [{"station": "C", "renumbering": True}]}))
+@router.patch("/flow-variants/{variant}", openapi_extra=_plan_body(_EXAMPLE_EDIT))
 async def edit_flow_variant(
-    planner: Planner, here: Context, variant: str, request: Request, base: Base = None
+    planner: Planner, context: Context, variant: str, request: Request, base: BaseVersion = None
 ) -> FlowVariant:
-    """Each sheet that is given replaces its own. The result is cleared."""
-    row = await here.variant(variant)
+    """Replace the sheets that the body gives, and clear the variant's result."""
+    row = await repository.get_variant(context.database, variant)
     if base not in (None, row.version):
-        raise ProblemError(409, f"{row.by} has made version {row.version} of it meanwhile. Look at it again first.")
-    fields, notices = await _fields(here, row.timetable, await request.body(), row.plan)
-    return _view(
-        await _change(here, row, fields | {"version": row.version + 1, "by": planner.name, "at": now()}), notices
-    )
+        detail = message(
+            "flowplan.version_conflict",
+            "{by} has made version {version} of it meanwhile. Look at it again first.",
+            by=row.by,
+            version=row.version,
+        )
+        raise ProblemError(409, detail)
+    columns, notices = await _read_plan(context, row.timetable, await request.body(), row.plan)
+    columns |= {"version": row.version + 1, "by": planner.name, "at": now()}
+    async with context.transaction() as transaction:
+        return _view(await repository.update_variant(transaction, row, columns), notices)
 
 
 @router.delete("/flow-variants/{variant}")
-async def remove_flow_variant(_: Planner, here: Context, variant: str) -> FlowVariant:
-    """Paths that it has issued stay."""
-    row = await here.variant(variant)
-    async with here.transaction() as transaction:
-        await transaction.execute(variants.delete().where(variants.c.id == variant))
+async def remove_flow_variant(_: Planner, context: Context, variant: str) -> FlowVariant:
+    """Delete a variant. The paths that it has issued stay."""
+    row = await repository.get_variant(context.database, variant)
+    async with context.transaction() as transaction:
+        await repository.delete_variant(transaction, variant)
     return _view(row)
 
 
 @router.post("/flow-variants/{variant}/copies", status_code=201, openapi_extra=example({"name": "Next", "year": 2033}))
-async def copy_flow_variant(planner: Planner, here: Context, variant: str, copy: VariantCopyRequest) -> FlowVariant:
-    """A new variant with the same input, for this timetable or another."""
-    row = await here.variant(variant)
+async def copy_flow_variant(planner: Planner, context: Context, variant: str, copy: VariantCopyRequest) -> FlowVariant:
+    """Make a new variant with the same input, for this timetable or another."""
+    row = await repository.get_variant(context.database, variant)
     terms = json.loads(row.plan).get("terms", {}) | {"name": copy.name, "year": copy.year or row.year}
     body = json.dumps({"terms": terms}).encode()
-    return await _add(here, planner.name, copy.timetable or row.timetable, body, row.plan)
+    return await _create_variant(context, planner.name, copy.timetable or row.timetable, body, row.plan)
 
 
 @router.post("/flow-variants/{variant}/calculation", openapi_extra=REPEATABLE)
-async def calculate_flow_variant(_: Planner, here: Context, variant: str) -> FlowVariant:
-    """Work out every step, among the timetable's other trains. Nothing is filed yet."""
-    row = await here.variant(variant)
-    issued = (await here.newest_issue(row.timetable))[1].orders
-    network, text, notices = await here.with_calculator(row, issued, lambda own: own.everything().model_dump_json())
-    return _view(await _change(here, row, {"result": text, "network": network}), notices)
+async def calculate_flow_variant(_: Planner, context: Context, variant: str) -> FlowVariant:
+    """Calculate every step of a variant, among the timetable's other trains. No path is requested yet."""
+    row = await repository.get_variant(context.database, variant)
+    issued = repository.contents_of(await repository.newest_issue(context.database, row.timetable))
+    calculated = await calculate(
+        context, row, issued.orders, lambda calculator: result_columns(calculator.everything())
+    )
+    columns = {**calculated.value, "network": calculated.network}
+    async with context.transaction() as transaction:
+        return _view(await repository.update_variant(transaction, row, columns), calculated.notices)
 
 
 @router.get("/flow-variants/{variant}/result", response_model=Calculation)
-async def get_flow_result(_: Planner, here: Context, variant: str) -> Response:
-    """What `nytka flowplan calculate --json` would give."""
-    row = await here.variant(variant)
-    return Response(row.result or await here.result(row), media_type="application/json")
+async def get_flow_result(_: Planner, context: Context, variant: str) -> Response:
+    """Return what `nytka flowplan calculate --json` would give, with the codes of its messages."""
+    row = await repository.get_variant(context.database, variant)
+    return Response(await result_document(row), media_type="application/json")
 
 
 @router.get("/flow-variants/{variant}/comparison")
 async def compare_flow_variants(
     _: Planner,
-    here: Context,
+    context: Context,
     variant: str,
     other: Annotated[
         str | None, Query(alias="with", description="By default, the newest calculated variant of the year before.")
     ] = None,
 ) -> FlowComparison:
-    """How its assignments and totals differ from another's."""
-    row = await here.variant(variant)
+    """Show how a variant's assignments and totals differ from another's."""
+    row = await repository.get_variant(context.database, variant)
+    other_row: Row | None
     if other is None:
-        earlier = variants.c.year == (row.year or 0) - 1, variants.c.result.is_not(None)
-        same_first = (variants.c.timetable == row.timetable).desc(), variants.c.id.desc()
-        if (other := await here.database.value(OUTLINE.where(*earlier).order_by(*same_first).limit(1))) is None:
-            raise ProblemError(409, "No variant of the year before has been calculated. Name one as `with`.")
-    return compare(await here.result(await here.variant(other)), await here.result(row))
+        other_row = await repository.newest_calculated_variant(context.database, (row.year or 0) - 1, row.timetable)
+    else:
+        other_row = await repository.get_variant(context.database, other)
+    if other_row is None:
+        detail = message(
+            "flowplan.nothing_to_compare", "No variant of the year before has been calculated. Name one as `with`."
+        )
+        raise ProblemError(409, detail)
+    return compare(await read_result(other_row), await read_result(row))
 
 
 @router.get(
     "/flow-variants/{variant}/exports/{export}",
     response_class=Response,
-    responses={200: {"content": {own: {} for own in _TYPES.values()}}},
+    responses={200: {"content": {media_type: {} for media_type in _MEDIA_TYPES.values()}}},
 )
 async def export_flow_variant(
     _: Planner,
-    here: Context,
+    context: Context,
     variant: str,
-    export: Form,
+    export: ExportName,
     region: Id | None = None,
     language: Literal["en", "uk"] = "en",
 ) -> Response:
-    """Its input as a workbook to edit; or its tables or its picture, for the network or a region."""
-    row = await here.variant(variant)
-    found = None if export == "plan.xlsx" else await here.result(row)
+    """Export a variant's input as a workbook to edit, or its tables or picture for the network or one region."""
+    row = await repository.get_variant(context.database, variant)
+    calculation = None if export == "plan.xlsx" else await read_result(row)
 
     def render() -> bytes:
+        # The drawing libraries would slow the service's start.
         from nytka.diagram.flow_report import report_workbook
         from nytka.diagram.flows import flow_picture
         from nytka.diagram.render import picture_of
 
-        if found is None:
+        if calculation is None:
             return flow_workbook(FlowPlan.model_validate_json(row.plan), language)
-        return (
-            picture_of([flow_picture(found, region)], "svg")
-            if export == "flows.svg"
-            else report_workbook(found, region)
-        )
+        if export == "flows.svg":
+            return picture_of([flow_picture(calculation, region)], "svg")
+        return report_workbook(calculation, region)
 
+    content, _notices = await compute(context, render)
+    extension = export.rpartition(".")[-1]
     headers = {"Content-Disposition": f'attachment; filename="{export}"'}
-    return Response((await here.compute(render))[0], media_type=_TYPES[export.partition(".")[2]], headers=headers)
+    return Response(content, media_type=_MEDIA_TYPES[extension], headers=headers)
+
+
+def _view(row: Row, notices: Sequence[Message] = ()) -> FlowVariant:
+    return _view_of_columns(row._asdict(), notices)
+
+
+def _view_of_columns(columns: Mapping[str, Any], notices: Sequence[Message]) -> FlowVariant:
+    summary = {column.name: columns[column.name] for column in repository.SUMMARY_COLUMNS}
+    return FlowVariant(**summary, notices=list(notices))
+
+
+async def _read_plan(
+    context: FlowplanContext, timetable: str, body: bytes, base_plan: str | None
+) -> tuple[dict[str, Any], list[Message]]:
+    """Check an uploaded plan against the newest network, and return its columns and the notices about it.
+
+    Each sheet of the body replaces the same sheet of `base_plan`, which is a stored plan's JSON.
+    """
+    network = await context.networks.get(timetable, await context.networks.newest_version(timetable))
+
+    def read() -> dict[str, Any]:
+        files = FlowFiles()
+        if base_plan:
+            files.read(base_plan.encode())
+        plan = files.read(body).plan()
+        with files.placing():
+            plan = validate(plan, network)
+        return {"name": plan.terms.name, "year": plan.terms.year, "plan": compact_json(plan), **NO_RESULT}
+
+    return await compute(context, read)
+
+
+async def _create_variant(
+    context: FlowplanContext, by: str, timetable: str, body: bytes, base_plan: str | None = None
+) -> FlowVariant:
+    """Store an uploaded plan as a new variant. Any sheet that the body lacks comes from `base_plan`."""
+    columns, notices = await _read_plan(context, timetable, body, base_plan)
+    columns |= {"id": new_id(), "timetable": timetable, "version": 1, "by": by, "at": now()}
+    async with context.transaction() as transaction:
+        await repository.add_variant(transaction, columns)
+    return _view_of_columns(columns, notices)

@@ -1,196 +1,210 @@
-"""A timetable's network: reading it, its history, and editing it."""
+"""The routes that read a timetable's network and its history, and edit it."""
 
 import asyncio
 from datetime import datetime
+from operator import itemgetter
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Query, Request
+from fastapi import APIRouter, Query, Request
 from starlette.responses import JSONResponse
 
 from nytka.errors import collecting_notices
 from nytka.formats import parse_scenario
+from nytka.messages import message
+from nytka.messages.fields import Text
 from nytka.model import Closure, Scenario
 from nytka.model.editing import NetworkEdit, Parts, Removals, assemble, key_of, parts_of
 from nytka.model.values import Name
 from nytka.revisions.allocation import AS_IN_FILES
 from nytka_infrastructure import repository
-from nytka_infrastructure.tables import versions
-from nytka_platform.db.base import Row
+from nytka_infrastructure.changes import ChangedPart, changed_parts, summarise
+from nytka_infrastructure.context import Context, InfrastructureContext
 from nytka_platform.http.auth import Anyone, Peer, Planner
 from nytka_platform.http.pagination import Page, Pagination
 from nytka_platform.http.problems import ProblemError, not_found
 from nytka_platform.http.schemas import MOST_REVISIONS, Number, ResponseModel, TimetableId, example
-from nytka_platform.service import StoringService, get_context
 
 router = APIRouter(prefix="/v1/timetables/{timetable}", tags=["Network"])
 internal = APIRouter(prefix="/internal/networks/{timetable}")
 
-Context = Annotated[StoringService, Depends(get_context)]
 AtVersion = Annotated[int | None, Query(ge=1, le=MOST_REVISIONS, description="By default, the newest.")]
-Note = Annotated[Name | None, Query(description="Why, for the network's history.")]
+BaseVersion = Annotated[
+    int | None, Query(ge=1, le=MOST_REVISIONS, description="Refuse if this is not the newest version.")
+]
+Note = Annotated[Name | None, Query(description="The reason for the edit, for the network's history.")]
+
+_EXAMPLE_EDIT = {"running_times": [{"from": "A", "to": "B", "class": "freight", "run": ["15m", "2m", "1m"]}]}
+_EXAMPLE_CLOSURE = {"segment": ["A", "B"], "from": "13:00", "to": "15:00", "days": "6"}
 
 
 class NetworkVersion(ResponseModel):
+    """An entry in a network's history."""
+
     version: int
     at: datetime
     by: str
     note: str | None
-    summary: str
+    summary: Text
+    """How many parts of each kind it added, changed and removed."""
 
 
 class PartChange(ResponseModel):
+    """One part of the network before and after a version. Either side is null where the part is absent."""
+
     kind: str
     before: dict[str, Any] | None
     after: dict[str, Any] | None
 
 
 class VersionInFull(NetworkVersion):
+    """An entry in a network's history, with each part that it changed."""
+
     changes: list[PartChange]
 
 
 class NetworkEditResult(ResponseModel):
+    """What an edit did to the network."""
+
     version: int
-    """The paths follow in a revision that names it as its `network`."""
-    summary: str
-    notices: list[str]
+    """The network's version after the edit. The paths follow in a revision that names it as its `network`."""
+    summary: Text
+    notices: list[Text]
+    """What was adjusted or assumed."""
 
 
 class ClosureCreated(NetworkEditResult):
+    """What adding a closure did to the network."""
+
     id: str
-    """The closure's."""
+    """The closure's id."""
 
 
 class ListedClosure(ResponseModel):
+    """A closure, with the id by which it can be lifted."""
+
     id: str
     closure: Annotated[Closure, AS_IN_FILES]
 
 
-def _version(row: Row) -> NetworkVersion:
-    return NetworkVersion.model_validate(row, from_attributes=True)
-
-
-async def _parts(here: StoringService, timetable: str, version: int | None) -> tuple[int, Parts]:
-    version = await repository.existing_version(here.database, timetable, version)
-    return version, await repository.parts_at(here.database, timetable, version)
-
-
 @router.get("/network", response_model=Scenario)
-async def get_network(_: Anyone, here: Context, timetable: TimetableId, version: AtVersion = None) -> JSONResponse:
-    """The network, as a scenario with no trains. The header `Nytka-Network-Version` says which version it is."""
-    version, parts = await _parts(here, timetable, version)
+async def get_network(_: Anyone, context: Context, timetable: TimetableId, version: AtVersion = None) -> JSONResponse:
+    """Return the network as a scenario with no trains. The header `Nytka-Network-Version` gives its version."""
+    version, parts = await repository.load_network(context.database, timetable, version)
     return JSONResponse(assemble(parts), headers={"Nytka-Network-Version": str(version)})
 
 
 @router.get("/network/versions")
 async def list_network_versions(
-    _: Planner, here: Context, timetable: TimetableId, paging: Pagination
+    _: Planner, context: Context, timetable: TimetableId, paging: Pagination
 ) -> Page[NetworkVersion]:
-    """Who changed the network and when, the newest first."""
-    await repository.newest_version(here.database, timetable)
-    query = versions.select().where(versions.c.timetable == timetable)
-    return await paging.of_rows(here.database, query, versions.c.version, _version, newest_first=True)
+    """List who changed the network and when, the newest version first."""
+    return await repository.list_versions(context.database, paging, timetable, NetworkVersion.model_validate)
 
 
 @router.get("/network/versions/{version}")
-async def get_network_version(_: Planner, here: Context, timetable: TimetableId, version: Number) -> VersionInFull:
-    """What a version changed: each part as it was and as it became."""
-    row = await here.database.row(
-        versions.select().where(versions.c.timetable == timetable, versions.c.version == version)
-    )
-    if row is None:
-        raise not_found("version of the network")
-    before, after = [await repository.parts_at(here.database, timetable, number) for number in (version - 1, version)]
+async def get_network_version(_: Planner, context: Context, timetable: TimetableId, version: Number) -> VersionInFull:
+    """Show what a version changed: each part as it was and as it became."""
+    fields = await repository.get_version(context.database, timetable, version)
+    before = await repository.parts_at(context.database, timetable, version - 1)
+    after = await repository.parts_at(context.database, timetable, version)
     changes = [
-        PartChange(kind=kind, before=old, after=new)
-        for (kind, _), (old, new) in repository.difference(before, after).items()
+        PartChange(kind=part.kind, before=part.before, after=part.after) for part in changed_parts(before, after)
     ]
-    return VersionInFull(**dict(_version(row)), changes=changes)
+    return VersionInFull(**fields, changes=changes)
 
 
-def _edited(parts: Parts, edit: NetworkEdit) -> tuple[repository.Difference, list[str]]:
-    with collecting_notices() as notices:
-        return repository.difference(parts, parts_of(parse_scenario(edit.applied_to(parts)))), notices
-
-
-async def _edit(
-    here: StoringService, timetable: str, edit: NetworkEdit, by: str, note: str | None, base: int | None = None
-) -> NetworkEditResult:
-    while True:
-        version, parts = await _parts(here, timetable, None)
-        if base not in (None, version):
-            raise ProblemError(409, f"The network is now at version {version}, not {base}. Look at it again first.")
-        changed, notices = await asyncio.to_thread(_edited, parts, edit)
-        if not changed:
-            return NetworkEditResult(version=version, summary="nothing changed", notices=notices)
-        async with here.transaction() as transaction:
-            if await repository.add_version(transaction, timetable, version + 1, changed, by, note):
-                return NetworkEditResult(version=version + 1, summary=repository.summary_of(changed), notices=notices)
-
-
-@router.patch(
-    "/network",
-    openapi_extra=example(
-        {"running_times": [{"from": "A", "to": "B", "class": "freight", "run": ["15m", "2m", "1m"]}]}
-    ),
-)
+@router.patch("/network", openapi_extra=example(_EXAMPLE_EDIT))
 async def edit_network(
     planner: Planner,
-    here: Context,
+    context: Context,
     timetable: TimetableId,
     edit: NetworkEdit,
     note: Note = None,
-    base: Annotated[
-        int | None, Query(ge=1, le=MOST_REVISIONS, description="Refuse if this is not the newest version.")
-    ] = None,
+    base: BaseVersion = None,
 ) -> NetworkEditResult:
-    """Make a new version. The paths that it breaks are threaded again."""
-    return await _edit(here, timetable, edit, planner.name, note, base)
+    """Make a new version of the network. The paths that it breaks are threaded again."""
+    return await _save_edit(context, timetable, edit, planner.name, note, base)
 
 
 @router.get("/closures")
-async def list_closures(_: Anyone, here: Context, timetable: TimetableId, paging: Pagination) -> Page[ListedClosure]:
-    """The closures of the newest version."""
-    parts = (await _parts(here, timetable, None))[1]
-    found = [(key, part) for (kind, key), part in parts.items() if kind == "closures"]
-    return paging.of_list(found, lambda pair: pair[0], lambda pair: ListedClosure(id=pair[0], closure=pair[1]))
+async def list_closures(_: Anyone, context: Context, timetable: TimetableId, paging: Pagination) -> Page[ListedClosure]:
+    """List the closures of the network's newest version."""
+    _version, parts = await repository.load_network(context.database, timetable)
+    closures = [{"id": key, "closure": part} for (kind, key), part in parts.items() if kind == "closures"]
+    return paging.of_list(closures, itemgetter("id"), ListedClosure.model_validate)
 
 
-@router.post(
-    "/closures",
-    status_code=201,
-    openapi_extra=example({"segment": ["A", "B"], "from": "13:00", "to": "15:00", "days": "6"}),
-)
+@router.post("/closures", status_code=201, openapi_extra=example(_EXAMPLE_CLOSURE))
 async def add_closure(
-    planner: Planner, here: Context, timetable: TimetableId, closure: Closure, note: Note = None
+    planner: Planner, context: Context, timetable: TimetableId, closure: Closure, note: Note = None
 ) -> ClosureCreated:
-    """Shut a segment. A train that this hinders on some of its days gets a variant for those days."""
-    edited = await _edit(here, timetable, NetworkEdit(closures=(closure,)), planner.name, note)
-    return ClosureCreated(**dict(edited), id=key_of(closure))
+    """Close a segment. A train that this hinders on some of its days gets a variant for those days."""
+    result = await _save_edit(context, timetable, NetworkEdit(closures=(closure,)), planner.name, note)
+    return ClosureCreated(**dict(result), id=key_of(closure))
 
 
 @router.delete("/closures/{closure}")
 async def lift_closure(
-    planner: Planner, here: Context, timetable: TimetableId, closure: str, note: Note = None
+    planner: Planner, context: Context, timetable: TimetableId, closure: str, note: Note = None
 ) -> NetworkEditResult:
-    """Take a closure away. Lost paths are tried again, and the others stay as they are."""
-    if ("closures", closure) not in (await _parts(here, timetable, None))[1]:
-        raise not_found("closure")
-    return await _edit(here, timetable, NetworkEdit(remove=Removals(closures=(closure,))), planner.name, note)
+    """Remove a closure. Lost paths are tried again, and the others stay as they are."""
+    _version, parts = await repository.load_network(context.database, timetable)
+    if ("closures", closure) not in parts:
+        raise not_found(message("noun.closure", "closure"))
+    return await _save_edit(context, timetable, NetworkEdit(remove=Removals(closures=(closure,))), planner.name, note)
 
 
 @internal.put("")
-async def create_network(_: Peer, here: Context, timetable: str, by: str, request: Request) -> None:
-    plain = await request.json()
-    changed = await asyncio.to_thread(lambda: repository.difference({}, parts_of(parse_scenario(plain))))
-    async with here.transaction() as transaction:
-        await repository.add_version(transaction, timetable, 1, changed, by, None)
+async def create_network(_: Peer, context: Context, timetable: str, by: str, request: Request) -> None:
+    """Store a new timetable's network as its first version. Sending it again changes nothing."""
+    document = await request.json()
+    changes = await asyncio.to_thread(lambda: changed_parts({}, parts_of(parse_scenario(document))))
+    async with context.transaction() as transaction:
+        await repository.try_add_version(transaction, timetable, repository.FIRST_VERSION, changes, by, None)
 
 
 @internal.get("/newest")
-async def newest(_: Peer, here: Context, timetable: str) -> int:
-    return await repository.newest_version(here.database, timetable)
+async def newest(_: Peer, context: Context, timetable: str) -> int:
+    """Return the number of the network's newest version."""
+    return await repository.newest_version(context.database, timetable)
 
 
 @internal.get("/{version}")
-async def network_version(_: Peer, here: Context, timetable: str, version: int) -> JSONResponse:
-    return JSONResponse(assemble((await _parts(here, timetable, version))[1]))
+async def network_version(_: Peer, context: Context, timetable: str, version: int) -> JSONResponse:
+    """Return one version of the network, as a scenario with no trains."""
+    _version, parts = await repository.load_network(context.database, timetable, version)
+    return JSONResponse(assemble(parts))
+
+
+def _changes_from(edit: NetworkEdit, parts: Parts) -> list[ChangedPart]:
+    """Return the parts that an edit changes, or raise `InputError` if it leaves the network invalid."""
+    return changed_parts(parts, parts_of(parse_scenario(edit.applied_to(parts))))
+
+
+async def _save_edit(
+    context: InfrastructureContext,
+    timetable: str,
+    edit: NetworkEdit,
+    by: str,
+    note: str | None,
+    base: int | None = None,
+) -> NetworkEditResult:
+    """Apply an edit to the newest version, and start again if another edit is stored first."""
+    while True:
+        version, parts = await repository.load_network(context.database, timetable)
+        if base not in (None, version):
+            detail = message(
+                "network.version_conflict",
+                "The network is now at version {version}, not {base}. Look at it again first.",
+                version=version,
+                base=base,
+            )
+            raise ProblemError(409, detail)
+        with collecting_notices() as notices:
+            changes = await asyncio.to_thread(_changes_from, edit, parts)
+        if not changes:
+            summary = message("network.nothing_changed", "nothing changed")
+            return NetworkEditResult(version=version, summary=summary, notices=list(notices))
+        async with context.transaction() as transaction:
+            if await repository.try_add_version(transaction, timetable, version + 1, changes, by, note):
+                return NetworkEditResult(version=version + 1, summary=summarise(changes), notices=list(notices))

@@ -85,7 +85,7 @@ def with_renumbering(plan: FlowPlan, names: Sequence[str]) -> FlowPlan:
 
 def stations_named(plan: FlowPlan, *sheets: str) -> set[str]:
     """Return every station that the given sheets of the plan name."""
-    cells = set()
+    cells: set[str | tuple[str, ...] | None] = set()
     for sheet in sheets:
         for field in _STATION_FIELDS[sheet]:
             cells.update(map(attrgetter(field), getattr(plan, sheet)))
