@@ -1,4 +1,4 @@
-"""From wagon flows to booked paths, on the example with a junction."""
+"""Storing, calculating and issuing flow plans through the gateway."""
 
 import io
 
@@ -9,47 +9,67 @@ from nytka.examples import example
 from nytka.examples.junction import flow_plan
 from nytka.formats.files import as_plain
 from nytka.formats.flows.files import flow_workbook
+from nytka.model.clock import DAY, HOUR
 from tests.support.api_client import eventually
 from tests.support.builders import plain_line
+from tests.support.servers import thorough_when_distributed
 
 
-def issue(site, timetable, variant):
+def add_variant(site, timetable, plan=None, **options):
+    """Store a plan, and return its variant's address."""
+    variant = site.planner.post(f"{timetable}/flow-variants", plan, status=201, **options)
+    return f"flow-variants/{variant['id']}"
+
+
+def calculate_and_issue(site, timetable, variant):
+    """Return the answer to issuing a variant, and the issue's report once every request is answered."""
+
+    def final_report():
+        report = site.planner.get(f"{timetable}/flow-issue")
+        return None if report["waiting"] else report
+
     site.planner.post(f"{variant}/calculation")
     issued = site.planner.post(f"{variant}/issue", status=202)
-    return issued, eventually(lambda: not (own := site.planner.get(f"{timetable}/flow-issue"))["waiting"] and own)
+    return issued, eventually(final_report)
 
 
-def add(site, timetable, plan=None, **more):
-    return f"flow-variants/{site.planner.post(f'{timetable}/flow-variants', plan, status=201, **more)['id']}"
+def connection_waits(scenario, paths):
+    """Return the seconds from each feeding train's arrival to the onward train's departure."""
+    calls = {(path.train, call.station): call for path in paths.paths for call in path.calls}
+    return [
+        (calls[train.id, connection.station].departure - calls[connection.from_, connection.station].arrival) % DAY
+        for train in scenario.trains
+        for connection in train.connections
+    ]
 
 
+def is_numbered_by_direction(scenario, train):
+    _, direction = scenario.onward(train, 1)
+    return direction == ("forward" if int(train.id) % 2 else "backward")
+
+
+@thorough_when_distributed
 def test_wagon_flows_become_booked_paths_and_a_second_issue_changes_only_what_differs(site):
     timetable = site.load(as_plain(example("junction")))
-    variant = add(site, timetable, content=flow_workbook(flow_plan()))
-    issued, report = issue(site, timetable, variant)
-    assert [own["unthreaded"] for own in report["assignments"] if own["unthreaded"]] == []
-    assert sum(own["booked"] for own in report["assignments"]) == len(issued["filed"]) > 40
+    variant = add_variant(site, timetable, content=flow_workbook(flow_plan()))
+    first, report = calculate_and_issue(site, timetable, variant)
+    assert [train for assignment in report["assignments"] for train in assignment["unthreaded"]] == []
+    assert len(first["filed"]) > 40
+    assert sum(assignment["booked"] for assignment in report["assignments"]) == len(first["filed"])
     scenario, paths = site.files(timetable)
-    assert (nytka.check(scenario, paths).violations, paths.rejected) == ([], ())
-    calls = {path.train: {call.station: call for call in path.calls} for path in paths.paths}
-    waits = [
-        (calls[own.id][terms.station].departure - calls[terms.from_][terms.station].arrival) % 86_400
-        for own in scenario.trains
-        for terms in own.connections
-    ]
+    assert nytka.check(scenario, paths).violations == []
+    assert paths.rejected == ()
+    waits = connection_waits(scenario, paths)
     assert len(waits) == 2
-    assert all(45 * 60 <= wait <= 3 * 3600 for wait in waits)
-    assert all(
-        int(own.id) % 2 == (scenario.onward(own, 1)[1] == "forward") for own in scenario.trains if len(own.route) < 6
-    )
+    assert min(waits) >= 45 * 60
+    assert max(waits) <= 3 * HOUR
+    short_runs = [train for train in scenario.trains if len(train.route) < 6]
+    assert [train.id for train in short_runs if not is_numbered_by_direction(scenario, train)] == []
 
-    assert issue(site, timetable, variant)[0] == {
-        "issue": 2,
-        "filed": [],
-        "withdrawn": [],
-        "unchanged": len(issued["filed"]),
-    }
-    assert site.files(timetable)[1] == paths
+    second, _ = calculate_and_issue(site, timetable, variant)
+    assert second == {"issue": 2, "filed": [], "withdrawn": [], "unchanged": len(first["filed"])}
+    _, paths_after = site.files(timetable)
+    assert paths_after == paths
 
     copy = f"flow-variants/{site.planner.post(f'{variant}/copies', {'name': 'Next', 'year': 2028})['id']}"
     corrections = [
@@ -59,34 +79,58 @@ def test_wagon_flows_become_booked_paths_and_a_second_issue_changes_only_what_di
     site.planner.call("PATCH", f"{copy}?base=1", {"matrix": corrections})
     site.planner.call("PATCH", f"{copy}?base=1", {"matrix": []}, status=409)
     site.planner.post(f"{copy}/issue", status=409)
-    again, _ = issue(site, timetable, copy)
-    changes = sorted(own["after"] - own["before"] for own in site.planner.get(f"{copy}/comparison")["differences"])
-    assert changes == [-len(again["withdrawn"]), len(again["filed"])]
-    wanted = set(calls) - set(again["withdrawn"]) | set(again["filed"])
+    third, _ = calculate_and_issue(site, timetable, copy)
+    differences = site.planner.get(f"{copy}/comparison")["differences"]
+    changes = sorted(difference["after"] - difference["before"] for difference in differences)
+    assert changes == [-len(third["withdrawn"]), len(third["filed"])]
+    wanted = ({path.train for path in paths.paths} - set(third["withdrawn"])) | set(third["filed"])
     eventually(lambda: set(site.paths(timetable)) == wanted)
 
-    book = openpyxl.load_workbook(
-        io.BytesIO(site.planner.send("GET", f"{copy}/exports/tables.xlsx?region=North").content)
-    )
-    codes = {(row[1], row[3]) for row in book["Assignments"].iter_rows(min_row=2, values_only=True)}
+    export = site.planner.send("GET", f"{copy}/exports/tables.xlsx?region=North")
+    workbook = openpyxl.load_workbook(io.BytesIO(export.content))
+    rows = workbook["Assignments"].iter_rows(min_row=2, values_only=True)
+    codes = {(from_code, to_code) for _, from_code, _, to_code, *_ in rows}
     assert ("010100", "011202") in codes
     assert ("020804", "020509") not in codes
-    assert len(book["Picture"]._images) == 1
+    assert len(workbook["Picture"]._images) == 1
 
 
 def test_what_cannot_be_threaded_is_reported_against_its_assignment_and_asked_for_again(embedded):
     timetable = embedded.load(plain_line("AB", run=(7200, 0, 0)))
-    plan = {"sections": [{"from": "A", "to": "B", "most_paths": 14}]}
-    variant = add(embedded, timetable, plan | {"matrix": [{"via": "A", "to": "B", "kind": "section", "trains": 14}]})
-    (assignment,) = issue(embedded, timetable, variant)[1]["assignments"]
-    refused = [own["train"] for own in assignment["unthreaded"]]
-    assert (assignment["route"], assignment["booked"] + len(refused)) == (["A", "B"], 14)
+    plan = {
+        "sections": [{"from": "A", "to": "B", "most_paths": 14}],
+        "matrix": [{"via": "A", "to": "B", "kind": "section", "trains": 14}],
+    }
+    variant = add_variant(embedded, timetable, plan)
+    _, report = calculate_and_issue(embedded, timetable, variant)
+    (assignment,) = report["assignments"]
+    refused = [train["train"] for train in assignment["unthreaded"]]
+    assert assignment["route"] == ["A", "B"]
+    assert assignment["booked"] + len(refused) == 14
     assert len(refused) >= 3
     assert "blocked" in assignment["unthreaded"][0]["reason"]
-    assert issue(embedded, timetable, variant)[0]["filed"] == refused
+    second, _ = calculate_and_issue(embedded, timetable, variant)
+    assert second["filed"] == refused
 
 
 def test_a_mistake_in_an_upload_names_its_cell(embedded):
     timetable = embedded.load(plain_line("AB"))
     problem = embedded.planner.post(f"{timetable}/flow-variants", content=flow_workbook(flow_plan()), status=422)
     assert problem["errors"][0]["place"] == ["Nodes!A2"]
+
+
+def test_the_warnings_of_a_result_have_codes(embedded):
+    timetable = embedded.load(plain_line("ABCD"))
+    plan = {
+        "nodes": [{"station": "D", "most_trains": 1}],
+        "wagon_flows": [{"from": "C", "to": "D", "wagons": 100_000}],
+        "matrix": [
+            {"from": "A", "via": "B", "to": "C", "kind": "through", "trains": 1},
+            {"from": "B", "via": "C", "to": "D", "kind": "through", "trains": 2},
+        ],
+    }
+    variant = add_variant(embedded, timetable, plan)
+    embedded.planner.post(f"{variant}/calculation")
+    codes = embedded.planner.get(f"{variant}/result")["messages"]
+    assert codes["/table/gaps/0/message"]["code"] == "flows.trains_start_at_neighbour"
+    assert codes["/year/shortfalls/0/limits/0"] == {"code": "flows.limit_station", "params": {"station": "D"}}
