@@ -23,6 +23,8 @@ from tests.support.random_cases import random_scenario
 
 STARTER = commented_text("starter")
 SCHEMAS = ROOT / "schemas"
+# The record of the Python API is kept in the same folder, but is not a file that users load.
+STORED_FILES = sorted(set(STORED.glob("*.json")) - set(STORED.glob("python-api-*.json")))
 
 
 @pytest.fixture
@@ -233,9 +235,10 @@ def test_a_message_is_saved_as_plain_text(tmp_path, name):
         ({"extra_stops": "maybe"}, "trains[0].extra_stops (поїзд a): знайдено 'maybe'. Запишіть true або false."),
         (
             {"anchor": {"station": "A", "time": 0, "earliest": 0, "latest": 0, "event": "x"}},
-            "trains[0].anchor.event (поїзд a): значення 'x' не дозволене. Запишіть 'departure' або 'arrival'.",
+            "trains[0].anchor.event (поїзд a): значення 'x' не дозволене. Запишіть 'arrival' або 'departure'.",
         ),
     ],
+    ids=["type", "choices"],
 )
 def test_pydantics_errors_can_be_translated(changes, ukrainian):
     with pytest.raises(InputError) as caught:
@@ -249,7 +252,7 @@ def test_the_schemas_have_not_drifted(model):
     assert stored == json_schema(model), "run `make schemas`"
 
 
-@pytest.mark.parametrize("file", sorted(STORED.glob("*.json")), ids=lambda file: file.name)
+@pytest.mark.parametrize("file", STORED_FILES, ids=lambda file: file.name)
 def test_files_of_each_released_format_still_open_whole(file):
     for same in (file, *file.parent.glob(f"{file.stem}.xlsx")):
         assert as_plain(nytka.load(same)) == json.loads(file.read_text(encoding="utf-8"))
