@@ -1,4 +1,4 @@
-"""Fixtures for every test, and the rules that choose a test's tier and its worker."""
+"""Fixtures for every test, and the rule that chooses a test's worker."""
 
 import importlib.util
 import re
@@ -10,7 +10,6 @@ from hypothesis import settings
 
 from nytka.formats.files import as_plain
 from tests.support.locations import DATA, SHARED
-from tests.thorough import THOROUGH
 
 pytest_plugins = ["tests.support.servers"]
 
@@ -33,8 +32,6 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if group := server_group(item):
             item.add_marker(pytest.mark.xdist_group(group))
-        if THOROUGH.match(item.name):
-            item.add_marker(pytest.mark.thorough)
 
 
 @pytest.fixture(scope="session")

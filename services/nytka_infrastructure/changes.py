@@ -4,7 +4,7 @@ from collections import Counter
 from typing import Any, NamedTuple
 
 from nytka.messages import Message, join_messages, message, plural_message
-from nytka.model.editing import Parts
+from nytka.model.editing import NetworkParts
 
 
 class ChangedPart(NamedTuple):
@@ -23,7 +23,7 @@ class ChangedPart(NamedTuple):
         return "removed" if self.after is None else "changed"
 
 
-def changed_parts(before: Parts, after: Parts) -> list[ChangedPart]:
+def changed_parts(before: NetworkParts, after: NetworkParts) -> list[ChangedPart]:
     """Return the parts that differ, in the old network's order and with new parts last."""
     parts = (ChangedPart(kind, key, before.get((kind, key)), after.get((kind, key))) for kind, key in before | after)
     return [part for part in parts if part.before != part.after]

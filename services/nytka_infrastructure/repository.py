@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from nytka.messages import message
 from nytka.messages.fields import attach_messages, find_messages
-from nytka.model.editing import Parts
+from nytka.model.editing import NetworkParts
 from nytka_infrastructure.changes import ChangedPart, summarise
 from nytka_infrastructure.tables import parts, versions
 from nytka_platform.db.base import Reader, Row
@@ -53,7 +53,7 @@ async def list_versions(reader: Reader, paging: Paging, timetable: str, view: Ca
     )
 
 
-async def load_network(reader: Reader, timetable: str, version: int | None = None) -> tuple[int, Parts]:
+async def load_network(reader: Reader, timetable: str, version: int | None = None) -> tuple[int, NetworkParts]:
     """Return the number and the parts of a version, by default the newest. Raise a 404 if there is no such version."""
     newest = await newest_version(reader, timetable)
     version = version or newest
@@ -62,10 +62,10 @@ async def load_network(reader: Reader, timetable: str, version: int | None = Non
     return version, await parts_at(reader, timetable, version)
 
 
-async def parts_at(reader: Reader, timetable: str, version: int) -> Parts:
+async def parts_at(reader: Reader, timetable: str, version: int) -> NetworkParts:
     """Return a network's parts after all changes up to a version. Before the first version it has none."""
     query = parts.select().where(parts.c.timetable == timetable, parts.c.version <= version)
-    network: Parts = {}
+    network: NetworkParts = {}
     for row in await reader.rows(query.order_by(parts.c.version, parts.c.position)):
         if row.body is None:
             del network[row.kind, row.key]

@@ -14,7 +14,7 @@ from nytka.flows.comparison import FlowComparison, compare
 from nytka.flows.plan import FlowPlan
 from nytka.flows.validation import validate
 from nytka.formats.exports import MEDIA_TYPES
-from nytka.formats.flows.files import FlowFiles, flow_workbook
+from nytka.formats.flows.files import FlowPlanReader, flow_workbook
 from nytka.messages import Message, message
 from nytka.messages.fields import Text, WithMessages
 from nytka.model.serialisation import compact_json
@@ -242,11 +242,11 @@ async def _read_plan(
     network = await context.networks.get(timetable, await context.networks.newest_version(timetable))
 
     def read() -> dict[str, Any]:
-        files = FlowFiles()
+        files = FlowPlanReader()
         if base_plan:
             files.read(base_plan.encode())
         plan = files.read(body).plan()
-        with files.placing():
+        with files.locating_issues():
             plan = validate(plan, network)
         return {"name": plan.terms.name, "year": plan.terms.year, "plan": compact_json(plan), **NO_RESULT}
 

@@ -13,7 +13,7 @@ from nytka.formats import parse_scenario
 from nytka.messages import message
 from nytka.messages.fields import Text
 from nytka.model import Closure, Scenario
-from nytka.model.editing import NetworkEdit, Parts, Removals, assemble, key_of, parts_of
+from nytka.model.editing import NetworkEdit, NetworkParts, Removals, assemble, key_of, parts_of
 from nytka.model.values import Name
 from nytka.revisions.allocation import AS_IN_FILES
 from nytka_infrastructure import repository
@@ -176,7 +176,7 @@ async def network_version(_: Peer, context: Context, timetable: str, version: in
     return JSONResponse(assemble(parts))
 
 
-def _changes_from(edit: NetworkEdit, parts: Parts) -> list[ChangedPart]:
+def _changes_from(edit: NetworkEdit, parts: NetworkParts) -> list[ChangedPart]:
     """Return the parts that an edit changes, or raise `InputError` if it leaves the network invalid."""
     return changed_parts(parts, parts_of(parse_scenario(edit.applied_to(parts))))
 

@@ -175,8 +175,8 @@ def _fill(solution: IncrementalSolution, templates: list[Train], wait_rate: int)
         for template in list(still_fitting):
             number = solution.add_train(template.model_copy(update={"id": f"spare path on trial {len(added)}"}))
             rates = solution.problem.trains[number]
-            rates["wait"], rates["shift"] = wait_rate, 1
-            solution.problem.legs["fee"][solution.encoding.events(number)] = 0
+            rates["wait_rate"], rates["shift_rate"] = wait_rate, 1
+            solution.problem.legs["stop_cost"][solution.encoding.events(number)] = 0
             if solution.cheapest(number) is None:
                 still_fitting.remove(template)
                 continue

@@ -106,7 +106,7 @@ def _measure(scenario: Scenario, timetable: Timetable, class_: str, laws: DelayM
     with collecting_notices():
         simulation = simulate(scenario, timetable, runs=FORECAST_DAYS, laws=laws, seed=seed)
         verdict = check(scenario, timetable)
-    by_section_and_class = indicators(scenario, timetable).workings
+    by_section_and_class = indicators(scenario, timetable).section_stats
     speed = next((stats.sectional_speed for (_, name), stats in by_section_and_class.items() if name == class_), None)
     return SweepStep(
         trains=len(timetable.paths),

@@ -33,8 +33,8 @@ class _DelayIncrease:
 
 def _delay_increases(result: DayResult) -> list[_DelayIncrease]:
     """Return each rise in a train's delay, in order of time."""
-    events, delays = result.network.arrays.events, result.delays
-    actual = EventGraph(result.unrolled.scenario, result.actual)
+    events, delays = result.graph.arrays.events, result.delays
+    actual = EventGraph(result.expansion.scenario, result.actual)
     after_recovery = np.roll(delays, 1) - events["slack"]
     carried = np.where(events["is_first"], 0, np.maximum(0, after_recovery))
     after_slow_running = np.where(events["is_first"], 0, after_recovery + result.extra_running)
@@ -87,7 +87,7 @@ def causes_of_one_day(result: DayResult) -> tuple[DelayCause, ...]:
     Each rise goes under the last one of the train that caused it. If that train was on time, it goes under the last
     one of its own train; and failing both, under the last primary delay.
     """
-    graph = result.network
+    graph = result.graph
     by_run: dict[int, list[_DelayIncrease]] = defaultdict(list)
     roots: list[_DelayIncrease] = []
 
@@ -125,10 +125,10 @@ def causes_of_one_day(result: DayResult) -> tuple[DelayCause, ...]:
 
 def _as_delay_cause(result: DayResult, increase: _DelayIncrease) -> DelayCause:
     """Return a tree of rises with its runs named by their trains' ids."""
-    graph = result.network
+    graph = result.graph
 
     def train_of(event: int) -> str:
-        train_id, _ = result.unrolled.origin[graph.train(event).id]
+        train_id, _ = result.expansion.origin[graph.train(event).id]
         return train_id
 
     return DelayCause(
@@ -144,7 +144,7 @@ def _as_delay_cause(result: DayResult, increase: _DelayIncrease) -> DelayCause:
 
 def accumulation(result: DayResult) -> list[tuple[int, int, int]]:
     """Return, for each rise in delay, its time, the number of trains delayed so far, and their total delay so far."""
-    graph = result.network
+    graph = result.graph
 
     def start_of(increase: _DelayIncrease) -> int:
         return int(graph.times[increase.event] + result.delays[increase.event]) - increase.seconds

@@ -28,8 +28,8 @@ _QUIET_S = 6 * HOUR
 class DayResult:
     """The outcome of one simulated day. Each array is indexed by the events of the time expansion."""
 
-    unrolled: TimeExpansion
-    network: EventGraph
+    expansion: TimeExpansion
+    graph: EventGraph
     """The event graph of the expansion's planned paths."""
     holds: Array
     extra_running: Array
@@ -40,17 +40,17 @@ class DayResult:
     @cached_property
     def delays(self) -> Array:
         """Each event's delay in seconds."""
-        return np.asarray(Events(self.unrolled.scenario, self.actual).times - self.network.times)
+        return np.asarray(Events(self.expansion.scenario, self.actual).times - self.graph.times)
 
     def worst_runs(self, events: Events) -> BatchResult:
         """Return each train's most delayed run, as a batch of one day over the original timetable's events."""
-        graph = self.network
+        graph = self.graph
         running = np.zeros((1, len(events.paths)), np.bool_)
         delays, unimpeded = np.zeros((2, 1, len(events.times)), np.int64)
         total_delays = np.bincount(graph.trains, self.delays, len(graph.paths))
         # A train's worst run comes last, and so overwrites its others.
         for run in np.lexsort((total_delays, self.delays[graph.finals])):
-            train_id, _ = self.unrolled.origin[graph.paths[run][0].id]
+            train_id, _ = self.expansion.origin[graph.paths[run][0].id]
             train = events.number[train_id]
             running[0, train] = True
             delays[0, events.of_train(train)] = self.delays[graph.of_train(run)]
@@ -60,9 +60,9 @@ class DayResult:
     def late_runs(self) -> list[LateRun]:
         """Return the planned and the actual path of each run that was late anywhere."""
         late_runs, actual_paths = [], self.actual.by_train()
-        for run in np.unique(self.network.trains[self.delays > 0]):
-            _, planned = self.network.paths[run]
-            train_id, day = self.unrolled.origin[planned.train]
+        for run in np.unique(self.graph.trains[self.delays > 0]):
+            _, planned = self.graph.paths[run]
+            train_id, day = self.expansion.origin[planned.train]
             late_runs.append(
                 LateRun(
                     day=day,
@@ -102,7 +102,7 @@ def run_day(
         until = max(int(events.times.max(initial=0)), last_primary + days * DAY)
         expansion = TimeExpansion(scenario, timetable, day, since, until)
         result = _run_expansion(expansion, events, primaries, policy, faulty_trains, patience, seed)
-        late_times = (result.network.times + result.delays)[result.delays > 0]
+        late_times = (result.graph.times + result.delays)[result.delays > 0]
         if not scenario.repeats_daily or late_times.max(initial=since) < until - _QUIET_S:
             return result
     if most_days == MOST_DAYS:

@@ -40,13 +40,13 @@ def late_paths(day: DayResult, caption: str, section: str | None = None) -> Figu
         caption: The line under the title.
         section: The section to show. By default, the part of the main line that has delay.
     """
-    graph, scenario = day.network, day.unrolled.scenario
+    graph, scenario = day.graph, day.expansion.scenario
     late_events = np.flatnonzero(day.delays > 0)
     (corridor,) = choose_corridors(scenario, section, (), paged=False)
     if not section:
         corridor = _part_with_delay(scenario, corridor, {graph.station(event) for event in late_events.tolist()})
     frame, rows = _hours_with_delay(day), corridor.rows
-    sheet, placer = Sheet(frame, corridor, shortest_runs(day.unrolled.planned)), LabelPlacer()
+    sheet, placer = Sheet(frame, corridor, shortest_runs(day.expansion.planned)), LabelPlacer()
     sheet.draw_background(caption)
     for closure, area in content.closures(frame, rows):
         sheet.draw_closure(closure, area)
@@ -64,7 +64,7 @@ def late_paths(day: DayResult, caption: str, section: str | None = None) -> Figu
         if run not in late_runs:
             trace(train, actual[train.id], "on time")
             continue
-        number, _ = day.unrolled.origin[train.id]
+        number, _ = day.expansion.origin[train.id]
         final_delay = int(day.delays[graph.finals[run]])
         label = f"{shorten(number, 14)} +{duration(final_delay)}" if final_delay else shorten(number, 14)
         trace(train, planned, "as planned")
@@ -85,12 +85,12 @@ def _part_with_delay(scenario: Scenario, corridor: Corridor, late_stations: set[
 def _hours_with_delay(day: DayResult) -> content.Frame:
     """Return a frame from a little before the first late event to a little after the last, of two hours or more."""
     late = day.delays > 0
-    planned_times = day.network.times[late]
+    planned_times = day.graph.times[late]
     first = int(planned_times.min()) if late.any() else 0
     since = first // HOUR * HOUR - _HALF_HOUR
     last = int((planned_times + day.delays[late]).max(initial=since + 2 * HOUR))
     until = round_up(last + 10 * MINUTE, _HALF_HOUR)
-    return content.Frame(day.unrolled.scenario, since, min(until, since + LONGEST_SHEET), None)
+    return content.Frame(day.expansion.scenario, since, min(until, since + LONGEST_SHEET), None)
 
 
 def _draw_label(sheet: Sheet, placer: LabelPlacer, points: Sequence[Point], text: str) -> None:

@@ -15,7 +15,7 @@ from scipy.sparse.csgraph import shortest_path
 from nytka.diagram.charts import BLUE, ORANGE, new_chart
 from nytka.diagram.labels import shorten
 from nytka.flows.results import Calculation, Ends
-from nytka.formats.flows.tables import Tables
+from nytka.formats.flows.tables import FlowTables
 
 Vector = NDArray[np.float64]
 
@@ -38,7 +38,7 @@ _EPSILON = 1e-9
 
 def flow_picture(calculation: Calculation, region: str | None = None) -> Figure:
     """Draw the freight paths a day between the nodes, in one region or in the whole network."""
-    in_region = Tables(calculation, region).touches
+    in_region = FlowTables(calculation, region).touches
     paths_by_kind = {kind: Counter[Ends]() for kind in _FILL_BY_KIND}
     for assignment in calculation.table.assignments:
         sections = filter(in_region, pairwise(assignment.route))

@@ -12,7 +12,7 @@ from nytka.messages import Message, join_messages, message, nouns
 from nytka.model import Closure, Scenario, Section, Segment, Station, Timetable, Train
 from nytka.model.editing import NetworkEdit, parts_of
 from nytka.model.validation import limits
-from nytka.model.validation.consistency import PartialItem, Parts, inconsistencies
+from nytka.model.validation.consistency import PartialItem, ScenarioParts, inconsistencies
 from nytka.model.values import Date, Id, Value
 
 V = TypeVar("V", bound=Value)
@@ -191,11 +191,11 @@ def _with_placeholder_headway(segment: dict[str, Any]) -> dict[str, Any]:
     return segment | {"headway": 0, "computed": _mapping(segment.get("computed")) | {"basis": "", "headway": 0}}
 
 
-def _parse_partly(data: dict[str, Any]) -> Parts | None:
+def _parse_partly(data: dict[str, Any]) -> ScenarioParts | None:
     """Return as much of a faulty scenario as can be read, or None if too little is left to check references by."""
     if not (_items(data, "stations") and _items(data, "segments") and isinstance(data.get("classes"), dict)):
         return None
-    return Parts(
+    return ScenarioParts(
         daily=_valid_or_none(TypeAdapter(bool), data.get("repeats_daily")) is not False,
         period=_valid_or_none(TypeAdapter(tuple[Date, Date]), data.get("period")),
         stations=[_parse_item(Station, item, []) for item in _items(data, "stations")],

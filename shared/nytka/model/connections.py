@@ -8,7 +8,7 @@ from nytka.model.clock import DAY
 from nytka.model.trains import Connection, Train
 
 
-class Connected(NamedTuple):
+class ConnectedPair(NamedTuple):
     """Two trains with a connection: the onward train takes wagons from the feeder, within the limits in `terms`."""
 
     feeder: Train
@@ -40,16 +40,16 @@ class Connected(NamedTuple):
         return (departure - arrival - self.opens) // DAY if daily else 0
 
 
-def connected_to(onward: Train, feeder: Train) -> Iterator[Connected]:
+def connected_to(onward: Train, feeder: Train) -> Iterator[ConnectedPair]:
     """Yield the connections in which one train waits for another, or for the train of which that is a variant."""
     if onward.id == feeder.id or onward.replaces == feeder.id or feeder.replaces == onward.id:
         return
     for connection in onward.connections:
         if connection.from_ in (feeder.id, feeder.variant_of) and connection.station in feeder.route[1:]:
-            yield Connected(feeder, onward, connection)
+            yield ConnectedPair(feeder, onward, connection)
 
 
-def connected_among(trains: Iterable[Train]) -> Iterator[Connected]:
+def connected_among(trains: Iterable[Train]) -> Iterator[ConnectedPair]:
     """Yield every connection between two of the given trains."""
     trains = list(trains)
     waiting = [train for train in trains if train.connections]

@@ -19,7 +19,7 @@ from nytka.model.trains import TrainClass
 from nytka.model.validation import limits
 from nytka.model.values import Id, RunTime, Value
 
-Parts = dict[tuple[str, str], Any]
+NetworkParts = dict[tuple[str, str], Any]
 """A network's parts as plain values, by their kind (such as "stations") and their key, in the network's order."""
 
 _LIST_KINDS = ("stations", "segments", "sections", "closures")
@@ -69,7 +69,7 @@ class NetworkEdit(Value):
     locomotives: dict[Id, Locomotive] = Field(default_factory=dict, max_length=limits.CLASSES)
     remove: Removals = Removals()
 
-    def applied_to(self, network: Parts) -> dict[str, Any]:
+    def applied_to(self, network: NetworkParts) -> dict[str, Any]:
         """Return the edited network, as plain values that are yet to be validated. The argument is not changed.
 
         Raises:
@@ -89,7 +89,7 @@ class NetworkEdit(Value):
 
     # Each of these steps changes the parts in place, and yields an issue for whatever it cannot do.
 
-    def _remove_items(self, parts: Parts) -> Iterator[InputIssue]:
+    def _remove_items(self, parts: NetworkParts) -> Iterator[InputIssue]:
         for kind in _LIST_KINDS:
             for index, name in enumerate(getattr(self.remove, kind)):
                 place = ("remove", kind, index)
@@ -99,7 +99,7 @@ class NetworkEdit(Value):
                 elif parts.pop((kind, name), None) is None:
                     yield InputIssue(place, unknown_name_message(_NOUNS[kind], name, _of_kind(parts, kind)))
 
-    def _put_items(self, parts: Parts) -> Iterator[InputIssue]:
+    def _put_items(self, parts: NetworkParts) -> Iterator[InputIssue]:
         for kind in _LIST_KINDS:
             seen: set[str] = set()
             for index, item in enumerate(getattr(self, kind)):
@@ -110,7 +110,7 @@ class NetworkEdit(Value):
                 seen.add(key)
         parts.update(_mapping_parts(self))
 
-    def _set_running_times(self, parts: Parts) -> Iterator[InputIssue]:
+    def _set_running_times(self, parts: NetworkParts) -> Iterator[InputIssue]:
         for index, times in enumerate(self.running_times):
             segment = parts.get(("segments", _segment_key(times.from_, times.to)))
             if segment is None:
@@ -123,7 +123,7 @@ class NetworkEdit(Value):
                 by_direction = segment.setdefault("run", {}).setdefault(times.class_, {})
                 by_direction.update(compact_dict(RunTimes(**{direction: times.run})))
 
-    def _remove_restrictions(self, parts: Parts) -> Iterator[InputIssue]:
+    def _remove_restrictions(self, parts: NetworkParts) -> Iterator[InputIssue]:
         for index, restriction in enumerate(self.remove.restrictions):
             place = ("remove", "restrictions", index)
             segment, stored = parts.get(("segments", _segment_key(*restriction.segment))), _as_stored(restriction)
@@ -137,7 +137,7 @@ class NetworkEdit(Value):
                     message("edit.no_restriction", "the segment has no such restriction. Give it as it was entered."),
                 )
 
-    def _add_restrictions(self, parts: Parts) -> Iterator[InputIssue]:
+    def _add_restrictions(self, parts: NetworkParts) -> Iterator[InputIssue]:
         for index, restriction in enumerate(self.restrictions):
             segment, stored = parts.get(("segments", _segment_key(*restriction.segment))), _as_stored(restriction)
             if segment is None:
@@ -154,17 +154,17 @@ def key_of(item: Station | Segment | Section | Closure) -> str:
     return _segment_key(item.from_, item.to) if isinstance(item, Segment) else item.id
 
 
-def parts_of(network: Scenario) -> Parts:
+def parts_of(network: Scenario) -> NetworkParts:
     """Split a scenario into parts, leaving out its trains."""
     top_level = network.model_dump(
         mode="json", exclude_defaults=True, exclude={*_LIST_KINDS, *_MAPPING_KINDS, "trains"}
     )
-    parts: Parts = {_TOP_LEVEL: top_level}
+    parts: NetworkParts = {_TOP_LEVEL: top_level}
     parts.update(((kind, key_of(item)), compact_dict(item)) for kind in _LIST_KINDS for item in getattr(network, kind))
     return parts | _mapping_parts(network)
 
 
-def assemble(parts: Parts) -> dict[str, Any]:
+def assemble(parts: NetworkParts) -> dict[str, Any]:
     """Join parts into the plain values of a scenario with no trains."""
     scenario = {
         "format": "nytka-scenario/1",
@@ -178,12 +178,12 @@ def assemble(parts: Parts) -> dict[str, Any]:
     return scenario
 
 
-def _mapping_parts(source: Scenario | NetworkEdit) -> Parts:
+def _mapping_parts(source: Scenario | NetworkEdit) -> NetworkParts:
     """Return the classes and the locomotives of a scenario or an edit, as parts."""
     return {(kind, name): compact_dict(item) for kind in _MAPPING_KINDS for name, item in getattr(source, kind).items()}
 
 
-def _of_kind(parts: Parts, wanted: str) -> dict[str, Any]:
+def _of_kind(parts: NetworkParts, wanted: str) -> dict[str, Any]:
     return {key: part for (kind, key), part in parts.items() if kind == wanted}
 
 

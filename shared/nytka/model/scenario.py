@@ -17,7 +17,7 @@ from nytka.model.permanent_way import Movement, Signalling, locks_of
 from nytka.model.rolling_stock import BUNDLED, Consist, Locomotive
 from nytka.model.trains import Train, TrainClass
 from nytka.model.validation import limits
-from nytka.model.validation.consistency import Parts, TrainValidator, inconsistencies
+from nytka.model.validation.consistency import ScenarioParts, TrainValidator, inconsistencies
 from nytka.model.validation.rounding import round_to_resolution
 from nytka.model.values import Date, Direction, Factor, Id, Name, Resolution, RunTime, Value
 
@@ -64,8 +64,8 @@ class Scenario(Value):
     """The percentage that is added to each computed pure running time."""
     signalling: Signalling = Signalling()
 
-    def _parts(self) -> Parts:
-        return Parts(
+    def _parts(self) -> ScenarioParts:
+        return ScenarioParts(
             daily=self.repeats_daily,
             period=self.period,
             stations=self.stations,

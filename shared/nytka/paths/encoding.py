@@ -169,9 +169,9 @@ class Encoding:
         if anchor is None:
             return row | {"anchor_event": first_event, "earliest": -limits.TIME, "latest": limits.TIME}
         return row | {
-            "wait": self.scale.rate(class_.wait_cost),
+            "wait_rate": self.scale.rate(class_.wait_cost),
             "late_rate": 0 if train.deadline is None else self.scale.rate(class_.late_cost),
-            "shift": self.scale.rate(class_.shift_cost),
+            "shift_rate": self.scale.rate(class_.shift_cost),
             "reject_cost": self.scale.cost(class_.reject_cost),
             "anchor_event": first_event + train.anchor_event,
             "wished_time": anchor.time,

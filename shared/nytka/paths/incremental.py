@@ -112,7 +112,7 @@ class IncrementalSolution(WorkingSolution):
             return None
         best_cost, best_steps = self.draft_cost(train), self.copy_draft(train)
         for factor in _WAIT_RATE_FACTORS:
-            wait_rate = factor * max(1, int(row["wait"] + row["shift"]))
+            wait_rate = factor * max(1, int(row["wait_rate"] + row["shift_rate"]))
             raised_budget = min(best_cost, budget) + wait_rate * int(row["max_wait"])
             if self.search_once(train, among, budget=raised_budget, wait_rate=wait_rate) is None:
                 break

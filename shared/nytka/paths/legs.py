@@ -117,7 +117,7 @@ class LegEncoder:
             "approach_table": station_lanes.approach_table,
             "from_station": lanes.at[previous].number,
             "throat_move": 0 if is_origin else lanes.reserve_throat_move(station.id, previous, train.class_, "arrival"),
-            "fee": 0 if must_stand else self._scale.cost(stop_cost),
+            "stop_cost": 0 if must_stand else self._scale.cost(stop_cost),
             "min_duration": min_dwell,
             "slack": _UNLIMITED if max_dwell is None else (max_dwell - min_dwell) // step * step,
             "max_duration": max_duration // step * step,
@@ -199,13 +199,13 @@ def _fix_times(fixed: tuple[tuple[int, int], ...], legs: list[Row]) -> None:
     times = [time for call in fixed for time in call]
     for leg, time, next_time in zip(legs, times, [*times[1:], times[-1]], strict=True):
         leg.update(earliest=time, latest=time, fastest=time - times[0], slowest=time - times[0])
-        leg.update(min_duration=next_time - time, min_stand=next_time - time, slack=0, max_duration=_UNLIMITED, fee=0)
-        leg.update(may_pass=False, may_stand=True, must_stand=True)
+        leg.update(min_duration=next_time - time, min_stand=next_time - time, slack=0, max_duration=_UNLIMITED)
+        leg.update(stop_cost=0, may_pass=False, may_stand=True, must_stand=True)
 
 
 def _merge_free_stops(legs: list[Row]) -> None:
     """Treat passing as a stop of no length wherever stopping costs neither time nor money, which saves a front."""
     for event in range(2, len(legs) - 2, 2):
         run_in, stay, run_out = legs[event - 1 : event + 2]
-        if stay["may_stand"] and not (stay["fee"] or run_in["brake_supplement"] or run_out["start_supplement"]):
+        if stay["may_stand"] and not (stay["stop_cost"] or run_in["brake_supplement"] or run_out["start_supplement"]):
             stay.update(may_pass=False, min_stand=stay["min_duration"])

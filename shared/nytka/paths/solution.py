@@ -160,7 +160,7 @@ class WorkingSolution:
     def cheapest(self, train: int, budget: int = INFINITE_COST, among: SolutionArrays | None = None) -> int | None:
         """Draft the cheapest valid path that costs at most `budget`, and return its cost, or None if there is none."""
         row = self.problem.trains[train]
-        first_budget = max(1, _FIRST_BUDGET_S * int(row["wait"] + row["late_rate"] + row["shift"]))
+        first_budget = max(1, _FIRST_BUDGET_S * int(row["wait_rate"] + row["late_rate"] + row["shift_rate"]))
         low_budgets = [first_budget * factor for factor in _BUDGET_FACTORS if first_budget * factor < budget]
         for trial_budget in (*low_budgets, budget):
             if (cost := self.search_once(train, among, budget=trial_budget)) is not None:
@@ -169,7 +169,7 @@ class WorkingSolution:
             return None
         if not self.draft_keeps_max_wait(train):
             cost = self._cheapest_within_max_wait(train, budget, among)
-        if cost is not None and row["movable"] and not (row["wait"] and row["shift"]):
+        if cost is not None and row["movable"] and not (row["wait_rate"] and row["shift_rate"]):
             self._break_ties(train, cost, among)
         return cost
 
@@ -184,12 +184,12 @@ class WorkingSolution:
             return None
         row, step = self.problem.trains[train], self.problem.step
         best_cost, best_steps = self.draft_cost(train), self.copy_draft(train)
-        relaxed_rate, wished_time = int(min(row["shift"], row["wait"])), int(row["wished_time"])
+        relaxed_rate, wished_time = int(min(row["shift_rate"], row["wait_rate"])), int(row["wished_time"])
         ranges = [_AnchorRange(0, int(row["earliest"]), int(row["latest"]))]
         while ranges and ranges[0].lower_bound < best_cost:
             _, first, last = heapq.heappop(ranges)
             # This is what the relaxed rate leaves out of the shift up to the range's start.
-            unpriced = (int(row["shift"]) - relaxed_rate) * max(0, first - wished_time)
+            unpriced = (int(row["shift_rate"]) - relaxed_rate) * max(0, first - wished_time)
             overrides = {"earliest": first, "latest": last, "late_shift_rate": relaxed_rate, "strict": True}
             relaxed_cost = self.search_once(train, among, budget=min(best_cost - 1, budget) - unpriced, **overrides)
             if relaxed_cost is None:
@@ -207,7 +207,7 @@ class WorkingSolution:
     def _break_ties(self, train: int, cost: int, among: SolutionArrays | None) -> None:
         """Redraft a train for which waiting or shifting is free, so that it does least of them at the same cost."""
         row, original = self.problem.trains[train], self.copy_draft(train)
-        wait_rate, shift_rate = max(1, row["wait"]), max(1, row["shift"])
+        wait_rate, shift_rate = max(1, row["wait_rate"]), max(1, row["shift_rate"])
         shifted = abs(int(self.draft["time"][row["anchor_event"]] - row["wished_time"]))
         budget = cost + self.draft_time_lost(train) + shifted
         result = self.search_once(

@@ -10,7 +10,7 @@ from nytka.errors import InputIssue
 from nytka.messages import plural_message
 from nytka.model import Path, Rejection, Scenario, Timetable, Train
 from nytka.model.calendar import Calendar
-from nytka.model.connections import Connected, connected_to
+from nytka.model.connections import ConnectedPair, connected_to
 from nytka.model.operating_days import candidate_ids
 from nytka.model.sections import SectionIndex
 from nytka.model.validation import limits
@@ -104,7 +104,7 @@ class TimetableState:
                     member_ids.append(train_id)
         return [self.entries[train_id] for train_id in member_ids]
 
-    def connected(self, train: Train) -> Iterator[Connected]:
+    def connected(self, train: Train) -> Iterator[ConnectedPair]:
         """Yield a train's connections: first those in which it waits, then those in which it is waited for."""
         for feeder_id in dict.fromkeys(connection.from_ for connection in train.connections):
             for feeder in self.family(feeder_id):
@@ -113,7 +113,7 @@ class TimetableState:
         for onward_id in onward_ids:
             yield from connected_to(self.entries[onward_id].train, train)
 
-    def paths_in(self, connections: Iterable[Connected]) -> dict[str, Path]:
+    def paths_in(self, connections: Iterable[ConnectedPair]) -> dict[str, Path]:
         """Return the path of each train in the connections that has one, by the train's id."""
         paths = {}
         for connection in connections:

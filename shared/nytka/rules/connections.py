@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from nytka.model import Path, Scenario
 from nytka.model.clock import DAY
-from nytka.model.connections import Connected
+from nytka.model.connections import ConnectedPair
 from nytka.rules import conflict_details
 from nytka.rules.faults import Fault, make_fault
 
@@ -13,7 +13,7 @@ from nytka.rules.faults import Fault, make_fault
 class Handover(NamedTuple):
     """A connection as a timetable has it."""
 
-    pair: Connected
+    pair: ConnectedPair
     departure: int
     """When the onward train leaves."""
     wait: int
@@ -24,7 +24,7 @@ class Handover(NamedTuple):
     """The onward train's days on which the feeder runs too."""
 
 
-def handovers(scenario: Scenario, pairs: Iterable[Connected], paths: Mapping[str, Path]) -> Iterator[Handover]:
+def handovers(scenario: Scenario, pairs: Iterable[ConnectedPair], paths: Mapping[str, Path]) -> Iterator[Handover]:
     """Yield the connections that bind, which are those whose trains both have paths and both run on some day."""
     for pair in pairs:
         feeder, onward, connection = pair
@@ -36,7 +36,7 @@ def handovers(scenario: Scenario, pairs: Iterable[Connected], paths: Mapping[str
                 yield Handover(pair, departure, departure - arrival - shift * DAY, shift, days)
 
 
-def connection_faults(scenario: Scenario, pairs: Iterable[Connected], paths: Mapping[str, Path]) -> Iterator[Fault]:
+def connection_faults(scenario: Scenario, pairs: Iterable[ConnectedPair], paths: Mapping[str, Path]) -> Iterator[Fault]:
     """Yield a fault for each connection whose wait is too short or too long."""
     for handover in handovers(scenario, pairs, paths):
         feeder, onward, connection = handover.pair

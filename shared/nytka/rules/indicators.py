@@ -49,7 +49,7 @@ class Indicators:
 
     unplanned_stops: int
     lost_s: int
-    workings: dict[tuple[str, str], SectionStats]
+    section_stats: dict[tuple[str, str], SectionStats]
     """The totals by section and class. A stop at a boundary counts in the section that the train is about to enter."""
 
 

@@ -128,7 +128,7 @@ class _Colony:
         original_legs = legs[events].copy()
         # The target times stand in for a baseline.
         legs["baseline_time"][events] = target_times
-        legs["move_rate"][events] = max(1, (row["wait"] + row["shift"] + row["late_rate"]) // 2)
+        legs["move_rate"][events] = max(1, (row["wait_rate"] + row["shift_rate"] + row["late_rate"]) // 2)
         solution.arrays.train_states["ignored"] = solution.problem.trains["movable"]
         cost = solution.search_once(train, horizon=-NEVER)
         solution.arrays.train_states["ignored"] = False

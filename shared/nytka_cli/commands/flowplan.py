@@ -14,7 +14,7 @@ from nytka_cli.output.flows import Report, print_tables, require_report, write_r
 
 if TYPE_CHECKING:
     from nytka.flows.calculation import Calculator
-    from nytka.formats.flows.tables import Tables
+    from nytka.formats.flows.tables import FlowTables
     from nytka.model import Scenario
 
 app = typer.Typer(no_args_is_help=True, rich_markup_mode=None, help="From a year's wagon flows to the trains to plan.")
@@ -33,9 +33,9 @@ def _calculator(scenario: Path, plan: Path, timetable: Path | None, default_shee
     """Load the files, and point any error raised inside at its cell. A single table is read as `default_sheet`."""
     import nytka
     from nytka.flows.calculation import Calculator
-    from nytka.formats.flows.files import FlowFiles
+    from nytka.formats.flows.files import FlowPlanReader
 
-    files, loaded_scenario = FlowFiles().load(plan, default_sheet), nytka.load_scenario(scenario)
+    files, loaded_scenario = FlowPlanReader().load(plan, default_sheet), nytka.load_scenario(scenario)
     loaded_plan = files.plan()
     loaded_timetable = nytka.load_timetable(timetable) if timetable else None
     if loaded_timetable and (violations := nytka.check(loaded_scenario, loaded_timetable).violations):
@@ -47,17 +47,17 @@ def _calculator(scenario: Path, plan: Path, timetable: Path | None, default_shee
             ),
             str(timetable),
         )
-    with files.placing():
+    with files.locating_issues():
         yield Calculator(loaded_scenario, loaded_plan, loaded_timetable)
 
 
-def _tables(scenario: "Scenario | None", **results: Any) -> "Tables":
+def _tables(scenario: "Scenario | None", **results: Any) -> "FlowTables":
     """Return the tables of a calculation of which only some steps have been made."""
     from nytka.flows.results import Calculation
-    from nytka.formats.flows.tables import Tables
+    from nytka.formats.flows.tables import FlowTables
 
     names = {station.id: station.label for station in scenario.stations} if scenario else {}
-    return Tables(Calculation.model_construct(names=names, **results))
+    return FlowTables(Calculation.model_construct(names=names, **results))
 
 
 @app.command()
@@ -147,12 +147,12 @@ def groups(
     import nytka
     from nytka.flows.nodes import Nodes
     from nytka.flows.validation import validate
-    from nytka.formats.flows.files import FlowFiles
+    from nytka.formats.flows.files import FlowPlanReader
     from nytka.groups.scheduling import schedule_groups
 
-    files, loaded_scenario = FlowFiles().load(plan), nytka.load_scenario(scenario) if scenario else None
+    files, loaded_scenario = FlowPlanReader().load(plan), nytka.load_scenario(scenario) if scenario else None
     loaded_plan = files.plan()
-    with files.placing():
+    with files.locating_issues():
         loaded_plan = validate(
             loaded_plan if loaded_scenario else loaded_plan.model_copy(update={"nodes": ()}), loaded_scenario
         )
@@ -176,12 +176,12 @@ def calculate(
     as_json: AsJson = False,
 ) -> None:
     """Make every step, up to the table of assignments."""
-    from nytka.formats.flows.tables import Tables
+    from nytka.formats.flows.tables import FlowTables
 
     require_report(output, scenario, plan, timetable)
     with _calculator(scenario, plan, timetable, "wagon_flows") as calculator:
         result = calculator.everything()
-    tables = Tables(result, region)
+    tables = FlowTables(result, region)
     if as_json:
         print(result.model_dump_json())
     else:

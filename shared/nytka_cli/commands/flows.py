@@ -39,13 +39,13 @@ def flows(
     from nytka.flows.plan import FlowParameters
     from nytka.flows.results import Calculation
     from nytka.flows.validation import validate, with_renumbering
-    from nytka.formats.flows.files import FlowFiles
-    from nytka.formats.flows.tables import Tables
+    from nytka.formats.flows.files import FlowPlanReader
+    from nytka.formats.flows.tables import FlowTables
     from nytka.formats.validation import parse_value
     from nytka_cli.output.flows import print_tables, require_report, write_report
 
     require_report(output, matrix, nodes, limits)
-    files = FlowFiles().load(matrix, "matrix")
+    files = FlowPlanReader().load(matrix, "matrix")
     for file, sheet in ((nodes, "nodes"), (limits, "sections")):
         if file:
             files.load(file, sheet)
@@ -62,7 +62,7 @@ def flows(
     parameters = parse_value(
         FlowParameters, dict(plan.terms) | {name: value for name, value in overrides.items() if value is not None}
     )
-    with files.placing():
+    with files.locating_issues():
         plan = validate(plan.model_copy(update={"terms": parameters}))
     try:
         plan = with_renumbering(plan, [name.strip() for name in (renumbering or "").split(",") if name.strip()])
@@ -77,5 +77,5 @@ def flows(
     if as_json:
         print(calculation.table.model_dump_json())
     else:
-        print_tables(Tables(calculation).assignments())
+        print_tables(FlowTables(calculation).assignments())
     write_report(calculation, output)

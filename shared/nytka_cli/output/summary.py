@@ -46,7 +46,8 @@ def print_summary(
         "unplanned_stops": figures.unplanned_stops,
         "lost_s": figures.lost_s,
         "sections": [
-            _section_json(section, train_class, stats) for (section, train_class), stats in figures.workings.items()
+            _section_json(section, train_class, stats)
+            for (section, train_class), stats in figures.section_stats.items()
         ],
         "planning": timetable.planning and timetable.planning.model_dump(),
         "baseline": changes and asdict(changes) | {"cost": round(changes.cost, 2)},

@@ -71,7 +71,7 @@ def print_section_stats(scenario: Scenario, figures: Indicators) -> None:
     """Print the trains, stops, time lost and speeds for each section and class."""
     names = {section.id: section.name or section.id for section in scenario.sections}
     rows, previous = [], None
-    for (section, train_class), stats in figures.workings.items():
+    for (section, train_class), stats in figures.section_stats.items():
         speeds = [f"{speed:.1f}" if speed else "–" for speed in (stats.technical_speed, stats.sectional_speed)]
         counts = str(len(stats.trains)), str(stats.unplanned_stops), duration(stats.lost_s)
         rows.append(["" if section == previous else names.get(section, section), train_class, *counts, *speeds])

@@ -85,9 +85,9 @@ def test_no_simulated_day_breaks_rules_4_to_8_anew_or_runs_early(policy, seeds):
         scenario, planned, events = planned_case(seed)
         faulty_trains = trains_with_faults(nytka.check(scenario, planned))
         result = run_day(events, DAY, random_primaries(events, seed), policy, faulty_trains)
-        expanded = result.unrolled.scenario
+        expanded = result.expansion.scenario
         # Two trains that were planned in conflict may be so elsewhere along their way once one of them is late.
-        excused = {frozenset(fault.trains) for fault in conflicts(expanded, result.unrolled.planned)}
+        excused = {frozenset(fault.trains) for fault in conflicts(expanded, result.expansion.planned)}
         new_conflicts = [
             fault for fault in conflicts(expanded, result.actual) if frozenset(fault.trains) not in excused
         ]
@@ -112,10 +112,10 @@ def test_a_day_among_many_is_the_same_as_by_itself():
         batch_input = BatchInput(np.zeros(1, np.int64), slots, seconds[delayed].astype(np.int64))
         (among_many,) = monte_carlo.run(batch_input, monte_carlo.new_sensitivities(), detailed=False).delays
         by_itself = run_day(events, DAY, primaries, "keep-order")
-        for train_id, run in by_itself.network.number.items():
+        for train_id, run in by_itself.graph.number.items():
             if train_id in events.number:
                 expected = among_many[events.of_train(events.number[train_id])]
-                assert by_itself.delays[by_itself.network.of_train(run)].tolist() == expected.tolist(), seed
+                assert by_itself.delays[by_itself.graph.of_train(run)].tolist() == expected.tolist(), seed
                 if expected.any():
                     late_trains_compared += 1
     assert late_trains_compared > 150

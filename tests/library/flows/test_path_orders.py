@@ -8,7 +8,7 @@ import nytka
 from nytka.examples import example
 from nytka.examples.junction import flow_plan
 from nytka.flows import Calculator, FlowPlan
-from nytka.formats.flows.files import FlowFiles, flow_workbook
+from nytka.formats.flows.files import FlowPlanReader, flow_workbook
 from nytka.model.clock import DAY, HOUR
 from tests.support.builders import line
 
@@ -45,7 +45,8 @@ def test_a_train_that_joins_after_midnight_takes_the_path_of_the_day_before():
 
 def test_a_plan_goes_to_a_workbook_and_back():
     for language in ("en", "uk"):
-        assert FlowFiles().read(flow_workbook(flow_plan(), language)).plan().model_dump() == flow_plan().model_dump()
+        read_back = FlowPlanReader().read(flow_workbook(flow_plan(), language)).plan()
+        assert read_back.model_dump() == flow_plan().model_dump()
 
 
 def test_trains_are_evenly_spaced_and_leave_soon_after_those_that_they_take_over():

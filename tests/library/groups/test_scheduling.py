@@ -9,7 +9,7 @@ from benchmarks.flow_cases import ROUTES, group_case
 from nytka.examples import example
 from nytka.examples.junction import flow_plan
 from nytka.flows import Calculator
-from nytka.formats.flows.files import FlowFiles, flow_workbook
+from nytka.formats.flows.files import FlowPlanReader, flow_workbook
 from nytka.groups import schedule_groups
 from nytka.model.clock import DAY
 
@@ -44,6 +44,6 @@ def test_the_genetic_algorithm_is_within_two_percent_of_the_proven_optimum(seed,
 def test_an_impossible_exchange_names_its_row():
     plan = flow_plan()
     short_stops = tuple(stop.model_copy(update={"most_dwell": stop.least_dwell or None}) for stop in plan.group_stops)
-    files = FlowFiles().read(flow_workbook(plan.model_copy(update={"group_stops": short_stops})))
-    with pytest.raises(nytka.InputError, match=r"Exchanges!F3: no departures and dwells keep"), files.placing():
+    files = FlowPlanReader().read(flow_workbook(plan.model_copy(update={"group_stops": short_stops})))
+    with pytest.raises(nytka.InputError, match=r"Exchanges!F3: no departures and dwells keep"), files.locating_issues():
         Calculator(example("junction"), files.plan()).everything()

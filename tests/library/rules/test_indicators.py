@@ -11,7 +11,7 @@ TIMETABLE = timetable(SCENARIO, a="08:00 08:10/08:15 08:25/08:55 09:07")
 
 def test_sectional_speed_counts_intermediate_stops_and_not_those_at_the_ends():
     result = indicators(SCENARIO, TIMETABLE)
-    west, east = result.workings["west", "any"], result.workings["east", "any"]
+    west, east = result.section_stats["west", "any"], result.section_stats["east", "any"]
     assert west.technical_speed == 60
     assert west.sectional_speed == 48
     assert west.unplanned_stops == 1

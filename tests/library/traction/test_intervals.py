@@ -155,5 +155,5 @@ def test_no_simulated_day_locks_a_switch_twice():
         if not nytka.check(scenario, paths).inherited:
             events = Events(scenario, paths)
             result = run_day(events, date(2026, 3, 3), random_primaries(events, seed), "keep-order")
-            faults = nytka.check(result.unrolled.scenario, Timetable(paths=result.actual.paths)).violations
+            faults = nytka.check(result.expansion.scenario, Timetable(paths=result.actual.paths)).violations
             assert [fault for fault in faults if fault.rule == "throat"] == [], seed

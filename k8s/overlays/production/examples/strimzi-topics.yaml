@@ -1,4 +1,4 @@
-# `make schemas` writes this from shared/nytka_platform/topics.py.
+# `make schemas` writes this from shared/nytka_platform/messaging/topics.py.
 apiVersion: kafka.strimzi.io/v1
 kind: KafkaTopic
 metadata:

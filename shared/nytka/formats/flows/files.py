@@ -40,7 +40,7 @@ def load_flow_plan(*files: str | PathLike[str]) -> FlowPlan:
     Raises:
         InputError: A file cannot be read, or the plan has mistakes. Those in sheets name their cells.
     """
-    reader = FlowFiles()
+    reader = FlowPlanReader()
     for file in files:
         reader.load(Path(file))
     return reader.plan()
@@ -52,7 +52,7 @@ def flow_workbook(plan: FlowPlan, language: str = "en") -> bytes:
     return as_workbook([table_of(sheet, rows.get(field, []), language) for field, sheet in SHEETS.items()])
 
 
-class FlowFiles:
+class FlowPlanReader:
     """A reader that gathers a flow plan from one file or several, and remembers where each value came from."""
 
     def __init__(self) -> None:
@@ -87,11 +87,11 @@ class FlowFiles:
 
     def plan(self) -> FlowPlan:
         """Return the plan that the files make together, or raise InputError."""
-        with self.placing():
+        with self.locating_issues():
             return parse_value(FlowPlan, self._values)
 
     @contextmanager
-    def placing(self) -> Iterator[None]:
+    def locating_issues(self) -> Iterator[None]:
         """Give an InputError that is raised about the plan within the block its file, and each issue its cell."""
         try:
             yield

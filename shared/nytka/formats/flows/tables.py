@@ -16,7 +16,7 @@ _RowOnRoute = tuple[Iterable[str], Sequence[Any]]
 _LOAD_HEADINGS = ("Trains a day", "Loaded wagons", "Empty wagons")
 
 
-class Tables:
+class FlowTables:
     """The tables of a calculation. With a region, they have only the rows that touch one of its nodes."""
 
     def __init__(self, calculation: Calculation, region: str | None = None) -> None:

@@ -9,14 +9,14 @@ from nytka.model.trains import Train
 from nytka.model.validation import limits
 from nytka.model.validation.issues import InputIssues, duplicate_issues
 from nytka.model.validation.network_checks import NetworkChecks
-from nytka.model.validation.parts import PartialItem, Parts
+from nytka.model.validation.parts import PartialItem, ScenarioParts
 from nytka.model.validation.train_checks import TrainChecks
 from nytka.model.values import OperatingDays
 
-__all__ = ["PartialItem", "Parts", "TrainValidator", "inconsistencies"]
+__all__ = ["PartialItem", "ScenarioParts", "TrainValidator", "inconsistencies"]
 
 
-def inconsistencies(parts: Parts) -> InputIssues:
+def inconsistencies(parts: ScenarioParts) -> InputIssues:
     """Yield every disagreement in a scenario: those of the network, then of the trains, the closures and the period."""
     network = NetworkChecks(parts)
     yield from network.issues()
@@ -33,7 +33,7 @@ def inconsistencies(parts: Parts) -> InputIssues:
 class TrainValidator:
     """A check of one train at a time against a valid network. The other trains that it names are assumed to exist."""
 
-    def __init__(self, network: Parts) -> None:
+    def __init__(self, network: ScenarioParts) -> None:
         self._network = NetworkChecks(network)
 
     def issues(self, train: Train) -> list[InputIssue]:
@@ -46,7 +46,7 @@ class TrainValidator:
     """Another name for `issues`, which programs that use `Scenario.audit` may call."""
 
 
-def _period_issues(parts: Parts) -> InputIssues:
+def _period_issues(parts: ScenarioParts) -> InputIssues:
     """Yield an issue if the period is reversed, or if the scenario's dates lie too far apart."""
     dates = list(parts.period or ())
     if parts.period:

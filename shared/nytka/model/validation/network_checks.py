@@ -13,7 +13,7 @@ from nytka.model.validation.issues import (
     order_issues,
     unknown_name_issues,
 )
-from nytka.model.validation.parts import PartialItem, Parts
+from nytka.model.validation.parts import PartialItem, ScenarioParts
 from nytka.model.values import Direction
 
 
@@ -25,7 +25,7 @@ class NetworkChecks:
         stations: The stations by id.
     """
 
-    def __init__(self, parts: Parts) -> None:
+    def __init__(self, parts: ScenarioParts) -> None:
         self.parts = parts
         self.stations = {station.id: station for station in parts.stations if station.id is not None}
         self._links: dict[tuple[str, ...], tuple[Segment | PartialItem, Direction]] = {}

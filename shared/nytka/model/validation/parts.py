@@ -18,7 +18,7 @@ class PartialItem:
 
 
 @dataclass(frozen=True)
-class Parts:
+class ScenarioParts:
     """The fields of a scenario that refer to each other. `daily` is its `repeats_daily`."""
 
     daily: bool

@@ -43,9 +43,9 @@ def record(**fields: str) -> np.dtype[np.void]:
 
 # Closures follow the trains in this table, with no events of their own.
 TRAIN = record(
-    wait="i8",  # the rate for time lost
+    wait_rate="i8",  # the rate for time lost
     late_rate="i8",
-    shift="i8",  # the rate for moving the anchor from its wished time
+    shift_rate="i8",  # the rate for moving the anchor from its wished time
     reject_cost="i8",
     first_event="i4",
     last_event="i4",
@@ -75,7 +75,7 @@ LEG = record(
     throat_move="i4",  # its row in `throat_moves`, or 0
     first_connection="i4",  # the head of its linked list in `connections`, or 0
     # These describe the leg itself.
-    fee="i8",  # the cost of an unplanned stop
+    stop_cost="i8",  # the cost of an unplanned stop
     min_duration="i4",  # the pure running time, or the least dwell
     slack="i4",  # the most time that may be lost here
     max_duration="i4",  # any longer, and the train would meet its own next run

@@ -37,7 +37,7 @@ def init_query(problem: ProblemArrays, workspace: Workspace, train: int) -> None
     query.train = train
     query.step = problem.step if row.movable else 1
     query.budget, query.max_wait = INFINITE_COST, row.max_wait
-    query.wait_rate, query.early_shift_rate, query.late_shift_rate = row.wait, row.shift, row.shift
+    query.wait_rate, query.early_shift_rate, query.late_shift_rate = row.wait_rate, row.shift_rate, row.shift_rate
     query.earliest, query.latest = row.earliest, row.latest
     query.horizon_origin, query.horizon = 0, NEVER
     query.push_later, query.push_earlier = 0, 0

@@ -26,7 +26,7 @@ def leg_bounds(leg: Record, on_line: bool, start_state: int, end_state: int) -> 
         nominal += leg.brake_supplement if end_state == STANDING else 0
         return LegBounds(nominal, nominal, nominal + leg.slack, ZERO)
     if start_state == STANDING:
-        return LegBounds(nominal, leg.min_stand + ZERO, nominal + leg.slack, leg.fee)
+        return LegBounds(nominal, leg.min_stand + ZERO, nominal + leg.slack, leg.stop_cost)
     return LegBounds(ZERO, ZERO, ZERO, ZERO)
 
 
@@ -71,12 +71,12 @@ def time_lost(problem: ProblemArrays, steps: Records, event: int) -> int:
 def price(problem: ProblemArrays, steps: Records, train: int) -> tuple[int, int]:
     """Return the cost of the train's path in `steps`, and the time that it loses."""
     row = problem.trains[train]
-    cost = row.shift * abs(steps[row.anchor_event].time - row.wished_time)
+    cost = row.shift_rate * abs(steps[row.anchor_event].time - row.wished_time)
     cost += row.late_rate * max(0, steps[row.last_event - 1].time - row.deadline)
     lost = 0
     for event in range(row.first_event, row.last_event):
         leg = problem.legs[event]
         lost += time_lost(problem, steps, event)
         cost += leg.move_rate * abs(steps[event].time - leg.baseline_time)
-        cost += leg.fee if steps[event + 1].time > steps[event].time else 0
-    return cost + row.wait * lost, lost
+        cost += leg.stop_cost if steps[event + 1].time > steps[event].time else 0
+    return cost + row.wait_rate * lost, lost

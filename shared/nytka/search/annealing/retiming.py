@@ -199,9 +199,9 @@ def _gain(problem: ProblemArrays, query: Record, event: int, time: int, delta: i
     gain = event_cost(problem, query, event, time) - event_cost(problem, query, event, new_time)
     # With the stops kept, the time lost changes only with the first event and the last.
     if event == train.first_event:
-        gain += train.wait * delta
+        gain += train.wait_rate * delta
     if event == train.last_event:
-        gain -= train.wait * delta
+        gain -= train.wait_rate * delta
     return gain
 
 

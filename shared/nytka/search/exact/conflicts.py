@@ -8,7 +8,7 @@ from ortools.sat.python.cp_model import Domain
 
 from nytka.messages import plural_message
 from nytka.model.clock import DAY, round_up
-from nytka.model.connections import Connected, connected_among
+from nytka.model.connections import ConnectedPair, connected_among
 from nytka.paths.kernels.arrays import CLOSED
 from nytka.search.exact.trains import EventTime, LaneUse, Term, TooLargeError, TrainModel
 
@@ -54,7 +54,7 @@ class ConflictConstraints:
         for pair in connected_among(self._scenario.trains):
             self._add_connection(pair)
 
-    def _add_connection(self, pair: Connected) -> None:
+    def _add_connection(self, pair: ConnectedPair) -> None:
         """Require the onward train to leave within the connection's limits after some run of the feeder arrives."""
         trains, daily = self._trains, self._problem.daily
         feeder, onward = self._encoding.number[pair.feeder.id], self._encoding.number[pair.onward.id]

@@ -175,16 +175,16 @@ class TrainModel:
             self._add_distance_cost(leg.move_rate, self.times[event], leg.baseline_time, has_path, early_too=True)
         steps_lost = self.new_int(0, row.max_wait // step, hinted_loss // step if is_placed else 0)
         self.model.add(steps_lost * step == sum(losses)).only_enforce_if(has_path)
-        self._costs.append((row.wait * step, steps_lost))
-        self._add_distance_cost(row.shift, self.times[row.anchor_event], row.wished_time, has_path, early_too=True)
+        self._costs.append((row.wait_rate * step, steps_lost))
+        self._add_distance_cost(row.shift_rate, self.times[row.anchor_event], row.wished_time, has_path, early_too=True)
         self._add_distance_cost(row.late_rate, self.times[row.last_event - 1], row.deadline, has_path, early_too=False)
 
     def _add_times(self, train: int, max_cost: int) -> None:
         """Add a variable for each of the train's events, with the narrowest range that `max_cost` allows."""
         row, step, hinted_times = self.rows[train], self.problem.step, self.solution.arrays.steps["time"]
         anchor, final = self._legs[row.anchor_event], self._legs[row.last_event - 1]
-        max_lost = min(row.max_wait, max_cost // row.wait) if row.wait else row.max_wait
-        max_shift = max_cost // row.shift if row.shift else int(NEVER)
+        max_lost = min(row.max_wait, max_cost // row.wait_rate) if row.wait_rate else row.max_wait
+        max_shift = max_cost // row.shift_rate if row.shift_rate else int(NEVER)
         anchor_from = max(row.earliest, row.wished_time - max_shift)
         anchor_to = min(row.latest, row.wished_time + max_shift)
         for event in range(row.first_event, row.last_event + 1):
@@ -212,7 +212,7 @@ class TrainModel:
         stands = self.new_bool(hint)
         self.model.add(departure.seconds > arrival.seconds).only_enforce_if(stands)
         self.model.add(departure.seconds <= arrival.seconds).only_enforce_if(~stands, has_path)
-        self._costs.append((leg.fee, stands))
+        self._costs.append((leg.stop_cost, stands))
         return _Stands(stands, hint)
 
     def _add_duration(self, train: int, event: int, stands: dict[int, _Stands]) -> tuple[Term, int]:
