@@ -11,7 +11,7 @@ from nytka.revisions import TimetableState
 from nytka_flowplan.context import FlowplanContext
 from nytka_platform.db.base import Row
 from nytka_platform.executor import in_thread
-from nytka_platform.http.schemas import MOST_REVISIONS
+from nytka_platform.http.schemas import MAX_REVISIONS
 
 if TYPE_CHECKING:
     from nytka.flows.calculation import Calculator
@@ -46,7 +46,7 @@ async def calculate(
         issued_requests: The requests of the last issue. Their paths are left out, since the variant replaces them.
         work: The function, which runs in a thread.
     """
-    newest = await context.revisions.delta(variant.timetable, MOST_REVISIONS, None)
+    newest = await context.revisions.delta(variant.timetable, MAX_REVISIONS, None)
     state = await context.revisions.state(variant.timetable, newest.revision)
 
     def run() -> T:

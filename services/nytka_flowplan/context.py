@@ -8,7 +8,7 @@ from fastapi import Depends
 from nytka_platform.clients.revisions import RevisionClient
 from nytka_platform.service import Platform, StoringService, get_context
 
-_MOST_CALCULATIONS = 2
+_MAX_CALCULATIONS = 2
 
 
 class FlowplanContext(StoringService):
@@ -17,7 +17,7 @@ class FlowplanContext(StoringService):
     def __init__(self, platform: Platform) -> None:
         super().__init__(platform)
         self.revisions = RevisionClient(self)
-        self.calculation_slots = asyncio.Semaphore(_MOST_CALCULATIONS)
+        self.calculation_slots = asyncio.Semaphore(_MAX_CALCULATIONS)
 
 
 Context = Annotated[FlowplanContext, Depends(get_context)]

@@ -22,7 +22,7 @@ LONGEST = 200
 _FREE_FAILURES = 4
 _FIRST_WAIT_S = 5
 _LONGEST_WAIT_S = 300
-_MOST_DOUBLINGS = 10
+_MAX_DOUBLINGS = 10
 
 _HASHER = PasswordHasher()
 # A hash takes 64 MB, so a crowd at the sign-in form must queue.
@@ -62,7 +62,7 @@ async def count_attempt(writer: Writer, login: str) -> int:
     remaining_s: float = (row.next_at - now()).total_seconds()
     if row.failures > _FREE_FAILURES and remaining_s > 0:
         return math.ceil(remaining_s)
-    doublings = min(_MOST_DOUBLINGS, max(0, row.failures - _FREE_FAILURES))
+    doublings = min(_MAX_DOUBLINGS, max(0, row.failures - _FREE_FAILURES))
     wait = timedelta(seconds=min(_LONGEST_WAIT_S, _FIRST_WAIT_S * 2**doublings))
     await writer.execute(attempts.update().where(is_this_login).values(failures=row.failures + 1, next_at=now() + wait))
     return 0

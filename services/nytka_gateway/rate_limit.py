@@ -11,7 +11,7 @@ from starlette.types import Receive, Scope
 from nytka.messages import message, plural_message
 from nytka_platform.http.problems import ProblemError
 
-_MOST_CALLERS = 100_000
+_MAX_CALLERS = 100_000
 
 
 class _Bucket(NamedTuple):
@@ -25,7 +25,7 @@ class RateLimit:
     def __init__(self, rate: float) -> None:
         self._rate = rate
         self._capacity = max(1, rate)
-        self._buckets: LRUCache[str, _Bucket] = LRUCache(_MOST_CALLERS)
+        self._buckets: LRUCache[str, _Bucket] = LRUCache(_MAX_CALLERS)
 
     def count_call(self, caller_id: str) -> None:
         """Take a token from a caller's bucket, or raise a 429 if it has none."""

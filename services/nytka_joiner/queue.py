@@ -26,8 +26,8 @@ TaskKind = Literal["wish", JobKind]
 
 _EXCLUSIVE_KINDS = ("first plan", "repair", "merge")
 _ORDERED_KINDS = ("wish", *_EXCLUSIVE_KINDS)
-_MOST_FAILURES = 3
-_MOST_TASKS_IN_A_JOB = 12
+_MAX_FAILURES = 3
+_MAX_TASKS_PER_JOB = 12
 _LOOK_AHEAD = 300
 """How many tasks at the head of the queue are considered for issue."""
 _ANSWER_TIMEOUTS = (timedelta(seconds=4), timedelta(seconds=8), timedelta(seconds=16))
@@ -126,7 +126,7 @@ async def requeue(unit_of_work: TimetableUnitOfWork, task: Row, *, failed: bool 
 
 def is_last_attempt(task: Row) -> bool:
     """Return whether a task is given up if it fails now."""
-    return bool(task.faults + 1 >= _MOST_FAILURES)
+    return bool(task.faults + 1 >= _MAX_FAILURES)
 
 
 async def tasks_in_job(unit_of_work: TimetableUnitOfWork, job: str) -> Sequence[Row]:
@@ -196,7 +196,7 @@ def _may_share_a_job(members: Sequence[Row]) -> bool:
     # A task that has failed goes alone, so that it cannot make the others fail again.
     if len(members) > 1 and any(task.faults for task in members):
         return False
-    return len(members) <= _MOST_TASKS_IN_A_JOB
+    return len(members) <= _MAX_TASKS_PER_JOB
 
 
 async def dispatch(unit_of_work: TimetableUnitOfWork) -> None:

@@ -33,9 +33,9 @@ _REVISION_NOUN = message("noun.revision", "revision")
 
 _CACHED_STATES = 8
 _CACHED_RENDERING_BYTES = 2**26
-_MOST_REVISIONS_REPLAYED = 20
+_MAX_REVISIONS_REPLAYED = 20
 """Up to so many revisions, reading every change is quicker than having the database pick each train's last."""
-_POSITIONS_IN_A_REVISION = 2**20
+_POSITIONS_PER_REVISION = 2**20
 
 _TIMETABLE = timetables.select().where(timetables.c.id == sa.bindparam("id"))
 _LOCK_TIMETABLE = _TIMETABLE.with_for_update()
@@ -45,7 +45,7 @@ _IN_TIMETABLE = entries.c.timetable == sa.bindparam("timetable")
 _IN_SPAN = _IN_TIMETABLE, entries.c.revision > sa.bindparam("since"), entries.c.revision <= sa.bindparam("until")
 _ENTRIES = sa.select(entries.c.train, entries.c.body, entries.c.messages)
 _EVERY_CHANGE = _ENTRIES.where(*_IN_SPAN).order_by(entries.c.revision, entries.c.position)
-_CHANGE_NUMBER = sa.cast(entries.c.revision, sa.BigInteger) * _POSITIONS_IN_A_REVISION + entries.c.position
+_CHANGE_NUMBER = sa.cast(entries.c.revision, sa.BigInteger) * _POSITIONS_PER_REVISION + entries.c.position
 _CHANGED_TRAINS = (
     sa.select(
         entries.c.train,
@@ -207,7 +207,7 @@ async def add_revisions(
 
 async def stored_changes(reader: Reader, timetable: str, since: int, until: int) -> dict[str, StoredEntry]:
     """Return each train's last entry after revision `since` and up to `until`, in the order of their first changes."""
-    is_short_span = since != NO_REVISION and until - since <= _MOST_REVISIONS_REPLAYED
+    is_short_span = since != NO_REVISION and until - since <= _MAX_REVISIONS_REPLAYED
     query = _EVERY_CHANGE if is_short_span else _LAST_CHANGES
     rows = await reader.rows(query, {"timetable": timetable, "since": since, "until": until})
     return {row.train: StoredEntry(row.body, row.messages) for row in rows}

@@ -17,7 +17,7 @@ from nytka_platform.messaging.envelope import correlation
 from nytka_platform.messaging.events import PathRefused, SectionThreaded
 from nytka_platform.telemetry.logs import log
 
-_MOST_ATTEMPTS = 100
+_MAX_ATTEMPTS = 100
 """After so many, a refusal stands even if capacity has been freed since, so that every request gets an answer."""
 _PLANNING_FAILED = message(
     "request.planning_failed",
@@ -67,7 +67,7 @@ async def _take_proposal(
     threading_task = ThreadingTask.model_validate_json(task.details)
     if proposal.changes:
         return await _commit(unit_of_work, task, threading_task, proposal, unchanged)
-    if freed_stations.intersection(threading_task.entry.train.route) and task.issues < _MOST_ATTEMPTS:
+    if freed_stations.intersection(threading_task.entry.train.route) and task.issues < _MAX_ATTEMPTS:
         await queue.requeue(unit_of_work, task)
         return False
     await _refuse(unit_of_work, threading_task, proposal.reason, proposal.nearest)

@@ -19,7 +19,7 @@ from nytka_requests.tables import requests
 FLOW_PLAN_CARRIER = "flow-plan"
 """The carrier of the requests that a flow plan files. They are the railway's own."""
 
-_MOST_UNDER_A_REFERENCE = 100
+_MAX_REQUESTS_PER_REFERENCE = 100
 
 _ALL = sa.select(requests.c.id, requests.c.body, requests.c.messages)
 _HAS_ID = requests.c.id == sa.bindparam("request")
@@ -56,7 +56,7 @@ async def get(reader: Reader, principal: Principal, request_id: str) -> StoredRe
 async def by_reference(reader: Reader, carrier: Principal, timetable: str, reference: str) -> list[StoredRequest]:
     """Return a carrier's requests under one TAF TSI reference, the newest first."""
     query = visible_to(carrier).where(requests.c.timetable == timetable, requests.c.reference == reference)
-    rows = await reader.rows(query.order_by(requests.c.id.desc()).limit(_MOST_UNDER_A_REFERENCE))
+    rows = await reader.rows(query.order_by(requests.c.id.desc()).limit(_MAX_REQUESTS_PER_REFERENCE))
     return [parse_request(row) for row in rows]
 
 

@@ -10,14 +10,14 @@ from nytka_requests import repository
 from nytka_requests.context import RequestsContext
 from nytka_requests.metrics import ANSWERS, LONGEST_WAIT, REQUESTS_OF_A_DAY
 
-_OFFERS_IN_A_TRANSACTION = 200
+_OFFERS_PER_TRANSACTION = 200
 
 
 async def expire_offers(context: RequestsContext) -> None:
     """End the offers that were not accepted in time, which frees their capacity."""
     started_at = now()
     reason = message("request.not_accepted_in_time", "The offer was not accepted in time.")
-    while request_ids := await repository.expired_offer_ids(context.database, started_at, _OFFERS_IN_A_TRANSACTION):
+    while request_ids := await repository.expired_offer_ids(context.database, started_at, _OFFERS_PER_TRANSACTION):
         async with context.transaction() as transaction:
             for request in await repository.lock_expired(transaction, request_ids, started_at):
                 await repository.save_transition(transaction, request.ended("expired", reason))

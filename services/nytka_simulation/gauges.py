@@ -18,7 +18,7 @@ from nytka_platform.executor import in_thread
 from nytka_platform.service import Service
 from nytka_platform.telemetry.logs import log
 
-_MOST_TIMETABLES = 3
+_MAX_TIMETABLES = 3
 _PAUSE_FACTOR = 4
 """A refresh is followed by a pause this many times as long, so that it never takes more than a fifth of a core."""
 _LATEST_REVISIONS = TypeAdapter(list[LatestRevision])
@@ -66,7 +66,7 @@ class SectionGauges(Collector):
             return
         self._scraped = False
         started_at = time.monotonic()
-        body = await self._service.call("joiner", "GET", f"/internal/newest-revisions?most={_MOST_TIMETABLES}")
+        body = await self._service.call("joiner", "GET", f"/internal/newest-revisions?most={_MAX_TIMETABLES}")
         self._figures = {
             latest: self._figures[latest] if latest in self._figures else await self._compute(latest)
             for latest in _LATEST_REVISIONS.validate_json(body)

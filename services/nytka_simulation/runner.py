@@ -17,7 +17,7 @@ from nytka_simulation.context import SimulationContext
 from nytka_simulation.repository import StudyOutcome
 from nytka_simulation.studies import run_study
 
-_MOST_STARTS = 5
+_MAX_STARTS = 5
 _STUDIES_AT_ONCE = 2
 _POLL_S = 0.5
 
@@ -82,12 +82,12 @@ class StudyRunner:
 
     async def _compute(self, study: Row, on_progress: Callable[[float], None]) -> StudyOutcome:
         """Run a study in a thread, and turn any error into a failed outcome."""
-        if study.starts > _MOST_STARTS:
+        if study.starts > _MAX_STARTS:
             detail = plural_message(
                 "study.worker_died",
                 "Its worker died {count} time, perhaps for want of memory.",
                 "Its worker died {count} times, perhaps for want of memory.",
-                count=_MOST_STARTS,
+                count=_MAX_STARTS,
             )
             return StudyOutcome(None, detail)
         try:

@@ -7,11 +7,11 @@ from pydantic import Field
 
 from nytka.capacity.results import CapacityOptions
 from nytka.delays.distributions import DelayModel
-from nytka.delays.results import MOST_RUNS, Delay, Policy, Punctuality
+from nytka.delays.results import MAX_RUNS, Delay, Policy, Punctuality
 from nytka.model.values import Date, Value
 from nytka.revisions import TimetableState
 from nytka.revisions.running_trains import without_pending_alterations
-from nytka_platform.http.schemas import MOST_REVISIONS, ResponseModel
+from nytka_platform.http.schemas import MAX_REVISIONS, ResponseModel
 
 StudyKind = Literal["delays", "capacity", "score"]
 
@@ -19,7 +19,7 @@ StudyKind = Literal["delays", "capacity", "score"]
 class StudyParams(Value):
     """The parameters that every study has."""
 
-    revision: int | None = Field(default=None, ge=0, le=MOST_REVISIONS)
+    revision: int | None = Field(default=None, ge=0, le=MAX_REVISIONS)
     """By default, the newest."""
     laws: DelayModel = DelayModel()
     seed: Annotated[int, Field(ge=0, lt=2**63)] = 0
@@ -29,7 +29,7 @@ class DelayStudyParams(StudyParams):
     """A study of one day with the given delays or, with `runs`, of so many days with random delays as well."""
 
     delays: tuple[Delay, ...] = Field(default=(), max_length=200)
-    runs: int | None = Field(default=None, ge=1, le=max(MOST_RUNS.values()))
+    runs: int | None = Field(default=None, ge=1, le=max(MAX_RUNS.values()))
     policy: Policy = "keep-order"
     day: Date | None = None
 

@@ -13,12 +13,12 @@ from nytka.messages import Message, join_messages, message, message_of
 Location = tuple[str | int, ...]
 """The keys and list positions that lead to a value in a file."""
 
-MOST_ISSUES = 200
+MAX_ISSUES = 200
 """How many issues one error reports."""
 
 _LONGEST_QUOTE = 60
-_MOST_CANDIDATES = 5000
-_MOST_NAMES_LISTED = 30
+_MAX_CANDIDATES = 5000
+_MAX_NAMES_LISTED = 30
 
 
 @dataclass(frozen=True)
@@ -67,14 +67,14 @@ class InputError(Exception):
         super().__init__(self.mistakes, source)
 
     def describe(self) -> Message:
-        """Return one line for each issue, up to `MOST_ISSUES`."""
-        lines = [issue.describe() for issue in self.mistakes[:MOST_ISSUES]]
-        if len(self.mistakes) > MOST_ISSUES:
+        """Return one line for each issue, up to `MAX_ISSUES`."""
+        lines = [issue.describe() for issue in self.mistakes[:MAX_ISSUES]]
+        if len(self.mistakes) > MAX_ISSUES:
             lines.append(
                 message(
                     "input.more_issues",
                     "there are more mistakes than these {limit}. Mend them and try again.",
-                    limit=MOST_ISSUES,
+                    limit=MAX_ISSUES,
                 )
             )
         if self.source:
@@ -124,7 +124,7 @@ def quoted(value: object) -> str:
 
 def nearest_name(name: str, known: Iterable[str]) -> str | None:
     """Return the known name that was most likely meant, or None if none is close."""
-    by_folded_name = {candidate.casefold(): candidate for candidate in islice(known, _MOST_CANDIDATES)}
+    by_folded_name = {candidate.casefold(): candidate for candidate in islice(known, _MAX_CANDIDATES)}
     close = get_close_matches(name[:100].casefold(), by_folded_name, n=1, cutoff=0.65)
     return by_folded_name[close[0]] if close else None
 
@@ -137,11 +137,11 @@ def unknown_name_message(kind: Message, name: str, known: Iterable[str]) -> Mess
         name: The name as the user wrote it.
         known: The names that exist.
     """
-    names = list(islice(known, _MOST_CANDIDATES))
-    listed = ", ".join(names[:_MOST_NAMES_LISTED])
+    names = list(islice(known, _MAX_CANDIDATES))
+    listed = ", ".join(names[:_MAX_NAMES_LISTED])
     if meant := nearest_name(name, names):
         hint = message("input.did_you_mean", "Did you mean {name!r}?", name=meant)
-    elif len(names) > _MOST_NAMES_LISTED:
+    elif len(names) > _MAX_NAMES_LISTED:
         hint = message("input.use_one_of_many", "Use one of: {names} and others.", names=listed)
     elif names:
         hint = message("input.use_one_of", "Use one of: {names}.", names=listed)

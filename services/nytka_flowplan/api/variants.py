@@ -27,12 +27,12 @@ from nytka_platform.db.base import Row
 from nytka_platform.http.auth import Planner, new_id
 from nytka_platform.http.pagination import Page, Pagination
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.schemas import MOST_REVISIONS, REPEATABLE, ResponseModel, TimetableId, example
+from nytka_platform.http.schemas import MAX_REVISIONS, REPEATABLE, ResponseModel, TimetableId, example
 from nytka_platform.messaging.envelope import now
 
 router = APIRouter(prefix="/v1", tags=["Flow plans"])
 
-BaseVersion = Annotated[int | None, Query(ge=1, le=MOST_REVISIONS, description="Refuse if this is not its version.")]
+BaseVersion = Annotated[int | None, Query(ge=1, le=MAX_REVISIONS, description="Refuse if this is not its version.")]
 ExportName = Literal["plan.xlsx", "tables.xlsx", "flows.svg"]
 
 _EXAMPLE_PLAN = {

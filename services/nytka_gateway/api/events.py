@@ -23,7 +23,7 @@ from nytka_platform.http.problems import ProblemError
 
 router = APIRouter(prefix="/v1/events", tags=["Events"])
 
-_MOST_STREAMS = 20
+_MAX_STREAMS = 20
 _BATCH_SIZE = 200
 _KEEP_ALIVE_S = 15
 _KEEP_ALIVE_FRAME = ":\n\n"
@@ -53,12 +53,12 @@ async def stream_events(
     last: Annotated[str | None, Header(alias="Last-Event-ID")] = None,
 ) -> EventStream:
     """Stream the caller's events as server-sent events. After a break, go on with `Last-Event-ID`."""
-    if context.notifier.count_streams(caller) >= _MOST_STREAMS:
+    if context.notifier.count_streams(caller) >= _MAX_STREAMS:
         detail = plural_message(
             "api.too_many_streams",
             "A key may have {count} stream open. Close one.",
             "A key may have {count} streams open. Close one.",
-            count=_MOST_STREAMS,
+            count=_MAX_STREAMS,
         )
         raise ProblemError(429, detail)
     cursor = last or after

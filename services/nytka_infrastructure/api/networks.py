@@ -22,14 +22,14 @@ from nytka_infrastructure.context import Context, InfrastructureContext
 from nytka_platform.http.auth import Anyone, Peer, Planner
 from nytka_platform.http.pagination import Page, Pagination
 from nytka_platform.http.problems import ProblemError, not_found
-from nytka_platform.http.schemas import MOST_REVISIONS, Number, ResponseModel, TimetableId, example
+from nytka_platform.http.schemas import MAX_REVISIONS, Number, ResponseModel, TimetableId, example
 
 router = APIRouter(prefix="/v1/timetables/{timetable}", tags=["Network"])
 internal = APIRouter(prefix="/internal/networks/{timetable}")
 
-AtVersion = Annotated[int | None, Query(ge=1, le=MOST_REVISIONS, description="By default, the newest.")]
+AtVersion = Annotated[int | None, Query(ge=1, le=MAX_REVISIONS, description="By default, the newest.")]
 BaseVersion = Annotated[
-    int | None, Query(ge=1, le=MOST_REVISIONS, description="Refuse if this is not the newest version.")
+    int | None, Query(ge=1, le=MAX_REVISIONS, description="Refuse if this is not the newest version.")
 ]
 Note = Annotated[Name | None, Query(description="The reason for the edit, for the network's history.")]
 

@@ -20,11 +20,11 @@ from nytka_infrastructure.context import Context, InfrastructureContext
 from nytka_platform.executor import in_thread
 from nytka_platform.http.auth import Planner
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.schemas import MOST_REVISIONS, TimetableId
+from nytka_platform.http.schemas import MAX_REVISIONS, TimetableId
 
 router = APIRouter(prefix="/v1/timetables/{timetable}", tags=["Traction"])
 
-AtRevision = Annotated[int | None, Query(ge=0, le=MOST_REVISIONS, description="By default, the newest.")]
+AtRevision = Annotated[int | None, Query(ge=0, le=MAX_REVISIONS, description="By default, the newest.")]
 
 
 class _RosterQuery(RosterOptions):
@@ -99,7 +99,7 @@ async def _cached_result(
         calculate: The calculation, which runs in a thread. Its notices are dropped.
     """
     if revision is None:
-        revision = (await context.revisions.delta(timetable, MOST_REVISIONS, None)).revision
+        revision = (await context.revisions.delta(timetable, MAX_REVISIONS, None)).revision
     key = timetable, revision, question
     async with context.calculation_lock:
         body = context.result_cache.get(key)

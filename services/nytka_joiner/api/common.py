@@ -14,11 +14,11 @@ from nytka.revisions import Changes, Entry, TimetableState
 from nytka.revisions.guard import ConflictError
 from nytka_joiner.unit_of_work import Cause, TimetableUnitOfWork
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.schemas import MOST_REVISIONS, ResponseModel
+from nytka_platform.http.schemas import MAX_REVISIONS, ResponseModel
 
 PREFIX = "/v1/timetables/{timetable}"
 
-AtRevision = Annotated[int | None, Query(ge=0, le=MOST_REVISIONS, description="By default, the newest.")]
+AtRevision = Annotated[int | None, Query(ge=0, le=MAX_REVISIONS, description="By default, the newest.")]
 
 
 class RevisionRef(ResponseModel):

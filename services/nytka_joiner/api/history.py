@@ -18,7 +18,7 @@ from nytka_platform.db.base import Row
 from nytka_platform.http.auth import Planner
 from nytka_platform.http.pagination import Page, Pagination
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.schemas import MOST_REVISIONS, Number, ResponseModel, TimetableId
+from nytka_platform.http.schemas import MAX_REVISIONS, Number, ResponseModel, TimetableId
 
 router = APIRouter(prefix=PREFIX, tags=["Revisions"])
 
@@ -55,7 +55,7 @@ async def compare_revisions(
     _: Planner,
     context: Context,
     timetable: TimetableId,
-    since: Annotated[int, Query(alias="from", ge=0, le=MOST_REVISIONS, examples=[1])],
+    since: Annotated[int, Query(alias="from", ge=0, le=MAX_REVISIONS, examples=[1])],
     to: AtRevision = None,
 ) -> Comparison:
     """Get the paths that were added, dropped and moved from one revision to another."""
@@ -71,7 +71,7 @@ async def restore_revision(
     timetable: TimetableId,
     revision: Number,
     base: Annotated[
-        int | None, Query(ge=0, le=MOST_REVISIONS, description="Refuse if this is not the newest revision.")
+        int | None, Query(ge=0, le=MAX_REVISIONS, description="Refuse if this is not the newest revision.")
     ] = None,
 ) -> RevisionRef:
     """Make a new revision with an earlier one's trains and paths, on today's network.

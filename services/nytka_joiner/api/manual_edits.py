@@ -23,7 +23,7 @@ from nytka_joiner.unit_of_work import Cause, TimetableUnitOfWork
 from nytka_platform.http.auth import Planner, new_id
 from nytka_platform.http.pagination import Page, Pagination
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.schemas import MOST_REVISIONS, REPEATABLE, TimetableId, example
+from nytka_platform.http.schemas import MAX_REVISIONS, REPEATABLE, TimetableId, example
 
 router = APIRouter(prefix=PREFIX, tags=["By hand"])
 
@@ -39,7 +39,7 @@ class PathUpdate(Value):
     """By default, the calls that the path has now."""
     pinned: bool = True
     """A pinned path is not moved for any other train, nor by a build."""
-    base: Annotated[int, Field(ge=0, le=MOST_REVISIONS)] | None = None
+    base: Annotated[int, Field(ge=0, le=MAX_REVISIONS)] | None = None
     """The revision that the planner was looking at. The update is refused if the train has changed since."""
 
 

@@ -19,13 +19,13 @@ from nytka_scheduler.context import Context, SchedulerContext
 
 router = APIRouter(prefix="/internal/timetables/{timetable}")
 
-_MOST_WAITING_QUERIES = 16
+_MAX_WAITING_QUERIES = 16
 
 
 @asynccontextmanager
 async def _query_slot(context: SchedulerContext) -> AsyncIterator[None]:
     """Let one query run at a time, so that a real request never waits behind more than one."""
-    if context.waiting_queries >= _MOST_WAITING_QUERIES:
+    if context.waiting_queries >= _MAX_WAITING_QUERIES:
         detail = message("what_if.too_many_waiting", "Too many what-if questions are waiting. Ask again in a moment.")
         raise ProblemError(429, detail)
     context.waiting_queries += 1

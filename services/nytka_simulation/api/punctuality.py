@@ -20,7 +20,7 @@ from nytka_simulation.context import Context, SimulationContext
 
 router = APIRouter(prefix="/v1", tags=["Studies"])
 
-_MOST_WAITING_FORECASTS = 16
+_MAX_WAITING_FORECASTS = 16
 
 
 class PunctualityForecast(ResponseModel):
@@ -58,7 +58,7 @@ async def _cached_forecast(context: SimulationContext, timetable: str, request: 
     key = request, revision
     if key in context.forecasts:
         return context.forecasts[key]
-    if context.waiting_forecasts >= _MOST_WAITING_FORECASTS:
+    if context.waiting_forecasts >= _MAX_WAITING_FORECASTS:
         detail = message(
             "punctuality.too_many_waiting", "Too many paths are waiting to be simulated. Ask again in a moment."
         )

@@ -23,7 +23,7 @@ from nytka_platform.executor import in_thread
 from nytka_platform.http.auth import Planner, Principal
 from nytka_platform.http.pagination import Page, Pagination
 from nytka_platform.http.problems import ProblemError
-from nytka_platform.http.schemas import MOST_REVISIONS, REPEATABLE, ResponseModel, TimetableId, example
+from nytka_platform.http.schemas import MAX_REVISIONS, REPEATABLE, ResponseModel, TimetableId, example
 from nytka_platform.messaging.events import StudyState
 from nytka_simulation import repository, tables
 from nytka_simulation.context import Context, SimulationContext
@@ -114,7 +114,7 @@ async def _start_study(
     revision = params.revision
     if revision is None:
         # There are no changes since the largest possible revision, so this fetches only the newest one's number.
-        revision = (await context.revisions.delta(timetable, MOST_REVISIONS, None)).revision
+        revision = (await context.revisions.delta(timetable, MAX_REVISIONS, None)).revision
     state = await context.revisions.state(timetable, revision)
     await in_thread(lambda: validate_params(params, state))
     async with context.transaction() as transaction:
@@ -149,7 +149,7 @@ async def list_studies(
     paging: Pagination,
     timetable: str | None = None,
     kind: StudyKind | None = None,
-    revision: Annotated[int | None, Query(ge=0, le=MOST_REVISIONS)] = None,
+    revision: Annotated[int | None, Query(ge=0, le=MAX_REVISIONS)] = None,
 ) -> Page[Study]:
     """List the studies, the newest first."""
     query = repository.matching(timetable=timetable, kind=kind, revision=revision)

@@ -15,7 +15,7 @@ from nytka.paths.incremental import IncrementalSolution
 from nytka.paths.preferences import main_tracks, prefer_lanes
 from nytka.rules import check
 
-MOST_PATHS = 2000
+MAX_PATHS = 2000
 
 _LONGEST_DEPARTURE_WINDOW = 14 * DAY
 # These are prices of a second's wait, where a second's later departure costs 1.
@@ -171,7 +171,7 @@ def _fill(solution: IncrementalSolution, templates: list[Train], wait_rate: int)
     """Thread copies of the templates in turn until none fits, and return their paths. The solution ends as it began."""
     added: dict[int, tuple[Train, Path]] = {}
     still_fitting = list(templates)
-    while still_fitting and len(added) < MOST_PATHS:
+    while still_fitting and len(added) < MAX_PATHS:
         for template in list(still_fitting):
             number = solution.add_train(template.model_copy(update={"id": f"spare path on trial {len(added)}"}))
             rates = solution.problem.trains[number]

@@ -11,7 +11,7 @@ from nytka.model import Scenario, Timetable, Train, TrainClass
 from nytka.model.validation import limits
 from nytka.search.planner import plan
 
-_MOST_IN_A_DIRECTION = 60
+_MAX_PLACEHOLDERS_PER_DIRECTION = 60
 
 
 def plan_leaving_room(
@@ -77,7 +77,7 @@ def _placeholder_trains(scenario: Scenario, class_: str, placeholder_class: str)
         for route, fitted in ((routes[spare.section], spare.odd), (routes[spare.section][::-1], spare.even)):
             if not is_timed(scenario, class_, route):
                 continue
-            count = min(_MOST_IN_A_DIRECTION, fitted + fitted // 2 + 2)
+            count = min(_MAX_PLACEHOLDERS_PER_DIRECTION, fitted + fitted // 2 + 2)
             for number in range(count):
                 # Each window overlaps the next by half.
                 window = since + (until - since) * number // count, since + (until - since) * (number + 2) // count

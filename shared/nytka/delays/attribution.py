@@ -11,9 +11,9 @@ from nytka.delays.propagation.precedences import TRACK_FIT
 from nytka.delays.results import CriticalBuffer, DelayCause
 
 _PRIMARY = "primary"
-_MOST_LISTED = 20
-_MOST_AFFECTED_TRAINS = 5
-_MOST_DEPTH = 40
+_MAX_LISTED = 20
+_MAX_AFFECTED_TRAINS = 5
+_MAX_DEPTH = 40
 """Below this depth causes are listed side by side, since readers of JSON give up on deep nesting."""
 
 
@@ -112,7 +112,7 @@ def causes_of_one_day(result: DayResult) -> tuple[DelayCause, ...]:
             of_same_run[-1].seconds += increase.seconds
             continue
         parent = parent_of(increase)
-        if parent and parent.depth >= _MOST_DEPTH:
+        if parent and parent.depth >= _MAX_DEPTH:
             parent = parent.parent
         if parent:
             increase.parent, increase.depth = parent, parent.depth + 1
@@ -168,13 +168,13 @@ def causes_of_many_days(graph: EventGraph, passed_on: Array) -> tuple[DelayCause
     passed_on = np.where([precedence.rule != TRACK_FIT for precedence in graph.precedences], passed_on, 0)
     totals = np.bincount(source_trains, passed_on, len(graph.paths))
     causes = []
-    for number in np.argsort(-totals)[:_MOST_LISTED]:
+    for number in np.argsort(-totals)[:_MAX_LISTED]:
         if not totals[number]:
             continue
         train, _ = graph.paths[number]
         outgoing = np.nonzero((source_trains == number) & (passed_on > 0))[0]
         effects = []
-        for index in outgoing[np.argsort(-passed_on[outgoing])][:_MOST_AFFECTED_TRAINS]:
+        for index in outgoing[np.argsort(-passed_on[outgoing])][:_MAX_AFFECTED_TRAINS]:
             precedence = graph.precedences[index]
             effects.append(
                 DelayCause(
@@ -205,7 +205,7 @@ def critical_buffers(graph: EventGraph, savings: Array) -> tuple[CriticalBuffer,
         if graph.precedences[index].rule != TRACK_FIT:
             by_pair[graph.trains[graph.sources[index]], graph.trains[graph.targets[index]]].append(index)
     buffers = []
-    for indexes in sorted(by_pair.values(), key=lambda indexes: -savings[indexes].sum())[:_MOST_LISTED]:
+    for indexes in sorted(by_pair.values(), key=lambda indexes: -savings[indexes].sum())[:_MAX_LISTED]:
         chief = max(indexes, key=lambda index: savings[index])
         precedence = graph.precedences[chief]
         buffers.append(

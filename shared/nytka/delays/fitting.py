@@ -11,9 +11,9 @@ from nytka.model.values import Value
 _SMALLEST_SAMPLE = 30
 _SIGNIFICANCE = 0.05
 _RECORDING_UNITS_S = (60, 6, 1)
-_FEWEST_BINS, _MOST_BINS = 3, 20
-_DELAYS_A_BIN = 10
-_FEWEST_EXPECTED = 5
+_MIN_BINS, _MAX_BINS = 3, 20
+_DELAYS_PER_BIN = 10
+_MIN_EXPECTED = 5
 
 
 class Fit(Value):
@@ -69,10 +69,10 @@ def _fit_exponential(kind: str, lengths: Sequence[int]) -> Fit:
     rate_per_unit = log1p(1 / max(float(steps.mean()), 1e-3))
     untested = Fit(kind=kind, count=count, mean_minutes=round(seconds.mean() / 60, 2), rate=rate_per_unit * 60 / unit)
     # The bins are about equally likely, and the test needs enough delays to be expected in each.
-    bins = max(1, min(_MOST_BINS, count // _DELAYS_A_BIN))
+    bins = max(1, min(_MAX_BINS, count // _DELAYS_PER_BIN))
     edges = np.unique(np.rint(-np.log1p(-np.arange(bins) / bins) / rate_per_unit))
-    edges = edges[count * np.exp(-rate_per_unit * edges) >= _FEWEST_EXPECTED]
-    if count < _SMALLEST_SAMPLE or len(edges) < _FEWEST_BINS:
+    edges = edges[count * np.exp(-rate_per_unit * edges) >= _MIN_EXPECTED]
+    if count < _SMALLEST_SAMPLE or len(edges) < _MIN_BINS:
         return untested
     expected = -count * np.diff(np.exp(-rate_per_unit * edges), append=0)
     observed = np.bincount(np.searchsorted(edges, steps, "right") - 1, minlength=len(edges))

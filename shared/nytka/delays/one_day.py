@@ -17,7 +17,7 @@ from nytka.messages import plural_message
 from nytka.model import Timetable
 from nytka.model.clock import DAY, HOUR
 
-MOST_DAYS = 3
+MAX_DAYS = 3
 """How many days after the last primary delay are simulated at most."""
 _LEAD_IN_S = 12 * HOUR
 _QUIET_S = 6 * HOUR
@@ -81,7 +81,7 @@ def run_day(
     faulty_trains: Collection[str] = (),
     patience: int = 0,
     seed: int = 0,
-    most_days: int = MOST_DAYS,
+    most_days: int = MAX_DAYS,
 ) -> DayResult:
     """Simulate a day, and the days after it while delay lasts.
 
@@ -105,13 +105,13 @@ def run_day(
         late_times = (result.graph.times + result.delays)[result.delays > 0]
         if not scenario.repeats_daily or late_times.max(initial=since) < until - _QUIET_S:
             return result
-    if most_days == MOST_DAYS:
+    if most_days == MAX_DAYS:
         warn(
             plural_message(
                 "delays.not_died_out",
                 "The delay has not died out after {count} day, where the simulation ends.",
                 "The delay has not died out after {count} days, where the simulation ends.",
-                count=MOST_DAYS,
+                count=MAX_DAYS,
             )
         )
     return result

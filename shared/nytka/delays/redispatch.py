@@ -16,8 +16,8 @@ from nytka.rules import check
 from nytka.rules.cost import path_cost
 from nytka.search.planner import plan
 
-_MOVES_A_TRAIN = 60
-_MOST_MOVES = 6000
+_MOVES_PER_TRAIN = 60
+_MAX_MOVES = 6000
 _LOOK_AHEAD_S = 12 * HOUR
 _LONG_LOOK_AHEAD_S = 48 * HOUR
 _LOOK_BACK_S = 12 * HOUR
@@ -160,7 +160,7 @@ def _search(
     # A small price on moving keeps trains to their times on the way, and not only at their ends.
     baseline = Baseline(planned, min(rates.late_cost for rates in scenario.classes.values()) / _LATE_TO_MOVE_COST)
     movable = [train for train in trains if train.fixed is None]
-    moves = min(_MOST_MOVES, _MOVES_A_TRAIN * (2 + len(movable)))
+    moves = min(_MAX_MOVES, _MOVES_PER_TRAIN * (2 + len(movable)))
     result = plan(
         subproblem, start=Timetable(paths=tuple(start_paths)), baseline=baseline, iterations=moves, workers=1, seed=seed
     )

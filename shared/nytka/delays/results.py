@@ -15,7 +15,7 @@ from nytka.revisions.allocation import AS_IN_FILES
 
 Policy = Literal["keep-order", "redispatch"]
 
-MOST_RUNS = {"keep-order": 10_000_000, "redispatch": 10_000}
+MAX_RUNS = {"keep-order": 10_000_000, "redispatch": 10_000}
 
 _LONGEST_NAME = 200
 

@@ -9,11 +9,11 @@ import numpy as np
 from nytka.delays import attribution
 from nytka.delays.dates import dates_of, first_common_day, operating_matrix, require_day_in_timetable
 from nytka.delays.distributions import DelayModel
-from nytka.delays.one_day import MOST_DAYS, DayResult, run_day
+from nytka.delays.one_day import MAX_DAYS, DayResult, run_day
 from nytka.delays.propagation.event_graph import EventGraph, Events
 from nytka.delays.propagation.monte_carlo import BatchResult, MonteCarlo, warm_up
 from nytka.delays.propagation.sampling import PrimaryDelays, PrimaryDelaySampler
-from nytka.delays.results import MOST_RUNS, Delay, Policy, Simulation, parse_delay
+from nytka.delays.results import MAX_RUNS, Delay, Policy, Simulation, parse_delay
 from nytka.delays.statistics import DelayStatistics
 from nytka.errors import InputError, unknown_name_message, warn
 from nytka.messages import Message, message, nouns, plural_message
@@ -94,13 +94,13 @@ def check_options(runs: int | None, policy: str) -> None:
     """Raise `InputError` if the policy is unknown, or does not allow that number of runs."""
     if policy not in get_args(Policy):
         raise InputError(unknown_name_message(message("noun.policy", "policy"), policy, get_args(Policy)))
-    if runs is not None and not 1 <= runs <= MOST_RUNS[policy]:
+    if runs is not None and not 1 <= runs <= MAX_RUNS[policy]:
         raise InputError(
             message(
                 "delays.runs_out_of_range",
                 "the number of runs is {runs}. Give one from 1 to {limit:,} for {policy}.",
                 runs=runs,
-                limit=MOST_RUNS[policy],
+                limit=MAX_RUNS[policy],
                 policy=policy,
             )
         )
@@ -184,7 +184,7 @@ def day_result(
     faulty_trains: Iterable[str] = (),
     *,
     seed: int = 0,
-    most_days: int = MOST_DAYS,
+    most_days: int = MAX_DAYS,
 ) -> DayResult:
     """Simulate a day on which only some departures are held.
 

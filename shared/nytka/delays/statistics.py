@@ -12,7 +12,7 @@ from nytka.delays.results import Punctuality, Share
 from nytka.model.clock import HOUR
 
 _THRESHOLDS_S = (180, 300, 900)
-_MOST_HEAT_HOURS = 24 * 14
+_MAX_HEAT_HOURS = 24 * 14
 _UPPER_QUANTILE = 0.975
 """The upper end of a two-sided confidence interval of 95%."""
 _NORMAL_SCORE = 1.96
@@ -146,7 +146,7 @@ class DelayStatistics:
             first_hour, columns, width = 0, hours % 24, 24
         else:
             first_hour = int(hours.min()) if len(hours) else 0
-            columns = np.minimum(hours - first_hour, _MOST_HEAT_HOURS - 1)
+            columns = np.minimum(hours - first_hour, _MAX_HEAT_HOURS - 1)
             width = int(columns.max(initial=0)) + 1
         cells, size = self._event_stations * width + columns, len(scenario.stations) * width
         counts = np.bincount(cells, self._counts, size).reshape(-1, width).tolist()

@@ -17,7 +17,7 @@ DASHES = ("solid", "dashed", "dashdot", "dotted", (0, (6, 1)))
 """A line style for each of the colours, so that lines can be told apart without them."""
 
 _TICK_STEPS = (10 * MINUTE, 30 * MINUTE, HOUR, 2 * HOUR, 3 * HOUR, 6 * HOUR)
-_MOST_TICK_STEPS = 9
+_MAX_TICK_STEPS = 9
 
 
 def new_chart(
@@ -38,7 +38,7 @@ def clock_axis(axes: Axes, step: int | None = None) -> None:
     """Label an x axis of seconds with clock times, every `step` seconds or else as often as suits its range."""
     if step is None:
         since, until = axes.get_xlim()
-        step = next((step for step in _TICK_STEPS if until - since <= _MOST_TICK_STEPS * step), DAY)
+        step = next((step for step in _TICK_STEPS if until - since <= _MAX_TICK_STEPS * step), DAY)
     axes.xaxis.set_major_locator(MultipleLocator(step))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda time, _: clock(int(time))))
 

@@ -29,7 +29,7 @@ _PATH_STYLES: dict[str, dict[str, Any]] = {
     "late": {"color": RED, "lw": 1.5},
 }
 _LETTER_WIDTH, _LETTER_RADIUS = 4.4, 4
-_MOST_STATION_LABELS = 220
+_MAX_STATION_LABELS = 220
 
 
 def late_paths(day: DayResult, caption: str, section: str | None = None) -> Figure:
@@ -150,7 +150,7 @@ def heat_map(scenario: Scenario, simulation: Simulation, section: str | None = N
     hour_edges, row_edges = simulation.heat_from + HOUR * np.arange(hours + 1), np.arange(rows + 1) - 0.5
     most = max(1, np.nan_to_num(minutes).max())
     mesh = axes.pcolormesh(hour_edges, row_edges, minutes, cmap="YlOrRd", vmin=0, vmax=most)
-    label_step = ceil(rows / _MOST_STATION_LABELS)
+    label_step = ceil(rows / _MAX_STATION_LABELS)
     labels = [shorten(scenario.station[station].label, 28) for station in corridor.stations[::label_step]]
     axes.set_yticks(range(0, rows, label_step), labels, fontsize=8, parse_math=False)
     axes.invert_yaxis()

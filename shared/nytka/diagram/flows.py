@@ -19,8 +19,8 @@ from nytka.formats.flows.tables import FlowTables
 
 Vector = NDArray[np.float64]
 
-_MOST_SECTIONS = 600
-_MOST_LABELLED_SECTIONS = 80
+_MAX_SECTIONS = 600
+_MAX_LABELLED_SECTIONS = 80
 _FILL_BY_KIND: dict[str, dict[str, Any]] = {
     "through": {"facecolor": BLUE},
     "section": {"facecolor": "#f3d3ae", "hatch": "////"},
@@ -44,7 +44,7 @@ def flow_picture(calculation: Calculation, region: str | None = None) -> Figure:
         sections = filter(in_region, pairwise(assignment.route))
         paths_by_kind[assignment.kind].update(dict.fromkeys(sections, assignment.paths))
     totals = paths_by_kind["through"] + paths_by_kind["section"]
-    shown = dict(totals.most_common(_MOST_SECTIONS))
+    shown = dict(totals.most_common(_MAX_SECTIONS))
 
     variant = next((assignment.variant for assignment in calculation.table.assignments), None)
     title_parts = ["Freight paths a day", variant, region, "the busiest sections" if len(shown) < len(totals) else None]
@@ -54,7 +54,7 @@ def flow_picture(calculation: Calculation, region: str | None = None) -> Figure:
 
     positions = _node_positions(list(shown))
     width_per_path = _WIDEST_BAND / max(shown.values(), default=1)
-    labelled = len(shown) <= _MOST_LABELLED_SECTIONS
+    labelled = len(shown) <= _MAX_LABELLED_SECTIONS
     for (origin, target), total in shown.items():
         widths = {kind: paths[origin, target] * width_per_path for kind, paths in paths_by_kind.items()}
         _draw_bands(axes, positions[origin], positions[target], widths, str(total) if labelled else None)

@@ -27,7 +27,7 @@ from nytka.rules.checker import paths_on_route
 
 LONGEST_SHEET = 7 * DAY
 _USUAL_DPI = 150.0
-_MOST_PIXELS = 60e6
+_MAX_PIXELS = 60e6
 
 
 @dataclass(frozen=True)
@@ -144,7 +144,7 @@ def picture_of(figures: Iterable[Figure], kind: str, title: str = "Nytka") -> by
                     pages.savefig(figure)
         else:
             figure = next(iter(figures))
-            dpi = min(_USUAL_DPI, sqrt(_MOST_PIXELS / figure.get_size_inches().prod()))
+            dpi = min(_USUAL_DPI, sqrt(_MAX_PIXELS / figure.get_size_inches().prod()))
             figure.savefig(buffer, format=kind, dpi=dpi, metadata={"Date": None} if kind == "svg" else None)
     picture = buffer.getvalue()
     if kind == "svg":

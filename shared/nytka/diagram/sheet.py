@@ -35,8 +35,8 @@ _TOP_MARGIN, _BOTTOM_MARGIN, _RIGHT_MARGIN = 62.0, 50.0, 24.0
 _NAME_COLUMN, _KM_COLUMN, _TRACKS_COLUMN = 88, 54, 36
 _NAME_LETTER_WIDTH = 5.4
 
-_MEAN_ROW_HEIGHT, _LEAST_MEAN_ROW_HEIGHT, _LEAST_ROW_HEIGHT = 56.0, 28, 17.0
-_LEAST_HEIGHT, _COMFORTABLE_HEIGHT, _MOST_HEIGHT = 320, 1100, 12_000
+_MEAN_ROW_HEIGHT, _MIN_MEAN_ROW_HEIGHT, _MIN_ROW_HEIGHT = 56.0, 28, 17.0
+_MIN_HEIGHT, _COMFORTABLE_HEIGHT, _MAX_HEIGHT = 320, 1100, 12_000
 _HOUR_WIDTH_RANGE, _WIDTH_RANGE = (80, 200), (900, 6000)
 # An hour is this wide if a typical run takes one second, which makes such a run about 12 points wide.
 _HOUR_WIDTH_BY_RUN = 42_000
@@ -72,7 +72,7 @@ class Sheet:
         self._left = 100 + _NAME_LETTER_WIDTH * max(8, *map(len, self._names))
         self._width = _grid_width(frame, corridor, runs)
         self._height = _grid_height(len(corridor.stations) - 1)
-        positions = y_positions(self.scenario, corridor.stations, runs, _LEAST_ROW_HEIGHT / self._height)
+        positions = y_positions(self.scenario, corridor.stations, runs, _MIN_ROW_HEIGHT / self._height)
         self.ys = [_TOP_MARGIN + self._height * position for position in positions]
         width, height = self._left + self._width + _RIGHT_MARGIN, _TOP_MARGIN + self._height + _BOTTOM_MARGIN
         self.figure = Figure(figsize=(width / _POINTS_PER_INCH, height / _POINTS_PER_INCH), facecolor="white")
@@ -224,4 +224,4 @@ def _grid_width(frame: Frame, corridor: Corridor, runs: RunsBySegment) -> float:
 def _grid_height(segments: int) -> float:
     """Return the grid's height. Rows shrink to keep it comfortable, until they are too low and it must grow."""
     preferred = min(segments * _MEAN_ROW_HEIGHT, _COMFORTABLE_HEIGHT)
-    return min(max(_LEAST_HEIGHT, preferred, segments * _LEAST_MEAN_ROW_HEIGHT), _MOST_HEIGHT)
+    return min(max(_MIN_HEIGHT, preferred, segments * _MIN_MEAN_ROW_HEIGHT), _MAX_HEIGHT)

@@ -23,7 +23,7 @@ _DUTY_STYLES: dict[str, dict[str, Any]] = {
     "service": {"fc": "#cfe8d8", "ec": "#666666", "hatch": "xxxx"},
 }
 _SECONDS_PER_LETTER = 440
-_FEWEST_LETTERS_INSIDE = 4
+_MIN_LETTERS_INSIDE = 4
 
 
 def speed_chart(title: str, runs: Mapping[str, SpeedCurve], stations: Mapping[str, float] | None = None) -> Figure:
@@ -106,7 +106,7 @@ def _draw_duty(axes: Axes, y: int, duty: Duty, midnight: int, names: Mapping[str
     if duty.kind != "train":
         return
     letters = (end - start) // _SECONDS_PER_LETTER
-    if letters >= _FEWEST_LETTERS_INSIDE:
+    if letters >= _MIN_LETTERS_INSIDE:
         destination = f"→ {names.get(duty.target, duty.target)}"
         label = f"{shorten(duty.train or '', letters)}\n{shorten(destination, letters)}"
         axes.text((start + end) / 2, y, label, ha="center", va="center", size=7, parse_math=False)

@@ -10,9 +10,9 @@ from nytka.groups.inputs import GroupStop as GroupStop
 from nytka.model.clock import DAY, HOUR
 from nytka.model.values import Amount, Duration, Factor, Id, Name, Time, Value, Weekdays, Whole, keyword
 
-MOST_ELEMENTS = 1_000_000
+MAX_ELEMENTS = 1_000_000
 """The most rows of a sheet that grows with the network."""
-MOST_ROWS = 20_000
+MAX_ROWS = 20_000
 """The most rows of a sheet that describes the year's traffic."""
 MONTHS_IN_YEAR = 12
 
@@ -188,19 +188,19 @@ class FlowPlan(Value):
     """The name and version of the file format."""
     terms: FlowParameters = FlowParameters()
     """The norms and choices for the whole plan."""
-    nodes: tuple[Node, ...] = Field(default=(), max_length=MOST_ELEMENTS)
+    nodes: tuple[Node, ...] = Field(default=(), max_length=MAX_ELEMENTS)
     """Stations' codes, regions and limits."""
-    wagon_flows: tuple[WagonFlow, ...] = Field(default=(), max_length=MOST_ROWS)
+    wagon_flows: tuple[WagonFlow, ...] = Field(default=(), max_length=MAX_ROWS)
     """The year's loaded wagons."""
-    months: tuple[MonthShare, ...] = Field(default=(), max_length=MOST_ROWS)
+    months: tuple[MonthShare, ...] = Field(default=(), max_length=MAX_ROWS)
     """How the wagons are spread over the year. By default every day has as many."""
-    formation: tuple[Formation, ...] = Field(default=(), max_length=MOST_ELEMENTS)
+    formation: tuple[Formation, ...] = Field(default=(), max_length=MAX_ELEMENTS)
     """Where wagons are sorted into other trains."""
-    sections: tuple[SectionNorm, ...] = Field(default=(), max_length=MOST_ELEMENTS)
+    sections: tuple[SectionNorm, ...] = Field(default=(), max_length=MAX_ELEMENTS)
     """The sections whose norms differ from those in `terms`."""
-    periods: tuple[Period, ...] = Field(default=(), max_length=MOST_ROWS)
+    periods: tuple[Period, ...] = Field(default=(), max_length=MAX_ROWS)
     """The months in which sections have less room."""
-    matrix: tuple[MatrixElement, ...] = Field(default=(), max_length=MOST_ELEMENTS)
+    matrix: tuple[MatrixElement, ...] = Field(default=(), max_length=MAX_ELEMENTS)
     """Elements of the nodes' matrices. Each replaces the same element that the wagon flows give, or adds to those."""
     specials: tuple[NonDailyTrain, ...] = Field(default=(), max_length=500)
     """The trains that do not run daily."""

@@ -5,7 +5,7 @@ from functools import cache, partial
 from itertools import chain, islice
 from operator import attrgetter
 
-from nytka.errors import MOST_ISSUES, InputError, InputIssue, Location, unknown_name_message
+from nytka.errors import MAX_ISSUES, InputError, InputIssue, Location, unknown_name_message
 from nytka.flows.plan import FlowPlan, Node
 from nytka.messages import message, message_of, nouns
 from nytka.model import Scenario
@@ -63,7 +63,7 @@ def validate(plan: FlowPlan, scenario: Scenario | None = None) -> FlowPlan:
         _month_share_issues(plan),
         _parameter_issues(plan),
     )
-    if issues := list(islice(contradictions, MOST_ISSUES + 1)):
+    if issues := list(islice(contradictions, MAX_ISSUES + 1)):
         raise InputError(issues)
     return plan
 
@@ -110,7 +110,7 @@ def _with_station_ids(plan: FlowPlan, scenario: Scenario | None) -> FlowPlan:
 
     def resolve(id_of: Callable[[str], str], place: Location, name: str) -> str:
         # Suggesting a name is slow, so it stops once there are more issues than can be reported.
-        if len(issues) > MOST_ISSUES:
+        if len(issues) > MAX_ISSUES:
             return name
         try:
             return id_of(name)

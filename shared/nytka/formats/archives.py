@@ -7,7 +7,7 @@ import zlib
 from nytka.errors import InputError
 from nytka.messages import message
 
-MOST_MEMBERS = 10_000
+MAX_MEMBERS = 10_000
 ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError)
 """What `zipfile` may raise while it reads a damaged archive."""
 
@@ -36,13 +36,13 @@ def open_archive(data: bytes, most_bytes: int) -> zipfile.ZipFile:
             message("archive.cut_short", "this archive is damaged or cut short. Save or download it again.")
         ) from None
     members = archive.infolist()
-    if len(members) > MOST_MEMBERS or sum(member.file_size for member in members) > most_bytes:
+    if len(members) > MAX_MEMBERS or sum(member.file_size for member in members) > most_bytes:
         raise InputError(
             message(
                 "archive.too_large",
                 "it unpacks to over {megabytes} MB or {files:,} files, which is the limit.",
                 megabytes=most_bytes // 2**20,
-                files=MOST_MEMBERS,
+                files=MAX_MEMBERS,
             )
         )
     if any(member.flag_bits & _ENCRYPTED_FLAG for member in members):

@@ -6,7 +6,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from nytka.errors import MOST_ISSUES, InputIssue, Location, nearest_name, quoted, unknown_name_message
+from nytka.errors import MAX_ISSUES, InputIssue, Location, nearest_name, quoted, unknown_name_message
 from nytka.messages import Message, join_messages, message, message_of, nouns
 from nytka.model.network import TRACK_FORMS
 
@@ -40,7 +40,7 @@ _LIST_SHAPES = {
 }
 """The items of each field that is a list of fixed length."""
 
-_MOST_DETAILS = 5 * MOST_ISSUES
+_MAX_PYDANTIC_ERRORS = 5 * MAX_ISSUES
 """How many of Pydantic's errors are read. Several of them may come down to one issue."""
 
 
@@ -61,7 +61,7 @@ def explain_details(details: Sequence[ErrorDetails], model: type[BaseModel]) -> 
         details: The errors, as `ValidationError.errors` gives them.
         model: The model that was validated. Its fields are offered in place of misspelt ones.
     """
-    details = details[:_MOST_DETAILS]
+    details = details[:_MAX_PYDANTIC_ERRORS]
     places = [tuple(key for key in detail["loc"] if key not in (*TRACK_FORMS, "[key]")) for detail in details]
     # A misspelt field is not also reported as missing, nor a list of bad items as too short.
     misspelt_fields = {

@@ -24,11 +24,11 @@ _SHORTEST_PATH_M, _LONGEST_PATH_M = 200, 5_000_000
 _HEAD_WIND_KMH = 15
 _REFERENCE_KMH = 100
 """The speed at which the files state rolling and air resistance."""
-_LEAST_NEWTONS_PER_TONNE = 50
+_MIN_NEWTONS_PER_TONNE = 50
 """A tractive effort below this was most likely written in kilonewtons."""
 _FREIGHT_BRAKING, _PASSENGER_BRAKING = 0.225, 0.375
 """In m/s², for a train whose vehicles state none."""
-_MOST_IDS_LISTED = 20
+_MAX_IDS_LISTED = 20
 
 _VEHICLE = message("railtoolkit.vehicle", "vehicle")
 _PATH = message("railtoolkit.path", "path")
@@ -121,7 +121,7 @@ def _select(items: Sequence[S], name: str | None, noun: Message, option: str) ->
                 "it has several {kind}s. Choose one with {option}: {ids}.",
                 kind=noun,
                 option=option,
-                ids=", ".join(ids[:_MOST_IDS_LISTED]),
+                ids=", ".join(ids[:_MAX_IDS_LISTED]),
             )
         )
     if name is not None and name not in ids:
@@ -148,7 +148,7 @@ def _effort_issues(vehicle: _Vehicle, place: Location) -> Iterator[InputIssue]:
     """Yield what is wrong with a vehicle's curve of tractive effort."""
     curve = vehicle.tractive_effort
     yield from _order_issues(place, [speed for speed, _ in curve], message("railtoolkit.speeds", "speeds"))
-    if curve and max(force for _, force in curve) < _LEAST_NEWTONS_PER_TONNE * vehicle.mass:
+    if curve and max(force for _, force in curve) < _MIN_NEWTONS_PER_TONNE * vehicle.mass:
         yield InputIssue(
             (*place, 0),
             message("railtoolkit.effort_too_low", "this is too little to move it. Check its unit: it is newtons."),

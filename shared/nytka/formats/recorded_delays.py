@@ -6,7 +6,7 @@ from pathlib import Path
 
 from nytka.delays.distributions import LONGEST_DELAY, DelayModel
 from nytka.delays.fitting import Fit, fit_delay_model
-from nytka.errors import MOST_ISSUES, InputError, InputIssue, unknown_name_message
+from nytka.errors import MAX_ISSUES, InputError, InputIssue, unknown_name_message
 from nytka.formats.tabular.grids import read_grids
 from nytka.formats.tabular.rows import GridRow, rows_of
 from nytka.formats.text import read_bytes
@@ -53,7 +53,7 @@ def read_delays(data: bytes, source: str) -> dict[str, list[int]]:
             delays.setdefault(_read_kind(row), []).append(_read_seconds(row))
         except InputError as error:
             issues += error.mistakes
-            if len(issues) > MOST_ISSUES:
+            if len(issues) > MAX_ISSUES:
                 break
     if issues:
         raise InputError(issues)

@@ -17,7 +17,7 @@ _BYTE_ORDER_MARKS = (
 )
 _UTF16_SAMPLE_BYTES = 2000
 _CYRILLIC_SAMPLE_CHARACTERS = 2_000_000
-_LEAST_CYRILLIC_SHARE = 0.8
+_MIN_CYRILLIC_SHARE = 0.8
 # A Latin i is a common stand-in for the Ukrainian one.
 _CYRILLIC_WORD = re.compile("[А-яЁёЄєІіЇїҐґЎўiI]+")
 
@@ -90,7 +90,7 @@ def _reads_as_cyrillic(text: str) -> bool:
     tokens = [token for token in tokens if not token.isascii()]
     words = [word for token in tokens for word in re.split("[’‘«»“”„–—№…\xa0]", token) if not word.isascii()]
     cyrillic_words = [word for word in words if _CYRILLIC_WORD.fullmatch(word) and _has_usual_case(word)]
-    return len(cyrillic_words) >= _LEAST_CYRILLIC_SHARE * len(words)
+    return len(cyrillic_words) >= _MIN_CYRILLIC_SHARE * len(words)
 
 
 def _has_usual_case(word: str) -> bool:

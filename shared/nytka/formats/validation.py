@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeVar
 
 from pydantic import TypeAdapter, ValidationError
 
-from nytka.errors import MOST_ISSUES, InputError, InputIssue, Location, quoted
+from nytka.errors import MAX_ISSUES, InputError, InputIssue, Location, quoted
 from nytka.formats.error_messages import explain
 from nytka.messages import Message, join_messages, message, nouns
 from nytka.model import Closure, Scenario, Section, Segment, Station, Timetable, Train
@@ -17,7 +17,7 @@ from nytka.model.values import Date, Id, Value
 
 V = TypeVar("V", bound=Value)
 
-_MOST_ITEMS = {
+_MAX_ITEMS = {
     "stations": limits.STATIONS,
     "segments": limits.SEGMENTS,
     "sections": limits.SECTIONS,
@@ -64,8 +64,8 @@ def parse_scenario(data: object) -> Scenario:
         issues = error.mistakes
     except ValidationError as error:
         issues = list(explain(error, Scenario))
-        if len(issues) <= MOST_ISSUES and (parts := _parse_partly(fields)):
-            issues += islice(inconsistencies(parts), MOST_ISSUES)
+        if len(issues) <= MAX_ISSUES and (parts := _parse_partly(fields)):
+            issues += islice(inconsistencies(parts), MAX_ISSUES)
     raise InputError(_with_owner(issue, fields) for issue in issues)
 
 
@@ -103,7 +103,7 @@ def _check_format_and_size(data: object, kind: Literal["scenario", "timetable"])
     if not isinstance(data, dict):
         raise InputError(_WRONG_KIND_OF_FILE[kind])
     _check_format(data.get("format"), kind)
-    for field, limit in _MOST_ITEMS.items():
+    for field, limit in _MAX_ITEMS.items():
         if isinstance(data.get(field), list | dict) and len(data[field]) > limit:
             reason = message(
                 "file.too_many_items",

@@ -10,7 +10,7 @@ from nytka.messages import Message, join_messages, message
 _APOSTROPHES = str.maketrans(dict.fromkeys("’ʼ‘`´ʹ′", "'"))
 # Unicode does not decompose these into a base letter and a mark.
 _STROKED_LETTERS = str.maketrans("łđøħı", "ldohi")
-_MOST_MATCHES_LISTED = 5
+_MAX_MATCHES_LISTED = 5
 
 OR = message("value.or", " or ")
 """The separator for joining alternatives in a message."""
@@ -69,7 +69,7 @@ class Names:
                     "value.ambiguous_name",
                     "{value} could be {ids}. Use one of those ids.",
                     value=quoted(text),
-                    ids=join_messages(OR, ids[:_MOST_MATCHES_LISTED]),
+                    ids=join_messages(OR, ids[:_MAX_MATCHES_LISTED]),
                 )
             )
         return ids[0]

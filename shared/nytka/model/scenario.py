@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field, model_validator
 
-from nytka.errors import MOST_ISSUES, InputError, quoted
+from nytka.errors import MAX_ISSUES, InputError, quoted
 from nytka.messages import message
 from nytka.model.calendar import Calendar
 from nytka.model.network import Closure, Section, Segment, Station, Track
@@ -79,7 +79,7 @@ class Scenario(Value):
     @model_validator(mode="after")
     def _check_and_round(self) -> Self:
         """Raise InputError if the parts disagree, and otherwise round their times up to the resolution."""
-        if issues := list(islice(inconsistencies(self._parts()), MOST_ISSUES + 1)):
+        if issues := list(islice(inconsistencies(self._parts()), MAX_ISSUES + 1)):
             raise InputError(issues)
         segments, trains = round_to_resolution(self.segments, self.trains, self.resolution)
         # The model is frozen, so its fields cannot be assigned in the usual way.

@@ -6,7 +6,7 @@ from functools import cached_property
 from nytka.model import Path, Scenario, Timetable, Train
 from nytka.model.clock import HOUR
 
-_LEAST_DEFAULT_MOVE_COST = 3600
+_MIN_DEFAULT_MOVE_COST = 3600
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,7 @@ class Baseline:
             train: The train.
         """
         class_ = scenario.classes[train.class_]
-        default = max(_LEAST_DEFAULT_MOVE_COST, 2 * (class_.wait_cost + class_.late_cost + class_.shift_cost))
+        default = max(_MIN_DEFAULT_MOVE_COST, 2 * (class_.wait_cost + class_.late_cost + class_.shift_cost))
         return default if self.move_cost is None else self.move_cost
 
     def former_times(self, train: Train) -> dict[int, int]:

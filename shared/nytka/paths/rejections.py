@@ -14,7 +14,7 @@ from nytka.paths.kernels.conflicts import find_occupants
 from nytka.paths.nearest_times import nearest_anchor_times
 from nytka.paths.solution import WorkingSolution
 
-_MOST_NAMED = 5
+_MAX_NAMED = 5
 """A reason names at most this many trains, and as many closures."""
 
 
@@ -175,24 +175,24 @@ class RejectionExplainer:
                 since=clock(closure.from_),
                 until=clock(closure.to),
             )
-            for closure in [closures[owner] for owner in distinct if owner in closures][:_MOST_NAMED]
+            for closure in [closures[owner] for owner in distinct if owner in closures][:_MAX_NAMED]
         ]
         if train_ids:
             phrases.append(self._describe_trains(train_ids))
         return join_messages(message("rejection.and", " and "), phrases)
 
     def _describe_trains(self, train_ids: list[str]) -> Message:
-        count, listed = len(train_ids), ", ".join(train_ids[:_MOST_NAMED])
+        count, listed = len(train_ids), ", ".join(train_ids[:_MAX_NAMED])
         if self._anonymous and count == 1:
             return message("rejection.another_train", "another train")
         if self._anonymous:
             return plural_message("rejection.other_trains", "{count} other train", "{count} other trains", count=count)
         if count == 1:
             return message("rejection.train", "train {train}", train=listed)
-        if count <= _MOST_NAMED:
+        if count <= _MAX_NAMED:
             return message("rejection.trains", "trains {trains}", trains=listed)
         return message(
-            "rejection.trains_and_more", "trains {trains} and {more} more", trains=listed, more=count - _MOST_NAMED
+            "rejection.trains_and_more", "trains {trains} and {more} more", trains=listed, more=count - _MAX_NAMED
         )
 
     def _obstacle_to_wished_path(self, number: int) -> str:

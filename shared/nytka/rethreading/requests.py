@@ -15,7 +15,7 @@ from nytka.revisions.entry import fingerprint
 from nytka.revisions.proposal import Proposal, ThreadingTask
 from nytka.traction.derived_values import with_running_times
 
-_LEAST_EFFORT = 200
+_MIN_EFFORT = 200
 
 _DatedObstacle = tuple[Train | Closure, list[int]]
 """Something that might hinder a train on some dates only, and how many days after the train's own it would start."""
@@ -26,7 +26,7 @@ def answer_all(timetable: LiveTimetable, tasks: Sequence[ThreadingTask]) -> list
 
     The more tasks there are, the less hard each looks for room by moving other trains. The timetable ends as it began.
     """
-    effort = max(_LEAST_EFFORT, DEFAULT_EFFORT // max(1, len(tasks)))
+    effort = max(_MIN_EFFORT, DEFAULT_EFFORT // max(1, len(tasks)))
     proposals: list[Proposal] = []
     waiting = list(tasks)
     with timetable.savepoint():

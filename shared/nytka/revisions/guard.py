@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from itertools import islice
 
-from nytka.errors import MOST_ISSUES
+from nytka.errors import MAX_ISSUES
 from nytka.messages import Message, message, plural_message
 from nytka.model import Scenario
 from nytka.model.validation import limits
@@ -22,7 +22,7 @@ class ConflictError(Exception):
     """A change was refused because it would break the rules. The timetable is as it was.
 
     Attributes:
-        faults: What is wrong with the change. There is at least one fault, and at most `MOST_ISSUES`.
+        faults: What is wrong with the change. There is at least one fault, and at most `MAX_ISSUES`.
     """
 
     def __init__(self, faults: list[str]) -> None:
@@ -58,7 +58,7 @@ class ValidatedState(TimetableState):
         Raises:
             ConflictError: It would not. The state is left as it was.
         """
-        if errors := list(islice(self._structural_errors(changes), MOST_ISSUES)):
+        if errors := list(islice(self._structural_errors(changes), MAX_ISSUES)):
             raise ConflictError([*errors])
         new_entries = [entry for entry in changes.values() if entry]
         needs_whole_check = self._needs_whole_check(changes)
@@ -71,7 +71,7 @@ class ValidatedState(TimetableState):
             faults = self._occupy_and_check(new_entries)
         if faults:
             self.apply_unchecked(undo)
-            raise ConflictError([fault.message for fault in faults[:MOST_ISSUES]])
+            raise ConflictError([fault.message for fault in faults[:MAX_ISSUES]])
 
     def is_quick(self, changes: Changes) -> bool:
         """Return whether checking the changes takes only a few milliseconds."""

@@ -9,7 +9,7 @@ from nytka.revisions.entry import Changes, Entry
 from nytka.revisions.state import TimetableState
 from nytka.rules.cost import path_cost
 
-_MOST_TRAINS_LISTED = 10
+_MAX_TRAINS_LISTED = 10
 
 
 class Shift(Value):
@@ -122,13 +122,13 @@ def _check_carriers_keep_paths(current: TimetableState, earlier: TimetableState)
     lost_ids = sorted(train_id for request, train_id in train_of_request.items() if not had_every_path(request))
     if not lost_ids:
         return
-    listed = ", ".join(lost_ids[:_MOST_TRAINS_LISTED])
-    if len(lost_ids) > _MOST_TRAINS_LISTED:
+    listed = ", ".join(lost_ids[:_MAX_TRAINS_LISTED])
+    if len(lost_ids) > _MAX_TRAINS_LISTED:
         listed = plural_message(
             "restore.more_trains",
             "{trains} and {count} more",
             "{trains} and {count} more",
-            count=len(lost_ids) - _MOST_TRAINS_LISTED,
+            count=len(lost_ids) - _MAX_TRAINS_LISTED,
             trains=listed,
         )
     raise InputError(

@@ -17,9 +17,9 @@ Array = NDArray[Any]
 UNREACHABLE = 10**9
 """The time of a light run for which there is no route."""
 
-_MOST_DUTIES_FOR_EXACT = 40
+_MAX_DUTIES_FOR_EXACT = 40
 _EXACT_TIME_LIMIT_S = 10
-_MOST_LOCOMOTIVES_A_DUTY = 20
+_MAX_LOCOMOTIVES_PER_DUTY = 20
 # These weights are small enough only to break ties between assignments with equal waiting.
 _LIGHT_RUNNING_WEIGHT = 1 / 256
 _EVENNESS_WEIGHT = 1e-4
@@ -94,7 +94,7 @@ class DutyAssignment:
         if self.servicing is None:
             return unserviced
         heuristic = self._add_services(unserviced, self.servicing)
-        if (heuristic and heuristic.optimal) or len(self.starts) > _MOST_DUTIES_FOR_EXACT:
+        if (heuristic and heuristic.optimal) or len(self.starts) > _MAX_DUTIES_FOR_EXACT:
             return heuristic
         return self._solve_exactly(self.servicing) or heuristic
 
@@ -172,7 +172,7 @@ class DutyAssignment:
         for duty in range(count):
             model.add_exactly_one(taken for arc, taken in is_taken.items() if arc.duty == duty)
             model.add_exactly_one(taken for arc, taken in is_taken.items() if arc.following == duty)
-        fleet = model.new_int_var(1, _MOST_LOCOMOTIVES_A_DUTY * count, "")
+        fleet = model.new_int_var(1, _MAX_LOCOMOTIVES_PER_DUTY * count, "")
         model.add(sum(wait_of(arc) * taken for arc, taken in is_taken.items()) + sum(durations) == fleet * self.period)
         model.minimize(fleet * count * self.period + sum(tie_break_of(arc) * taken for arc, taken in is_taken.items()))
         solver = cp_model.CpSolver()

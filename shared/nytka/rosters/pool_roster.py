@@ -19,8 +19,8 @@ _REASSIGNING_ROUNDS = 11
 """For this many rounds, a light run that finds no path leads to a new assignment."""
 _WAITING_ROUNDS = 3
 """For this many more, its locomotive waits a further period."""
-_FEWEST_TRIALS = 4
-_MOST_TRIAL_CELLS = 2_000_000
+_MIN_TRIALS = 4
+_MAX_TRIAL_CELLS = 2_000_000
 """The limit on the total size of the assignments that are solved again in looking for savings."""
 
 
@@ -84,7 +84,7 @@ class PoolRoster:
         problem, serviced = self._problem, self._links.serviced
         train_ids = np.array([haul.train.id for haul in self.pool.hauls])
         fleet_size = problem.fleet_size(problem.assign(serviced))
-        most_trials = max(_FEWEST_TRIALS, _MOST_TRIAL_CELLS // len(train_ids) ** 2)
+        most_trials = max(_MIN_TRIALS, _MAX_TRIAL_CELLS // len(train_ids) ** 2)
         reported = set()
         for train_id, seconds in self._promising_shifts(most_shift, resolution)[:most_trials]:
             if train_id in reported:

@@ -15,7 +15,7 @@ from nytka.model.sections import SectionIndex
 from nytka.model.values import OperatingDays
 from nytka.rules.checker import paths_on_route
 
-MOST_DUTIES = 6000
+MAX_DUTIES = 6000
 
 _ANY_MONDAY = date(2001, 1, 1)
 
@@ -81,14 +81,14 @@ def pools_of(scenario: Scenario, timetable: Timetable, week: date | None) -> tup
                 haul = Haul(train, train.route[first : last + 1], start, start + arrival - departure)
                 hauls[key] += [haul] * (consist.locomotives if consist else 1)
     largest = max(map(len, hauls.values()), default=0)
-    if largest > MOST_DUTIES:
+    if largest > MAX_DUTIES:
         raise InputError(
             plural_message(
                 "roster.pool_too_large",
                 "one pool has {count:,} duty, past the limit of {limit:,}. Give it working areas.",
                 "one pool has {count:,} duties, past the limit of {limit:,}. Give it working areas.",
                 count=largest,
-                limit=MOST_DUTIES,
+                limit=MAX_DUTIES,
             )
         )
     return period, [

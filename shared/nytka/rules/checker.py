@@ -15,7 +15,7 @@ from nytka.rules.cost import Cost, add_up, path_cost
 from nytka.rules.faults import Fault
 from nytka.rules.single_train import single_train_faults
 
-MOST_VIOLATIONS = 100_000
+MAX_VIOLATIONS = 100_000
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class Verdict:
     """The result of checking a timetable: its faults and its cost."""
 
     violations: list[Fault]
-    """The faults that make the timetable invalid. The checker stops at `MOST_VIOLATIONS`."""
+    """The faults that make the timetable invalid. The checker stops at `MAX_VIOLATIONS`."""
     inherited: list[Fault]
     """Faults among fixed trains alone. They do not make a timetable invalid."""
     terms: Cost
@@ -69,7 +69,7 @@ def check(scenario: Scenario, timetable: Timetable) -> Verdict:
     inherited: list[Fault] = []
     for fault in _faults(scenario, timetable, paths):
         (inherited if fault.inherited else violations).append(fault)
-        if len(violations) == MOST_VIOLATIONS:
+        if len(violations) == MAX_VIOLATIONS:
             break
     threaded = timetable.by_train()
     rejected = [train for train in scenario.trains if train.id not in threaded and train.fixed is None]

@@ -10,7 +10,7 @@ ConflictGraph = list[set[int]]
 
 # The search gives up after this much backtracking. A step back takes longer in a large component, so it counts once
 # more for each `_STAYS_PER_RETRY` stays.
-_MOST_RETRIES = 200_000
+_MAX_RETRIES = 200_000
 _STAYS_PER_RETRY = 50
 
 
@@ -88,7 +88,7 @@ def _colour_component(component: list[int], choices: Sequence[Sequence[str]], gr
         while not untried:
             chosen.pop(stay, None)
             retries += len(component) // _STAYS_PER_RETRY + 1
-            if not stack or retries > _MOST_RETRIES:
+            if not stack or retries > _MAX_RETRIES:
                 return {}
             stay, untried = stack.pop()
             changed.append(stay)

@@ -27,7 +27,7 @@ Improver = Callable[[WorkingSolution, SearchBudget], float | None]
 """A function that improves a solution in place. It may return a lower bound on the cost."""
 
 DEFAULT_TIME_LIMIT = 10.0
-MOST_WORKERS = 256
+MAX_WORKERS = 256
 
 _REPEATABLE_WORKERS = 2
 """The default with an iteration limit, under which the plan must not depend on the machine."""
@@ -80,7 +80,7 @@ def plan(
     check_options(method, time_limit, iterations, workers, baseline)
     if time_limit is None and iterations is None:
         time_limit = DEFAULT_TIME_LIMIT
-    workers = workers or (min(MOST_WORKERS, cores()) if iterations is None else _REPEATABLE_WORKERS)
+    workers = workers or (min(MAX_WORKERS, cores()) if iterations is None else _REPEATABLE_WORKERS)
     budget = SearchBudget(time_limit, iterations, seed, workers, stop or threading.Event(), on_progress)
 
     # Within a period, daily trains do not all meet, so a proof cannot rest on counting them.
@@ -159,13 +159,13 @@ def check_options(
                 iterations=iterations,
             )
         )
-    if workers is not None and not 1 <= workers <= MOST_WORKERS:
+    if workers is not None and not 1 <= workers <= MAX_WORKERS:
         raise InputError(
             message(
                 "planning.bad_worker_count",
                 "the number of workers is {workers}. Give one from 1 to {limit}.",
                 workers=workers,
-                limit=MOST_WORKERS,
+                limit=MAX_WORKERS,
             )
         )
     if isinstance(baseline, Baseline) and not 0 <= (baseline.move_cost or 0) <= limits.COST:

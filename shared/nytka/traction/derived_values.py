@@ -9,7 +9,7 @@ from typing import Any
 
 from pydantic_core import to_json
 
-from nytka.errors import MOST_ISSUES, InputError, InputIssue, Location, warn
+from nytka.errors import MAX_ISSUES, InputError, InputIssue, Location, warn
 from nytka.messages import message
 from nytka.model import RunTimes, Scenario, Segment, Station, Train
 from nytka.model.computed import ComputedSegment, ComputedStation, ComputedTrain
@@ -34,7 +34,7 @@ def with_derived_values(network: Scenario) -> Scenario:
     Raises:
         InputError: The physical description is inconsistent, or too little is given to calculate a headway.
     """
-    if issues := list(islice(physical_issues(network), MOST_ISSUES + 1)):
+    if issues := list(islice(physical_issues(network), MAX_ISSUES + 1)):
         raise InputError(issues)
     segments = [
         _derive_segment(network, ("segments", index), segment) for index, segment in enumerate(network.segments)

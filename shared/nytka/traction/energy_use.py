@@ -18,8 +18,8 @@ from nytka.traction.results import Energy, Mark, PathEnergy, SpeedProfile
 from nytka.traction.running import KWH, EcoDriving, Motion, StallError, end_speeds
 
 _USUAL_EFFICIENCY = {"electric": 0.85, "diesel": 0.3}
-_DIESEL_KWH_A_KG = 11.86
-_MOST_POINTS = 1500
+_DIESEL_KWH_PER_KG = 11.86
+_MAX_POINTS = 1500
 
 
 class _NonstopRun(NamedTuple):
@@ -69,7 +69,7 @@ def path_energy(scenario: Scenario, train: Train, path: Path) -> PathEnergy | No
         flat_out_kwh=round(flat_out, 1),
         energy_kwh=round(economical, 1),
         saving_kwh=round(flat_out - economical, 1),
-        fuel_kg=round(economical / _DIESEL_KWH_A_KG, 1) if locomotive.traction == "diesel" else None,
+        fuel_kg=round(economical / _DIESEL_KWH_PER_KG, 1) if locomotive.traction == "diesel" else None,
     )
 
 
@@ -83,7 +83,7 @@ def speed_profile(scenario: Scenario, train: Train, path: Path) -> SpeedProfile:
     if used is None:
         raise InputError(_no_speed_profile_message(scenario, train))
     runs = list(_nonstop_runs(scenario, train, path))
-    every = 1 + sum(len(run.motion.speeds) for run in runs) // _MOST_POINTS
+    every = 1 + sum(len(run.motion.speeds) for run in runs) // _MAX_POINTS
     start_m, stations, points = 0.0, dict[str, float](), []
     for run in runs:
         stations |= {station: start_m + metres for station, metres in run.stations.items()}

@@ -10,8 +10,8 @@ from nytka.model.calendar import WEEKDAYS
 from nytka.model.clock import clock, duration
 from nytka_cli.output.tables import print_table
 
-_MOST_LATE_TRAINS = 30
-_MOST_TREE_LINES = 60
+_MAX_LATE_TRAINS = 30
+_MAX_TREE_LINES = 60
 _DEEPEST_INDENT = 40
 
 
@@ -50,12 +50,12 @@ def _print_one_day(scenario: Scenario, simulation: Simulation) -> None:
     counts = f"{len(late)} of {len(simulation.arrival_delay_s)} trains end late"
     print(f"Under {simulation.policy}{when}, {counts}. That costs {simulation.delay_cost:,.2f}.")
     if late:
-        latest = sorted(late, key=lambda train: -late[train])[:_MOST_LATE_TRAINS]
+        latest = sorted(late, key=lambda train: -late[train])[:_MAX_LATE_TRAINS]
         print_table(("Train",), ("Late at its last station",), [(train, _duration(late[train])) for train in latest])
     if lines := list(_tree_lines(scenario, simulation.tree, "  ")):
-        print("Who delayed whom:", *lines[:_MOST_TREE_LINES], sep="\n")
-    if len(lines) > _MOST_TREE_LINES:
-        print(f"  … and {len(lines) - _MOST_TREE_LINES} more, which --json lists.")
+        print("Who delayed whom:", *lines[:_MAX_TREE_LINES], sep="\n")
+    if len(lines) > _MAX_TREE_LINES:
+        print(f"  … and {len(lines) - _MAX_TREE_LINES} more, which --json lists.")
 
 
 def _tree_lines(scenario: Scenario, tree: Sequence[DelayCause], indent: str) -> Iterator[str]:

@@ -19,7 +19,7 @@ Report = Annotated[
     typer.Option("--output", "-o", metavar="FILE", help="The tables as .xlsx, or the picture as .svg, .png or .pdf."),
 ]
 
-_MOST_ROWS = 200
+_MAX_ROWS = 200
 
 
 def print_tables(tables: Iterable["Table"]) -> None:
@@ -29,7 +29,7 @@ def print_tables(tables: Iterable["Table"]) -> None:
     for table in tables:
         if not table.rows:
             continue
-        rows = table.rows[:_MOST_ROWS]
+        rows = table.rows[:_MAX_ROWS]
         columns = [index for index in range(len(table.headings)) if any(row[index] is not None for row in rows)]
         # Every column up to the last one with text in it is aligned to the left.
         last_text_column = max(index for index in columns if any(isinstance(row[index], str) for row in rows))

@@ -12,7 +12,7 @@ from nytka.model.calendar import WEEKDAYS
 from nytka.model.clock import clock, duration
 from nytka.paths.baseline import BaselineChanges
 from nytka.rules import Verdict
-from nytka.rules.checker import MOST_VIOLATIONS
+from nytka.rules.checker import MAX_VIOLATIONS
 from nytka.rules.indicators import Indicators, TimetableRow
 
 
@@ -45,7 +45,7 @@ def print_faults(verdict: Verdict, list_limit: int | None = None) -> None:
         print(f"{_count(len(verdict.inherited), 'inherited fault')}, among fixed trains:")
         _print_list([str(fault) for fault in verdict.inherited], list_limit)
     if verdict.violations:
-        stopped = ", at which the check stopped" if len(verdict.violations) == MOST_VIOLATIONS else ""
+        stopped = ", at which the check stopped" if len(verdict.violations) == MAX_VIOLATIONS else ""
         print(f"{_count(len(verdict.violations), 'violation')}{stopped}:")
         _print_list([str(fault) for fault in verdict.violations], list_limit)
     else:

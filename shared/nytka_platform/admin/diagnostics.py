@@ -24,7 +24,7 @@ from nytka_platform.telemetry.logs import cause_of
 _OTHER_VARIABLES = ("NYTKA_CACHE_DIR", "NYTKA_URL", "NYTKA_KEY")
 """The variables that the library and the command read, and `Settings` does not."""
 _OVERDUE_S = 60
-_LEAST_FREE_MB = 500
+_MIN_FREE_MB = 500
 
 
 class CheckResult(NamedTuple):
@@ -96,7 +96,7 @@ def _check_sqlite_file(connection: sa.Connection, settings: Settings) -> CheckRe
         return CheckResult("FAILED", "database", f"It is damaged: {integrity}. Restore a backup.")
     free_mb = shutil.disk_usage(settings.data).free // 2**20
     detail = f"sound, with {free_mb:,} MB free on its disk"
-    return CheckResult("ok" if free_mb >= _LEAST_FREE_MB else "warning", "database", detail)
+    return CheckResult("ok" if free_mb >= _MIN_FREE_MB else "warning", "database", detail)
 
 
 def _check_tables(connection: sa.Connection, service: type[StoringService]) -> CheckResult:

@@ -21,7 +21,7 @@ from nytka_platform.telemetry import tracing
 
 CORRELATION_HEADER = "X-Correlation-ID"
 
-_MOST_CONCURRENT_CALLS = 24
+_MAX_CONCURRENT_CALLS = 24
 _TIMEOUT = httpx.Timeout(120, connect=2)
 # A 401 means that the services' secrets differ. That is the operator's to correct, and the work must wait for it.
 _UNAVAILABLE_STATUSES = (401, 502, 503, 504)
@@ -42,7 +42,7 @@ class ServiceClient:
         # httpx's pool slows down badly when hundreds of calls wait in it, so they wait here. Reads have a separate
         # limit, since one may be made within a transaction for which the writes are waiting.
         self._call_slots: dict[tuple[str, str, bool], asyncio.Semaphore] = defaultdict(
-            lambda: asyncio.Semaphore(_MOST_CONCURRENT_CALLS)
+            lambda: asyncio.Semaphore(_MAX_CONCURRENT_CALLS)
         )
 
     def add_local_service(self, service: str, app: ASGIApp) -> None:
@@ -139,7 +139,7 @@ class ServiceClient:
         """Return the addresses of a service's replicas in round-robin order, making its transport on first use."""
         if service not in self._transports:
             limits = httpx.Limits(
-                max_connections=None, max_keepalive_connections=_MOST_CONCURRENT_CALLS, keepalive_expiry=20
+                max_connections=None, max_keepalive_connections=_MAX_CONCURRENT_CALLS, keepalive_expiry=20
             )
             tls = client_context(self._settings.service_ca_file)
             self._transports[service] = httpx.AsyncHTTPTransport(verify=tls, limits=limits)

@@ -17,7 +17,7 @@ NO_REVISION = -1
 """The revision before the first. The changes since it are the whole timetable."""
 
 _CACHED_STATES = 4
-_MOST_BYTES_PARSED_ON_LOOP = 2**16
+_MAX_BYTES_PARSED_ON_EVENT_LOOP = 2**16
 
 
 class LatestRevision(BaseModel, frozen=True):
@@ -75,7 +75,7 @@ class RevisionClient:
         if until is not None:
             target += f"&until={until}"
         body = await self._service.call("joiner", "GET", target)
-        if len(body) > _MOST_BYTES_PARSED_ON_LOOP:
+        if len(body) > _MAX_BYTES_PARSED_ON_EVENT_LOOP:
             return await in_thread(lambda: RevisionDelta.model_validate_json(body))
         return RevisionDelta.model_validate_json(body)
 

@@ -13,7 +13,7 @@ from nytka_platform.http.schemas import ResponseModel
 
 T = TypeVar("T")
 
-_MOST_CURSOR_DIGITS = 18
+_MAX_CURSOR_DIGITS = 18
 """Any number with this many digits fits a BIGINT column."""
 
 
@@ -76,7 +76,7 @@ class Paging:
 
 def parse_cursor(cursor: str) -> int:
     """Return the number in the cursor of a list with integer keys, or raise `InputError`."""
-    if not (cursor.isascii() and cursor.isdigit() and len(cursor) <= _MOST_CURSOR_DIGITS):
+    if not (cursor.isascii() and cursor.isdigit() and len(cursor) <= _MAX_CURSOR_DIGITS):
         reason = message("api.bad_cursor", "this did not come from this list. Send a `next` that it gave.")
         raise InputError([InputIssue(("after",), reason)])
     return int(cursor)

@@ -7,7 +7,7 @@ from typing import Any, Self
 from pydantic import BaseModel, ConfigDict
 from starlette.responses import JSONResponse
 
-from nytka.errors import MOST_ISSUES, InputError, InputIssue
+from nytka.errors import MAX_ISSUES, InputError, InputIssue
 from nytka.messages import Message, message, message_of
 from nytka.messages.fields import MessageCode, find_messages
 
@@ -68,7 +68,7 @@ class ProblemError(Exception):
     @classmethod
     def of_input(cls, error: InputError, status: int = 422) -> Self:
         """Return the problem that lists each issue of an `InputError` in `errors`."""
-        return cls(status, error.describe(), errors=[_field_error(issue) for issue in error.mistakes[:MOST_ISSUES]])
+        return cls(status, error.describe(), errors=[_field_error(issue) for issue in error.mistakes[:MAX_ISSUES]])
 
     def response(self) -> JSONResponse:
         """Return the HTTP response, in English and with the code of each message."""

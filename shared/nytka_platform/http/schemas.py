@@ -7,11 +7,11 @@ from pydantic import ConfigDict
 
 from nytka.messages.fields import WithMessages
 
-MOST_REVISIONS = 2**31 - 1
+MAX_REVISIONS = 2**31 - 1
 """The largest number of a revision or a version, which is the largest that an INTEGER column holds."""
 
 TimetableId = Annotated[str, Path(description="The timetable's id.")]
-Number = Annotated[int, Path(ge=0, le=MOST_REVISIONS)]
+Number = Annotated[int, Path(ge=0, le=MAX_REVISIONS)]
 """A path parameter that is the number of a revision or a version."""
 
 REPEATABLE = {"x-repeatable": True}

@@ -20,7 +20,7 @@ _OutboxRow = Mapping[str, Any]
 
 _OVERDUE_AFTER = timedelta(seconds=3)
 _BATCH_SIZE = 500
-_MOST_PENDING = 10 * _BATCH_SIZE
+_MAX_PENDING = 10 * _BATCH_SIZE
 
 
 def outbox_table(service: str, metadata: sa.MetaData) -> sa.Table:
@@ -97,7 +97,7 @@ class Outbox:
             transaction = Transaction(writer, self._service)
             yield transaction
             await writer.insert(self._table, transaction.outbox_rows)
-        if transaction.outbox_rows and len(self._pending) < _MOST_PENDING:
+        if transaction.outbox_rows and len(self._pending) < _MAX_PENDING:
             self._pending += transaction.outbox_rows
             self._has_pending.set()
 

@@ -20,7 +20,7 @@ from nytka.paths.solution import WorkingSolution
 from nytka.search.annealing.min_cut import max_weight_closure
 from nytka.search.annealing.retiming import gains_and_implications, shift
 
-_DAYS_A_STEP = 140
+_DAYS_PER_STEP = 140
 _MOMENTUM = 0.5
 """The weight of the earlier steps' gradient in that of the next, which smooths the noise of sampling."""
 _SHORT_MOVE_S, _LONG_MOVE_S = 60, 180
@@ -49,7 +49,7 @@ class BufferOptimiser:
             event_ranges.append(np.arange(len(solution.draft))[solution.encoding.events(number)])
         # The engine numbers events in its own way. This gives its number for each event of the graph.
         self._engine_events = np.concatenate(event_ranges)
-        self._monte_carlo = MonteCarlo(self.graph, delay_model, _DAYS_A_STEP)
+        self._monte_carlo = MonteCarlo(self.graph, delay_model, _DAYS_PER_STEP)
         self._delay_rates = delay_rates(self.graph)
         self._gains = np.zeros(len(solution.arrays.steps) + 1, np.int64)
         self._implications = np.zeros((4 * len(self._gains), 2), np.int64)
@@ -88,7 +88,7 @@ class BufferOptimiser:
             + np.bincount(graph.targets, sums.by_precedence, event_count)
             - np.bincount(graph.sources, sums.by_precedence, event_count)
         )
-        return np.asarray(savings / _DAYS_A_STEP)
+        return np.asarray(savings / _DAYS_PER_STEP)
 
     def _move(self, seconds: int, gradient: Array) -> None:
         """Move by the given seconds the set of events that gains most by it."""

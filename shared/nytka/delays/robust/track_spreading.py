@@ -10,7 +10,7 @@ from nytka.rules.checker import paths_on_route
 from nytka.rules.track_allocation import allowed_tracks
 
 _TYPICAL_DELAY_S = 2400
-_MOST_STAYS = 1500
+_MAX_STAYS = 1500
 _PASSES = 3
 
 
@@ -30,7 +30,7 @@ def spread_over_tracks(scenario: Scenario, timetable: Timetable) -> Timetable:
                 stays_by_station[call.station].append(stay)
     for station_id, stays in stays_by_station.items():
         station = scenario.station[station_id]
-        if len(stays) <= _MOST_STAYS and not station.layout:
+        if len(stays) <= _MAX_STAYS and not station.layout:
             _spread(stays, rivals_among(scenario, station, stays), scenario.repeats_daily)
     tracks = {(stay.train.id, stay.index): stay.track for stays in stays_by_station.values() for stay in stays}
     new_paths = []

@@ -11,7 +11,7 @@ from nytka.flows.assignments.route_chains import Turn, chain_routes
 from nytka.flows.plan import FlowParameters, FlowPlan, Kind, MatrixElement
 from nytka.flows.results import Assignment, CapacityCut, Ends, FlowTable, Handover, Route
 
-_MOST_MISMATCHES = 1000
+_MAX_MISMATCHES = 1000
 
 _PathsByRoute = dict[Route, int]
 
@@ -67,7 +67,7 @@ def assign(
                     km=round(sum(km[ends] for ends in pairwise(route)), 1) if km else None,
                 )
             )
-    mismatches = list(islice(find_mismatches(elements, region, names), _MOST_MISMATCHES))
+    mismatches = list(islice(find_mismatches(elements, region, names), _MAX_MISMATCHES))
     return FlowTable.model_construct(assignments=assignments, cuts=cuts, gaps=mismatches, handed_on=handovers)
 
 

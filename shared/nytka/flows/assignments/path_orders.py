@@ -17,7 +17,7 @@ from nytka.messages import plural_message
 from nytka.model import Anchor, Connection, Stop, Train
 from nytka.model.clock import DAY, round_up
 
-_MOST_ORDERS = 5000
+_MAX_ORDERS = 5000
 _FIRST_ODD_NUMBER = {"group": 1001, "shared": 1501, "through": 2001, "heavy": 2901, "section": 3001}
 _TEMPLATE_ID = "model"
 """The id of a train that has no number yet. It is part of every stored purpose, so it never changes."""
@@ -57,13 +57,13 @@ def path_orders(
     Raises:
         InputError: The assignments have more paths than one issue takes.
     """
-    if sum(assignment.paths for assignment in calculation.table.assignments) > _MOST_ORDERS:
+    if sum(assignment.paths for assignment in calculation.table.assignments) > _MAX_ORDERS:
         raise InputError(
             plural_message(
                 "flows.too_many_paths",
                 "it has over {count:,} path, the most that one issue takes. Issue a region at a time.",
                 "it has over {count:,} paths, the most that one issue takes. Issue a region at a time.",
-                count=_MOST_ORDERS,
+                count=_MAX_ORDERS,
             )
         )
     builder = _OrderBuilder(nodes, plan, earlier)

@@ -13,8 +13,8 @@ from nytka.flows.plan import NonDailyTrain
 from nytka.flows.results import Route, SharedPath, Sharing
 from nytka.model.clock import DAY
 
-_MOST_CANDIDATES = 20_000
-_MOST_SETS_TRIED = 300_000
+_MAX_CANDIDATES = 20_000
+_MAX_SETS_TRIED = 300_000
 _TIME_LIMIT_S = 20
 _DAYS_IN_WEEK = 7
 
@@ -71,7 +71,7 @@ def _list_candidates(nodes: Nodes, routed: list[_RoutedTrain]) -> tuple[_Candida
         candidates[frozenset([index])] = path
     queue, tried = list(candidates), set(candidates)
     for members in queue:
-        if len(candidates) >= _MOST_CANDIDATES or len(tried) >= _MOST_SETS_TRIED:
+        if len(candidates) >= _MAX_CANDIDATES or len(tried) >= _MAX_SETS_TRIED:
             return candidates, False
         if len(candidates[members].days) == _DAYS_IN_WEEK:
             continue

@@ -21,7 +21,7 @@ NEGLIGIBLE_WAGONS = 1e-4
 """Fewer wagons than this are the solver's rounding error."""
 HOURS_IN_DAY = 24
 
-_LEAST_SAVING = 1e-6
+_MIN_SAVING = 1e-6
 _REWARD_FACTOR = 1000
 """Makes the reward for carrying a wagon far greater than any diversion could cost it."""
 _BINDING_DIVISOR = 20
@@ -124,7 +124,7 @@ class FlowLp:
             option
             for option, price in cheapest
             if option not in self._route_columns
-            and price < self._balance_rows[option.commodity].dual_value() - _LEAST_SAVING
+            and price < self._balance_rows[option.commodity].dual_value() - _MIN_SAVING
         ]
 
     def _add_route(self, option: RouteOption) -> Any:

@@ -16,7 +16,7 @@ from nytka.model.clock import HOUR
 
 Array = NDArray[Any]
 
-_LEAST_SECTION_KM = 0.001
+_MIN_SECTION_KM = 0.001
 """Even a section with no length costs something, so that no route takes it for nothing."""
 
 
@@ -83,7 +83,7 @@ class Routing:
                     values[covered] = value
         self._most_mass, self._most_wagons = norms["train_mass_t"], norms["train_wagons"]
         self.km = np.array([nodes.km[ends] for ends in self.sections])
-        self.cost = np.maximum(self.km, _LEAST_SECTION_KM) * norms["train_km_cost"]
+        self.cost = np.maximum(self.km, _MIN_SECTION_KM) * norms["train_km_cost"]
         pure_times = np.array([sum(nodes.pure_times(nodes.stations[ends])) for ends in self.sections])
         self.hours = pure_times * plan.terms.running_factor / HOUR
 

@@ -14,7 +14,7 @@ from nytka.flows.results import AnnualResult, Diversion, Ends, MonthFigures, Rou
 from nytka.messages import Message, message
 from nytka.model.clock import HOUR
 
-_LEAST_SHORTFALL = 0.05
+_MIN_SHORTFALL = 0.05
 """Fewer wagons than this would be reported as 0.0."""
 _ROUNDING_ERROR = 1e-6
 
@@ -138,7 +138,7 @@ class _MonthReport:
         binding_limits = self._solution.binding_limits
         no_return = message("flows.limit_no_return", "no way back for its empty wagons")
         for trip, offered, carried in zip(self._demand.trips, self._offered, self._solution.trip_wagons, strict=False):
-            if offered - carried >= _LEAST_SHORTFALL:
+            if offered - carried >= _MIN_SHORTFALL:
                 trip_nodes = {node for leg in trip.legs for node in nodes_tried[leg.ends]}
                 limits = [limit for limit in binding_limits if _applies_within(limit, trip_nodes)] or binding_limits
                 yield Shortfall(

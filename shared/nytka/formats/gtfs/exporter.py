@@ -17,8 +17,8 @@ _AGENCY_ID = 1
 _RAIL_ROUTE_TYPE = 2
 _SERVICE_ADDED = 1
 """The exception_type of a date on which a service runs."""
-_DEFAULT_DAYS, _MOST_DAYS_APART = 365, 3660
-_MOST_STATIONS_LISTED = 3
+_DEFAULT_DAYS, _MAX_DAYS_APART = 365, 3660
+_MAX_STATIONS_LISTED = 3
 
 
 def feed_files(
@@ -105,7 +105,7 @@ def _feed_days(scenario: Scenario, first: date | None, last: date | None) -> lis
     else:
         first = first or date.today()
         last = last or (first + timedelta(_DEFAULT_DAYS - 1) if scenario.repeats_daily else first)
-    if not 0 <= (last - first).days <= _MOST_DAYS_APART:
+    if not 0 <= (last - first).days <= _MAX_DAYS_APART:
         raise InputError(
             message(
                 "gtfs.bad_export_period",
@@ -122,10 +122,10 @@ def _stops(scenario: Scenario, trains: Sequence[Train]) -> list[Station]:
     ids = {station for train in trains for index, station in enumerate(train.route) if train.must_stand(index)}
     stations = [station for station in scenario.stations if station.id in ids]
     if unplaced := [station.label for station in stations if station.lat is None or station.lon is None]:
-        names = ", ".join(unplaced[:_MOST_STATIONS_LISTED])
-        if len(unplaced) > _MOST_STATIONS_LISTED:
+        names = ", ".join(unplaced[:_MAX_STATIONS_LISTED])
+        if len(unplaced) > _MAX_STATIONS_LISTED:
             names = message(
-                "gtfs.and_more", "{names} and {number} more", names=names, number=len(unplaced) - _MOST_STATIONS_LISTED
+                "gtfs.and_more", "{names} and {number} more", names=names, number=len(unplaced) - _MAX_STATIONS_LISTED
             )
         raise InputError(
             message("gtfs.no_coordinates", "GTFS needs each stop's place. Give lat and lon for {names}.", names=names)

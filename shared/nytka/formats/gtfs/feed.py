@@ -15,9 +15,9 @@ from nytka.messages import message, message_of, plural_message
 from nytka.model.clock import HOUR
 from nytka.model.interpolation import Times
 
-_MOST_TRIPS = 500_000
+_MAX_TRIPS = 500_000
 _SHORTEST_HEADWAY_S = 30
-_MOST_TRIPS_LISTED = 5
+_MAX_TRIPS_LISTED = 5
 _EARTH_DIAMETER_KM = 12_742
 _UNKNOWN_DISTANCE_KM = 1.0
 _NO_BOARDING = "1"
@@ -225,7 +225,7 @@ def _with_calls(trips: dict[str, FeedTrip], stop_times: dict[str, list[_StopTime
                 "{count} trips of the feed have times that go backwards, or none at an end, and were skipped: {trips}.",
                 "{count} trips of the feed have times that go backwards, or none at an end, and were skipped: {trips}.",
                 count=len(faulty_ids),
-                trips=", ".join(faulty_ids[:_MOST_TRIPS_LISTED]),
+                trips=", ".join(faulty_ids[:_MAX_TRIPS_LISTED]),
             )
         )
     return usable
@@ -258,13 +258,13 @@ def _expand_frequencies(tables: FeedTables, trips: dict[str, FeedTrip]) -> list[
         if trip is None or trip.times[0] is None:
             continue
         headway = parse_number(headway_text)
-        if headway < _SHORTEST_HEADWAY_S or sum(map(len, copies.values())) > _MOST_TRIPS:
+        if headway < _SHORTEST_HEADWAY_S or sum(map(len, copies.values())) > _MAX_TRIPS:
             raise ValueError(
                 message(
                     "gtfs.too_frequent",
                     "trains that are under {headway} s apart, or over {limit:,} in all, are past the limit.",
                     headway=_SHORTEST_HEADWAY_S,
-                    limit=_MOST_TRIPS,
+                    limit=_MAX_TRIPS,
                 )
             )
         _, first_departure = trip.times[0]

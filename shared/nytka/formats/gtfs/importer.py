@@ -21,7 +21,7 @@ from nytka.model import Scenario
 from nytka.model.clock import HOUR, round_up
 from nytka.model.operating_days import Period, candidate_ids
 
-MOST_DAYS = 740
+MAX_DAYS = 740
 
 _COARSEST_RESOLUTION_S = 60
 _LONGEST_NAME, _LONGEST_ID_STEM = 200, 190
@@ -63,14 +63,14 @@ def import_gtfs(source: Path | bytes, stops: Sequence[str], first: date, last: d
     Raises:
         InputError: The feed cannot be read, or has no such line or no trains on it.
     """
-    if last is not None and not 0 <= (last - first).days < MOST_DAYS:
+    if last is not None and not 0 <= (last - first).days < MAX_DAYS:
         raise InputError(
             message(
                 "gtfs.bad_import_period",
                 "the period is from {first} to {last}. Give one in order, of at most {limit} days.",
                 first=first,
                 last=last,
-                limit=MOST_DAYS,
+                limit=MAX_DAYS,
             )
         )
     feed, period = Feed(source), (first, last) if last else None

@@ -32,7 +32,7 @@ _INTERVAL_NAMES = {
     "non_simultaneous_arrival": message("gtfs.non_simultaneous_arrival", "non simultaneous arrival"),
     "track_reuse": message("gtfs.track_reuse", "track reuse"),
 }
-_LEAST_TRACK_REUSE_S = 1
+_MIN_TRACK_REUSE_S = 1
 
 
 def usual_intervals_note() -> Message:
@@ -183,14 +183,14 @@ class RailwayInference:
 
         tracks: int | list[Fields]
         choices = [["forward" if runs_forward(part, self._line) else "backward"] for part, _ in calls]
-        if is_double_track and fits(choices, _LEAST_TRACK_REUSE_S):
+        if is_double_track and fits(choices, _MIN_TRACK_REUSE_S):
             tracks = [
                 {"id": "I", "direction": "forward", "main": True},
                 {"id": "II", "direction": "backward", "main": True},
             ]
         else:
             counts = range(2 if is_double_track else 1, len(stays) + 3)
-            tracks = next(count for count in counts if fits(any_track_of(count), _LEAST_TRACK_REUSE_S))
+            tracks = next(count for count in counts if fits(any_track_of(count), _MIN_TRACK_REUSE_S))
             choices = any_track_of(tracks)
         intervals = sorted({usual, *(gap for _, _, gap in close_stays if gap > 0)}, reverse=True)
         return tracks, next(interval for interval in intervals if fits(choices, interval))

@@ -11,8 +11,8 @@ from nytka.model.calendar import Calendar
 from nytka.model.clock import DAY
 from nytka.rules.sweep import Occupation, overlaps
 
-_MOST_ROUNDS = 8
-_LEAST_RUNNING_SHARE = 0.7
+_MAX_ROUNDS = 8
+_MIN_RUNNING_SHARE = 0.7
 """The least that a train is made to take between two known times, as a share of its time at an even speed."""
 _DWELL_MARGIN_S = 120
 """How far from the ends of another train's dwell a passing is put, if that can be, so that no interval need be cut."""
@@ -136,7 +136,7 @@ def move_passings_to_stations(traffic: LineTraffic) -> int:
     On a segment that has to be double track anyway, since some passing on it cannot be moved, meets are left alone.
     """
     moved_count = 0
-    for _ in range(_MOST_ROUNDS):
+    for _ in range(_MAX_ROUNDS):
         count_before = moved_count
         for pairs in traffic.pairs_by_segment().values():
             passings = [pair for pair in pairs if pair.is_passing]
@@ -183,6 +183,6 @@ def _can_pass_at(part: TripPart, position: int, time: int) -> bool:
     estimate = part.arrival(position)
     return (
         abs(time - estimate) < DAY
-        and time - departure >= _LEAST_RUNNING_SHARE * (estimate - departure)
-        and arrival - time >= _LEAST_RUNNING_SHARE * (arrival - estimate)
+        and time - departure >= _MIN_RUNNING_SHARE * (estimate - departure)
+        and arrival - time >= _MIN_RUNNING_SHARE * (arrival - estimate)
     )

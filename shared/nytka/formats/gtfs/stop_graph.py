@@ -19,9 +19,9 @@ _LENGTH_EXPONENT = 1.15
 """A hop costs its length to this power, so that the route through every station beats an express's long hop."""
 _SLOWEST_THROUGH_TRAIN = 2.2
 """A train that takes more than this many times as long as the quickest is taken to go a long way round."""
-_MOST_DETOUR_SHARE, _ALWAYS_ALLOWED_DETOUR_KM = 0.5, 1.5
+_MAX_DETOUR_SHARE, _ALWAYS_ALLOWED_DETOUR_KM = 0.5, 1.5
 """A stop lies on the line if going through it lengthens a segment by no more than the greater of these."""
-_MOST_SUGGESTIONS = 5
+_MAX_SUGGESTIONS = 5
 
 
 class StopGraph:
@@ -108,7 +108,7 @@ class StopGraph:
                 "gtfs.incomplete_stop_name",
                 "there is no train stop {name!r}. Did you mean {names}?",
                 name=name,
-                names=alternatives(map(repr, longer_names[:_MOST_SUGGESTIONS])),
+                names=alternatives(map(repr, longer_names[:_MAX_SUGGESTIONS])),
             )
         return unknown_name_message(message("gtfs.train_stop", "train stop"), name, name_by_key.values())
 
@@ -161,4 +161,4 @@ class StopGraph:
         distance = self.feed.distance_km
         direct = distance(origin, target)
         detour = distance(origin, via) + distance(via, target) - direct
-        return detour / max(_MOST_DETOUR_SHARE * direct, _ALWAYS_ALLOWED_DETOUR_KM)
+        return detour / max(_MAX_DETOUR_SHARE * direct, _ALWAYS_ALLOWED_DETOUR_KM)

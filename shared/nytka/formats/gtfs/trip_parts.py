@@ -11,7 +11,7 @@ from nytka.formats.gtfs.stop_graph import StopGraph
 from nytka.model.clock import HOUR
 from nytka.model.interpolation import Times, passing_times
 
-_MOST_WINDING = 1.45
+_MAX_WINDING = 1.45
 """How much longer than the straight line a train's route between two of its stops is taken to be, at most."""
 _FASTEST_KMH = 300
 _TIME_ROUNDING_S = 60
@@ -122,7 +122,7 @@ class TripRouter:
         if origin in position and target in position:
             first, last = position[origin], position[target]
             return self._line[first : last + 1] if first <= last else self._line[last : first + 1][::-1]
-        most_km = _MOST_WINDING * distance(origin, target)
+        most_km = _MAX_WINDING * distance(origin, target)
         nearby = [station for station in self._line if distance(origin, station) + distance(station, target) <= most_km]
         if len(nearby) < 2:
             return [origin, target]

@@ -41,7 +41,7 @@ _DATE = re.compile(
 # The comma in "March 4, 2026" does not end a date.
 _BETWEEN_DATES = re.compile(r"\s*[;\n]\s*|(?<=\d{4}),\s*|(?<=[-./]\d\d),\s*|(?<=[-./]\d),\s*")
 _BETWEEN_RANGE_ENDS = re.compile(r"\s*\.\.\s*|\s*[–—]\s*|\s-\s")
-_MOST_DATES = 4000
+_MAX_DATES = 4000
 _ROUNDING_TOLERANCE_S = 0.05
 _EXCEL_EPOCHS = {1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
 """Excel keeps a time past 24:00 as a date soon after its epoch. This is the epoch by the year of that date."""
@@ -199,7 +199,7 @@ def as_dates(value: object) -> list[date]:
     for part in _BETWEEN_DATES.split(str(value).strip(" ,;")):
         ends = [as_date(end) for end in _BETWEEN_RANGE_ENDS.split(part, maxsplit=1)]
         days_apart = (ends[-1] - ends[0]).days
-        if not 0 <= days_apart <= _MOST_DATES or len(dates) > _MOST_DATES:
+        if not 0 <= days_apart <= _MAX_DATES or len(dates) > _MAX_DATES:
             raise ValueError(
                 message(
                     "cell.bad_date_range",

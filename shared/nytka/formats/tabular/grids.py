@@ -16,14 +16,14 @@ from nytka.messages import Message, message
 
 WORKBOOK_BYTES = 2**27
 """The most that a workbook, or an archive of CSV files, may unpack to."""
-MOST_CELLS = 10_000_000
+MAX_CELLS = 10_000_000
 
 _DELIMITERS = ("\t", ";", ",", "|")
 """In order of preference. Decimal commas can look like delimiters, so commas come after semicolons."""
 _SAMPLE_CHARACTERS, _SAMPLE_LINES = 50_000, 200
 _ZERO_PADDED_FORMAT = re.compile(rb'formatCode="0{2,}"')
 _FORMULA_WITHOUT_RESULT = re.compile(rb'<c (?![^<>]*t="str")[^<>]*><f[^<>]*>[^<>]*</f>(<v ?/>|<v></v>)?</c>')
-_TOO_MANY_CELLS = message("table.too_many_cells", "it has over {limit:,} cells, which is the limit.", limit=MOST_CELLS)
+_TOO_MANY_CELLS = message("table.too_many_cells", "it has over {limit:,} cells, which is the limit.", limit=MAX_CELLS)
 
 
 class Grid(NamedTuple):
@@ -77,7 +77,7 @@ def read_csv(data: bytes, source: str, name: str = "") -> Grid:
         for row in reader:
             rows.append([unescape_formula(cell.strip()) or None for cell in row])
             cell_count += len(row) + 1  # Empty rows count too.
-            if cell_count > MOST_CELLS:
+            if cell_count > MAX_CELLS:
                 raise InputError(_TOO_MANY_CELLS)
     except csv.Error as error:
         raise InputError([InputIssue((), csv_error_message(error), len(rows) + 1)]) from None
@@ -147,7 +147,7 @@ def _read_sheets(workbook: Any, pads_with_zeros: bool) -> list[Grid]:
         for row in values:
             rows.append([(cell.strip() or None) if isinstance(cell, str) else cell for cell in row])
             cell_count += len(rows[-1]) + 1
-            if cell_count > MOST_CELLS:
+            if cell_count > MAX_CELLS:
                 raise InputError(_TOO_MANY_CELLS)
         grids.append(Grid(sheet.title, rows))
     return grids

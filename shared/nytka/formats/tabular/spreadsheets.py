@@ -12,8 +12,8 @@ from nytka.messages import message
 
 _LIKE_A_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _ILLEGAL_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff]")
-_MOST_EXCEL_ROWS = 2**20 - 1
-_MOST_CELL_CHARACTERS = 32_767
+_MAX_EXCEL_ROWS = 2**20 - 1
+_MAX_CELL_CHARACTERS = 32_767
 _TEXT_FORMAT = "@"
 _NARROWEST_COLUMN, _WIDEST_UNWRAPPED_HEADING, _WIDEST_COLUMN, _COLUMN_PADDING = 9, 16, 100, 2  # In characters.
 _ROWS_MEASURED = 300
@@ -75,7 +75,7 @@ def _escape_formula(cell: object) -> object:
 
 
 def _require_excel_can_hold(table: Table) -> None:
-    if len(table.rows) > _MOST_EXCEL_ROWS:
+    if len(table.rows) > _MAX_EXCEL_ROWS:
         raise InputError(
             message(
                 "table.too_many_rows",
@@ -84,7 +84,7 @@ def _require_excel_can_hold(table: Table) -> None:
             )
         )
     for text in (cell for row in table.rows for cell in row if isinstance(cell, str)):
-        if len(text) > _MOST_CELL_CHARACTERS or _ILLEGAL_IN_XML.search(text):
+        if len(text) > _MAX_CELL_CHARACTERS or _ILLEGAL_IN_XML.search(text):
             raise InputError(
                 message(
                     "table.unwritable_text",

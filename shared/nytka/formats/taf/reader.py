@@ -30,7 +30,7 @@ _Timings = dict[str, dict[str, int]]
 """The times at one location, in seconds: by event, and then by "earliest", "time" or "latest"."""
 
 _ACCEPTED_KINDS = ("PathRequestMessage", "PathConfirmedMessage", "PathDetailsRefusedMessage", "PathCanceledMessage")
-_MOST_IDENTIFIERS = _MOST_SCHEMA_ERRORS = 20
+_MAX_IDENTIFIERS = _MAX_SCHEMA_ERRORS = 20
 _CORE_LENGTH = 12
 # The first letter of a TimingQualifierCode says earliest, latest, actual or public. The last says arrival, departure
 # or running through.
@@ -80,7 +80,7 @@ class TafMessage:
         if not schema.validate(self._root):
             raise InputError(
                 InputIssue((), message_of(error.message.replace(f"{{{NAMESPACE}}}", "")), error.line)
-                for error in list(schema.error_log)[:_MOST_SCHEMA_ERRORS]
+                for error in list(schema.error_log)[:_MAX_SCHEMA_ERRORS]
             )
 
     def reference(self) -> str:
@@ -213,7 +213,7 @@ def _read_header(root: Element, kind: str) -> Header:
             variant=require_text(element, "Variant", "[0-9A-Z]{2}"),
             year=require_text(element, "TimetableYear", "20(1[2-9]|[2-8][0-9]|9[0-7])"),
         )
-        for element in find_all(root, "Identifiers/PlannedTransportIdentifiers")[:_MOST_IDENTIFIERS]
+        for element in find_all(root, "Identifiers/PlannedTransportIdentifiers")[:_MAX_IDENTIFIERS]
     )
     return Header(
         type=TYPES[kind],

@@ -44,11 +44,11 @@ _FUNCTIONAL_ERROR = "1"  # TypeOfError.
 _ERROR_SEVERITY = "2"  # Severity.
 
 # The schema's limits.
-_MOST_DAYS = 740
+_MAX_DAYS = 740
 _LONGEST_TRAIN_NUMBER = 8
-_LONGEST_TEXT_FIELD, _MOST_TEXT_FIELDS = 255, 6
+_LONGEST_TEXT_FIELD, _MAX_TEXT_FIELDS = 255, 6
 
-_MOST_ERRORS = 20
+_MAX_ERRORS = 20
 _UNKNOWN_SENDER = Header(
     type=TYPES["ErrorMessage"], id="unknown", time=datetime(2000, 1, 1), sender="0000", recipient="0000"
 )
@@ -81,7 +81,7 @@ def error(to: Header | None, code: int, texts: Sequence[str]) -> bytes:
             _TAF.ErrorCode(str(code)),
             *_free_text(text or "?")[:1],
         )
-        for text in texts[:_MOST_ERRORS]
+        for text in texts[:_MAX_ERRORS]
     ]
     status = _TAF.MessageStatus(_NEW_MESSAGE)
     return _document("ErrorMessage", to or _UNKNOWN_SENDER, status, _contact(), *cause, *errors)
@@ -177,7 +177,7 @@ def _contact() -> Element:
 def _free_text(text: str | None) -> list[Element]:
     """Return as much of a text as the schema has room for, without the characters that XML forbids."""
     printable = re.sub("[\x00-\x1f\ud800-\udfff\ufffe\uffff]", " ", str(text or ""))
-    return [_TAF.FreeTextField(part) for part in textwrap.wrap(printable, _LONGEST_TEXT_FIELD)[:_MOST_TEXT_FIELDS]]
+    return [_TAF.FreeTextField(part) for part in textwrap.wrap(printable, _LONGEST_TEXT_FIELD)[:_MAX_TEXT_FIELDS]]
 
 
 def _with_path_identifier(to: Header) -> list[Identifier]:
@@ -258,7 +258,7 @@ def _calendar(dates: Iterable[date]) -> Element:
     """Return a calendar with a bit for each day from the first date on, as far as the schema has room."""
     running = set(dates)
     first = min(running)
-    days = [first + timedelta(step) for step in range(min(_MOST_DAYS, (max(running) - first).days + 1))]
+    days = [first + timedelta(step) for step in range(min(_MAX_DAYS, (max(running) - first).days + 1))]
     return _TAF.PlannedCalendar(
         _TAF.BitmapDays("".join("1" if day in running else "0" for day in days)),
         _TAF.ValidityPeriod(_TAF.StartDateTime(f"{first}T00:00:00"), _TAF.EndDateTime(f"{days[-1]}T00:00:00")),

@@ -2,7 +2,7 @@
 
 from itertools import islice
 
-from nytka.errors import MOST_ISSUES, InputIssue
+from nytka.errors import MAX_ISSUES, InputIssue
 from nytka.messages import message, nouns, plural_message
 from nytka.model.network import Closure
 from nytka.model.trains import Train
@@ -37,10 +37,10 @@ class TrainValidator:
         self._network = NetworkChecks(network)
 
     def issues(self, train: Train) -> list[InputIssue]:
-        """Return what is wrong with a train, up to `MOST_ISSUES`."""
+        """Return what is wrong with a train, up to `MAX_ISSUES`."""
         named = (train.replaces, train.variant_of, *(connection.from_ for connection in train.connections))
         checks = TrainChecks(self._network, {name: PartialItem() for name in named if name})
-        return list(islice(checks.issues((), train), MOST_ISSUES))
+        return list(islice(checks.issues((), train), MAX_ISSUES))
 
     mistakes = issues
     """Another name for `issues`, which programs that use `Scenario.audit` may call."""

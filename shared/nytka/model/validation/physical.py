@@ -11,13 +11,13 @@ from nytka.model.scenario import Scenario
 from nytka.model.trains import Train
 from nytka.model.validation.issues import InputIssues, unknown_name_issues
 
-MOST_LOCKS = 63
+MAX_LOCKS = 63
 """The engine keeps the locks of a station as the bits of one signed 64-bit integer."""
 
 # This is an adhesion of about 0.6, well above what a wheel on a rail reaches.
-_MOST_KN_PER_TONNE = 6
+_MAX_KN_PER_TONNE = 6
 # A profile under a tenth of the distance between its stations was probably written in kilometres.
-_LEAST_PROFILE_M_PER_KM = 100
+_MIN_PROFILE_M_PER_KM = 100
 _TOLERANCE_M = 1e-6
 
 _NEIGHBOUR = message("noun.neighbour", "neighbour")
@@ -67,7 +67,7 @@ def _effort_issues(place: Location, locomotive: Locomotive) -> InputIssues:
                 ),
             )
     for index, (_, force) in enumerate(locomotive.effort):
-        if force > _MOST_KN_PER_TONNE * locomotive.mass_t:
+        if force > _MAX_KN_PER_TONNE * locomotive.mass_t:
             yield InputIssue(
                 (*place, index),
                 message(
@@ -99,7 +99,7 @@ def _profile_issues(network: Scenario, place: Location, segment: Segment) -> Inp
             yield InputIssue((*place, index, "from_m"), _gap_or_overlap(part.from_m, end_m))
         end_m = part.to_m
     distance_km = network.distance_km(segment.from_, segment.to)
-    if distance_km is not None and end_m < _LEAST_PROFILE_M_PER_KM * distance_km:
+    if distance_km is not None and end_m < _MIN_PROFILE_M_PER_KM * distance_km:
         yield InputIssue(
             (*place, len(segment.profile) - 1, "to_m"),
             message(
@@ -199,13 +199,13 @@ def _layout_issues(network: Scenario, place: Location, station: Station) -> Inpu
         route_place = (*place, "routes", index)
         yield from unknown_name_issues((*route_place, "neighbour"), _THROAT_TOWARDS, route.neighbour, faced)
         yield from unknown_name_issues((*route_place, "track"), nouns.TRACK, route.track, station.track_by_id)
-    if len({lock for locks in network.locks[station.id].values() for lock in locks}) > MOST_LOCKS:
+    if len({lock for locks in network.locks[station.id].values() for lock in locks}) > MAX_LOCKS:
         yield InputIssue(
             place,
             plural_message(
                 "layout.too_many_switches",
                 "over {count} of its switches matter, which is the limit. Merge those that go together.",
                 "over {count} of its switches matter, which is the limit. Merge those that go together.",
-                count=MOST_LOCKS,
+                count=MAX_LOCKS,
             ),
         )

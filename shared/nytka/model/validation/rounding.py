@@ -9,7 +9,7 @@ from nytka.model.network import RunTimes, Segment
 from nytka.model.trains import Stop, Train
 from nytka.model.values import RunTime
 
-_MOST_CHANGES_LISTED = 3
+_MAX_CHANGES_LISTED = 3
 
 
 def round_to_resolution(
@@ -66,7 +66,7 @@ class _Rounder:
     def notice(self) -> Message:
         """Return the notice that tells of all the changes so far."""
         examples = join_messages("; ", self._examples)
-        if self.change_count <= _MOST_CHANGES_LISTED:
+        if self.change_count <= _MAX_CHANGES_LISTED:
             return message(
                 "rounding.notice",
                 "Times were rounded up to the resolution of {step} s: {examples}.",
@@ -78,7 +78,7 @@ class _Rounder:
             "Times were rounded up to the resolution of {step} s: {examples}; and {others} more.",
             step=self._step,
             examples=examples,
-            others=self.change_count - _MOST_CHANGES_LISTED,
+            others=self.change_count - _MAX_CHANGES_LISTED,
         )
 
     def _are_round(self, runs: Iterable[RunTime]) -> bool:
@@ -100,7 +100,7 @@ class _Rounder:
         rounded = round_up(seconds, self._step)
         if rounded != seconds:
             self.change_count += 1
-            if self.change_count <= _MOST_CHANGES_LISTED:
+            if self.change_count <= _MAX_CHANGES_LISTED:
                 self._examples.append(
                     message(
                         "rounding.change", "{subject}, {old} s to {new} s", subject=subject, old=seconds, new=rounded

@@ -12,7 +12,7 @@ from nytka.model.connections import ConnectedPair, connected_among
 from nytka.paths.kernels.arrays import CLOSED
 from nytka.search.exact.trains import EventTime, LaneUse, Term, TooLargeError, TrainModel
 
-MOST_PAIRS = 400_000
+MAX_PAIRS = 400_000
 _PAIRS_BETWEEN_TIME_CHECKS = 1000
 
 
@@ -158,13 +158,13 @@ class ConflictConstraints:
             if all(second.earliest - first.latest >= interval for first, second, interval in order):
                 return
         self._pair_count += 1
-        if self._pair_count > MOST_PAIRS:
+        if self._pair_count > MAX_PAIRS:
             raise TooLargeError(
                 plural_message(
                     "planning.exact_too_many_conflicts",
                     "The exact method takes at most {count:,} possible conflict.",
                     "The exact method takes at most {count:,} possible conflicts.",
-                    count=MOST_PAIRS,
+                    count=MAX_PAIRS,
                 )
             )
         choice = self._trains.new_bool(all(second.hint - first.hint >= interval for first, second, interval in one))
