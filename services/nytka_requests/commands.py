@@ -1,4 +1,4 @@
-"""What a carrier can do with its requests. The JSON routes and the TAF TSI routes both call these."""
+"""The commands with which a carrier files and changes path requests, shared by the JSON and the TAF TSI routes."""
 
 import json
 from datetime import datetime
@@ -24,7 +24,7 @@ from nytka_requests.lifecycle import StoredRequest
 from nytka_requests.validation import check_allowed, validate
 
 
-async def file(
+async def file_request(
     context: RequestsContext,
     carrier: Principal,
     timetable: str,
@@ -33,13 +33,13 @@ async def file(
     mode: Literal["individual", "annual"] = "individual",
     taf: Header | None = None,
 ) -> StoredRequest:
-    """File a request for a path. `taf` is the header of the TAF TSI message that it came in, if it did."""
+    """File a request for a path. If it came in a TAF TSI message, `taf` is that message's header."""
 
     async def make_request() -> StoredRequest:
-        version, train, notices = await validate(context, carrier, timetable, path_request)
+        network_version, train, notices = await validate(context, carrier, timetable, path_request)
         if mode == "annual":
             await _require_open_annual_round(context, timetable)
-        return _new_request(carrier, timetable, mode, version, train=train, notices=notices, taf=taf)
+        return _new_request(carrier, timetable, mode, network_version, train=train, notices=notices, taf=taf)
 
     return await file_once(context, Filing(carrier, idempotency_key, f"{timetable} {mode}", path_request), make_request)
 
@@ -50,13 +50,13 @@ async def book(
     """File a request for one date of a catalogue path. The joiner decides whether that date is still free."""
 
     async def make_request() -> StoredRequest:
-        version, network = await context.newest_network(timetable)
+        network_version, network = await context.newest_network(timetable)
         resource = f"catalogue?path={quote(booking.path, safe='')}"
         entry = Entry.model_validate(await _get_from_joiner(context, timetable, resource))
         booking.require_within(entry.catalogue)
         train = entry.train.model_copy(update={"dates": (booking.date,), "except_dates": ()})
         check_allowed(context, carrier, train, network, dates_location=("date",))
-        return _new_request(carrier, timetable, "catalogue", version, booking=booking)
+        return _new_request(carrier, timetable, "catalogue", network_version, booking=booking)
 
     return await file_once(context, Filing(carrier, idempotency_key, f"{timetable} catalogue", booking), make_request)
 
@@ -65,29 +65,29 @@ async def what_if(
     context: RequestsContext, carrier: Principal, timetable: str, path_request: PathRequest
 ) -> WhatIfResult:
     """Ask a scheduler how a request would be answered now, without filing it."""
-    valid = await validate(context, carrier, timetable, path_request)
-    task = ThreadingTask(key="what-if", entry=Entry(train=valid.train, request="what-if"))
+    validated = await validate(context, carrier, timetable, path_request)
+    task = ThreadingTask(key="what-if", entry=Entry(train=validated.train, request="what-if"))
     target = f"/internal/timetables/{quote(timetable, safe='')}/what-if"
     return WhatIfResult.model_validate_json(await context.call("scheduler", "POST", target, task))
 
 
 async def accept(context: RequestsContext, carrier: Principal, request_id: str) -> StoredRequest:
-    """Book an offer, unless it is booked already. An alteration ends the request that it replaces."""
+    """Book an offer, unless it is booked already. Booking an alteration withdraws the request that it replaces."""
     request = await repository.get(context.database, carrier, request_id)
     async with context.transaction() as transaction:
-        locked = await repository.lock_with_relatives(transaction, request)
-        request = locked[request_id]
+        locked_by_id = await repository.lock_with_relatives(transaction, request)
+        request = locked_by_id[request_id]
         if request.state == "booked":
             return request
         booked = await repository.save_transition(transaction, request.accepted(now()))
-        if booked.alters and locked[booked.alters].alive:
+        if booked.alters and locked_by_id[booked.alters].alive:
             reason = message("request.replaced", "Request {request} has replaced it.", request=request_id)
-            await repository.save_transition(transaction, locked[booked.alters].ended("withdrawn", reason))
+            await repository.save_transition(transaction, locked_by_id[booked.alters].ended("withdrawn", reason))
         return booked
 
 
 async def withdraw(context: RequestsContext, carrier: Principal, request_id: str) -> StoredRequest:
-    """End a request and its open alterations, unless it has ended already."""
+    """Withdraw a request and its open alterations, unless it has ended already."""
     request = await repository.get(context.database, carrier, request_id)
     async with context.transaction() as transaction:
         request = (await repository.lock_with_relatives(transaction, request))[request_id]
@@ -107,13 +107,13 @@ async def alter(
     idempotency_key: str | None,
     taf: Header | None = None,
 ) -> StoredRequest:
-    """File a request for a path in place of the original's. It supersedes any alteration that is still open."""
+    """File an alteration, which requests a new path in place of an earlier request's and supersedes any open one."""
 
     async def make_request() -> StoredRequest:
         timetable = (await repository.get(context.database, carrier, original_id)).timetable
-        version, train, notices = await validate(context, carrier, timetable, path_request)
+        network_version, train, notices = await validate(context, carrier, timetable, path_request)
         return _new_request(
-            carrier, timetable, "individual", version, train=train, notices=notices, alters=original_id, taf=taf
+            carrier, timetable, "individual", network_version, train=train, notices=notices, alters=original_id, taf=taf
         )
 
     async def supersede_open_alterations(transaction: Transaction) -> None:

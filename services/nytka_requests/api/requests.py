@@ -39,7 +39,7 @@ async def file_request(
     ] = "individual",
 ) -> RequestView:
     """Ask for a path. Follow the request until it is offered or refused."""
-    return await commands.file(context, carrier, timetable, asked, key, mode)
+    return await commands.file_request(context, carrier, timetable, asked, key, mode)
 
 
 @router.post(

@@ -103,7 +103,7 @@ async def _handle_message(
         if original := _request_to_alter(taf_message, requests):
             await commands.alter(context, carrier, original.id, path_request, idempotency_key, header)
         else:
-            await commands.file(context, carrier, timetable, path_request, idempotency_key, taf=header)
+            await commands.file_request(context, carrier, timetable, path_request, idempotency_key, taf=header)
     elif not requests:
         raise not_found(_PATH_REQUEST_NOUN)
     elif taf_message.kind == "PathConfirmedMessage":

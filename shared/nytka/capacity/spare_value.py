@@ -1,4 +1,4 @@
-"""Planning that puts a value on the capacity that it leaves."""
+"""Planning a timetable with a reward for each spare path, so that it leaves capacity for more trains."""
 
 from collections.abc import Callable
 from typing import Any
@@ -24,7 +24,8 @@ def plan_leaving_room(
 ) -> Timetable:
     """Plan a timetable in which each further path that still fits on a section has a value.
 
-    Such paths are planned as placeholder trains that cost nothing unless they are left out, and are then taken away.
+    Spare paths are planned as placeholder trains, which cost nothing unless they are rejected. The placeholders are
+    removed from the result.
 
     Args:
         scenario: The network and its trains.
@@ -43,17 +44,20 @@ def plan_leaving_room(
             )
         )
     class_ = usual_class(scenario, spare_class)
-    placeholder_class = _unused_name(class_, scenario)
-    placeholders = _placeholder_trains(scenario, class_, placeholder_class)
+    placeholder_class_name = _unused_name(class_, scenario)
+    placeholders = _placeholder_trains(scenario, class_, placeholder_class_name)
     last_priority = max(train_class.priority for train_class in scenario.classes.values()) + 1
-    free_running = {"wait_cost": 0, "stop_cost": 0, "late_cost": 0, "shift_cost": 0}
-    rates = TrainClass.model_validate(
-        dict(scenario.classes[class_]) | free_running | {"reject_cost": worth, "priority": last_priority}
+    zero_running_costs = {"wait_cost": 0, "stop_cost": 0, "late_cost": 0, "shift_cost": 0}
+    placeholder_costs = TrainClass.model_validate(
+        dict(scenario.classes[class_]) | zero_running_costs | {"reject_cost": worth, "priority": last_priority}
     )
-    extended = scenario.model_copy(
-        update={"classes": scenario.classes | {placeholder_class: rates}, "trains": [*scenario.trains, *placeholders]}
+    with_placeholders = scenario.model_copy(
+        update={
+            "classes": scenario.classes | {placeholder_class_name: placeholder_costs},
+            "trains": [*scenario.trains, *placeholders],
+        }
     )
-    timetable = planner(extended, **options)
+    timetable = planner(with_placeholders, **options)
     paths = tuple(path for path in timetable.paths if path.train in scenario.train)
     rejected = tuple(rejection for rejection in timetable.rejected if rejection.train in scenario.train)
     spare_count = len(timetable.paths) - len(paths)
@@ -64,32 +68,33 @@ def plan_leaving_room(
     return Timetable(paths=paths, rejected=rejected, planning=planning)
 
 
-def _placeholder_trains(scenario: Scenario, class_: str, placeholder_class: str) -> list[Train]:
-    """Return trains for each section and direction, spread over the day, at the running times of `class_`.
+def _placeholder_trains(scenario: Scenario, class_: str, placeholder_class_name: str) -> list[Train]:
+    """Return placeholder trains for each section and direction, spread over the day, at the running times of `class_`.
 
-    There are about half as many again as fit beside a quick plan, so that a better plan has some to gain.
+    There are about 1.5 times as many as fit into a plan made by priority, so that a better plan can fit more of them.
     """
     routes = section_routes(scenario)
     quick_plan = plan(scenario, method="priority")
     since, until = departure_window(scenario, quick_plan)
     trains: list[Train] = []
-    for spare in residual(scenario, quick_plan, routes, class_):
-        for route, fitted in ((routes[spare.section], spare.odd), (routes[spare.section][::-1], spare.even)):
+    for section_capacity in residual(scenario, quick_plan, routes, class_):
+        odd_route = routes[section_capacity.section]
+        for route, spare_count in ((odd_route, section_capacity.odd), (odd_route[::-1], section_capacity.even)):
             if not is_timed(scenario, class_, route):
                 continue
-            count = min(_MAX_PLACEHOLDERS_PER_DIRECTION, fitted + fitted // 2 + 2)
+            count = min(_MAX_PLACEHOLDERS_PER_DIRECTION, spare_count + spare_count // 2 + 2)
             for number in range(count):
                 # Each window overlaps the next by half.
                 window = since + (until - since) * number // count, since + (until - since) * (number + 2) // count
                 train_id = _unused_name(f"spare {len(trains)}", scenario)
                 train = spare_train(scenario, train_id, class_, route, window, USUAL_LOSS)
                 run_times = tuple(scenario.run_times(train, index) for index in range(len(route) - 1))
-                trains.append(train.model_copy(update={"class_": placeholder_class, "run": run_times}))
+                trains.append(train.model_copy(update={"class_": placeholder_class_name, "run": run_times}))
     return trains
 
 
 def _unused_name(name: str, scenario: Scenario) -> str:
-    """Return the name with as many primes added as make it differ from every train's and class's."""
+    """Return the name with apostrophes appended until it differs from every train id and class name."""
     while name in scenario.train or name in scenario.classes:
         name += "'"
     return name

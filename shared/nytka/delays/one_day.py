@@ -81,7 +81,7 @@ def run_day(
     faulty_trains: Collection[str] = (),
     patience: int = 0,
     seed: int = 0,
-    most_days: int = MAX_DAYS,
+    max_days: int = MAX_DAYS,
 ) -> DayResult:
     """Simulate a day, and the days after it while delay lasts.
 
@@ -93,19 +93,19 @@ def run_day(
         faulty_trains: The trains that are planned with a fault, which a dispatcher cannot move.
         patience: The seconds for which a dispatcher collects further delays before planning again.
         seed: The seed of the dispatcher's search.
-        most_days: How many days to simulate at most. Only the default warns of a delay that outlasts them.
+        max_days: How many days to simulate at most. Only the default warns of a delay that outlasts them.
     """
     scenario, timetable = events.scenario, Timetable(paths=tuple(path for _, path in events.paths))
     last_primary = int(events.times[(primaries.holds > 0) | (primaries.extra_running > 0)].max(initial=0))
     since = min(0, int(events.times.min(initial=0))) - _LEAD_IN_S
-    for days in sorted({1, most_days}):
+    for days in sorted({1, max_days}):
         until = max(int(events.times.max(initial=0)), last_primary + days * DAY)
         expansion = TimeExpansion(scenario, timetable, day, since, until)
         result = _run_expansion(expansion, events, primaries, policy, faulty_trains, patience, seed)
         late_times = (result.graph.times + result.delays)[result.delays > 0]
         if not scenario.repeats_daily or late_times.max(initial=since) < until - _QUIET_S:
             return result
-    if most_days == MAX_DAYS:
+    if max_days == MAX_DAYS:
         warn(
             plural_message(
                 "delays.not_died_out",

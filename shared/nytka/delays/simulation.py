@@ -184,7 +184,7 @@ def day_result(
     faulty_trains: Iterable[str] = (),
     *,
     seed: int = 0,
-    most_days: int = MAX_DAYS,
+    max_days: int = MAX_DAYS,
 ) -> DayResult:
     """Simulate a day on which only some departures are held.
 
@@ -195,11 +195,11 @@ def day_result(
         policy: Whether trains keep their order or are dispatched again.
         faulty_trains: The result of `trains_with_faults`.
         seed: The seed of the dispatcher's search.
-        most_days: How many days to simulate at most while delay lasts.
+        max_days: How many days to simulate at most while delay lasts.
     """
     primaries = PrimaryDelays(*np.zeros((2, len(events.times)), np.int32))
     primaries.holds[list(holds)] = list(holds.values())
-    return run_day(events, day, primaries, policy, set(faulty_trains), seed=seed, most_days=most_days)
+    return run_day(events, day, primaries, policy, set(faulty_trains), seed=seed, max_days=max_days)
 
 
 def _simulate_one_day(
@@ -267,7 +267,7 @@ def _redispatched_days(
         for event, seconds in holds.items():
             primaries.holds[event] = max(primaries.holds[event], seconds)
         result = run_day(
-            events, today, primaries, "redispatch", faulty_trains, _DISPATCHER_PATIENCE_S, seed, most_days=1
+            events, today, primaries, "redispatch", faulty_trains, _DISPATCHER_PATIENCE_S, seed, max_days=1
         )
         worst = result.worst_runs(events)
         running = worst.running & operating_matrix(scenario, trains, today, 1)

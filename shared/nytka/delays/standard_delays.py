@@ -51,7 +51,7 @@ def standard_delays(
         train, station = events.train(event), events.station(event)
         held_on = study_day(scenario, [Delay(train=train.id, station=station, seconds=0)], day)
         steps = {
-            seconds: accumulation(day_result(events, {event: seconds}, held_on, policy, faulty_trains, most_days=1))
+            seconds: accumulation(day_result(events, {event: seconds}, held_on, policy, faulty_trains, max_days=1))
             for seconds in _HOLDS_S
         }
         title = f"{heading}: train {train.id} at {scenario.station[station].label}, {clock(int(events.times[event]))}"

@@ -76,14 +76,14 @@ def shortest_runs(timetable: Timetable) -> RunsBySegment:
     return runs
 
 
-def y_positions(scenario: Scenario, stations: Sequence[str], runs: RunsBySegment, least_gap: float) -> list[float]:
+def y_positions(scenario: Scenario, stations: Sequence[str], runs: RunsBySegment, min_gap: float) -> list[float]:
     """Return how far down each station stands, from 0 at the top to 1 at the bottom.
 
     Args:
         scenario: The network.
         stations: The stations, which are spaced by their kilometres if all have them.
         runs: The running times by which they are spaced otherwise.
-        least_gap: How far apart neighbours stay, if there is room, so that their names can be read.
+        min_gap: How far apart neighbours stay, if there is room, so that their names can be read.
     """
     distances = [scenario.distance_km(*ends) for ends in pairwise(stations)]
     gaps = [distance for distance in distances if distance is not None]
@@ -91,9 +91,9 @@ def y_positions(scenario: Scenario, stations: Sequence[str], runs: RunsBySegment
         times = [float(runs.get(frozenset(ends), 0)) for ends in pairwise(stations)]
         typical = median([time for time in times if time > 0] or [1.0])
         gaps = [time if time > 0 else typical for time in times]
-    least_gap = min(least_gap, 1 / len(gaps))
+    min_gap = min(min_gap, 1 / len(gaps))
     for _ in range(_SPACING_ROUNDS):
         total = sum(gaps) or 1
-        gaps = [max(gap / total, least_gap) for gap in gaps]
+        gaps = [max(gap / total, min_gap) for gap in gaps]
     total = sum(gaps)
     return [position / total for position in accumulate(gaps, initial=0.0)]

@@ -18,7 +18,7 @@ from nytka.diagram.axis import Corridor, choose_corridors, corridor_along, short
 from nytka.diagram.charts import BLUE, COLOURS, DASHES, RED, clock_axis, new_chart
 from nytka.diagram.labels import LabelPlacer, Point, shorten
 from nytka.diagram.render import LONGEST_SHEET
-from nytka.diagram.sheet import MUTED, Sheet
+from nytka.diagram.sheet import MUTED_COLOUR, Sheet
 from nytka.model import Path, Scenario, Train
 from nytka.model.clock import HOUR, MINUTE, duration, round_up
 
@@ -54,7 +54,7 @@ def late_paths(day: DayResult, caption: str, section: str | None = None) -> Figu
     def trace(train: Train, path: Path, style: str, label: str | None = None) -> None:
         for thread in content.threads(frame, rows, [(train, path)]):
             points = sheet.points_of(thread)
-            sheet.trace(points, **_PATH_STYLES[style])
+            sheet.draw_clipped_line(points, **_PATH_STYLES[style])
             if label:
                 _draw_label(sheet, placer, points, label)
 
@@ -97,7 +97,7 @@ def _draw_label(sheet: Sheet, placer: LabelPlacer, points: Sequence[Point], text
     """Write a text on the last run of a line that is on the sheet and has room, or else on the last on the sheet."""
     departures, arrivals = points[1::2], points[2::2]
     middles = [((x0 + x1) / 2, (y0 + y1) / 2) for (x0, y0), (x1, y1) in zip(departures, arrivals, strict=False)]
-    candidates = [(x, y) for x, y in reversed(middles) if sheet.shows(x, margin=24)]
+    candidates = [(x, y) for x, y in reversed(middles) if sheet.is_on_grid(x, margin=24)]
     if not candidates:
         return
 
@@ -155,7 +155,7 @@ def heat_map(scenario: Scenario, simulation: Simulation, section: str | None = N
     axes.set_yticks(range(0, rows, label_step), labels, fontsize=8, parse_math=False)
     axes.invert_yaxis()
     clock_axis(axes)
-    axes.set_xlabel("when trains are due; grey where none is", color=MUTED)
+    axes.set_xlabel("when trains are due; grey where none is", color=MUTED_COLOUR)
     figure.colorbar(mesh, label="minutes", shrink=min(1, 14 / rows + 0.3))
     return figure
 

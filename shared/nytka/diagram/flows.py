@@ -38,7 +38,7 @@ _EPSILON = 1e-9
 
 def flow_picture(calculation: Calculation, region: str | None = None) -> Figure:
     """Draw the freight paths a day between the nodes, in one region or in the whole network."""
-    in_region = FlowTables(calculation, region).touches
+    in_region = FlowTables(calculation, region).touches_region
     paths_by_kind = {kind: Counter[Ends]() for kind in _FILL_BY_KIND}
     for assignment in calculation.table.assignments:
         sections = filter(in_region, pairwise(assignment.route))

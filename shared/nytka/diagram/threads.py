@@ -13,7 +13,7 @@ from matplotlib.path import Path as Outline
 
 from nytka.diagram.content import Thread
 from nytka.diagram.labels import LabelPlacer, Point, digits_outline, shorten
-from nytka.diagram.sheet import MUTED, Sheet
+from nytka.diagram.sheet import MUTED_COLOUR, Sheet
 from nytka.model import Scenario
 from nytka.model.categories import guess_category
 from nytka.model.clock import MINUTE
@@ -112,14 +112,16 @@ class ThreadPainter:
         """Draw a thread: dashed if it does not run daily, and underlaid where it takes the opposite line."""
         sheet, train, colour = self._sheet, thread.train, self._colours[thread.train.class_]
         dashed = sheet.frame.day is None and bool(train.dates or train.days not in (None, "1234567"))
-        sheet.trace(sheet.points_of(thread), color=colour, lw=1, ls=_NOT_DAILY_DASHES if dashed else "-", zorder=3)
+        sheet.draw_clipped_line(
+            sheet.points_of(thread), color=colour, lw=1, ls=_NOT_DAILY_DASHES if dashed else "-", zorder=3
+        )
         sheet.line_legend.setdefault(train.class_, Line2D([], [], color=colour))
         if dashed:
-            sheet.symbol_legend.setdefault("not every day", Line2D([], [], color=MUTED, ls=_NOT_DAILY_DASHES))
+            sheet.symbol_legend.setdefault("not every day", Line2D([], [], color=MUTED_COLOUR, ls=_NOT_DAILY_DASHES))
         for (call, next_call), run in zip(pairwise(thread.calls), self._runs(thread), strict=True):
             segment, direction = sheet.scenario.link[call.station, next_call.station]
             if call.line not in (None, segment.usual_line(direction)):
-                sheet.trace([run.start, run.end], zorder=2.2, **_OPPOSITE_LINE_STYLE)
+                sheet.draw_clipped_line([run.start, run.end], zorder=2.2, **_OPPOSITE_LINE_STYLE)
                 sheet.symbol_legend.setdefault("on the opposite line", Line2D([], [], **_OPPOSITE_LINE_STYLE))
 
     def _minute_digits(self, thread: Thread) -> Iterator[Outline]:
@@ -134,10 +136,10 @@ class ThreadPainter:
 
     def _digit(self, time: int, row: int, x_sign: int, y_sign: int) -> Iterator[Outline]:
         """Yield a time's digit at the first free place on the given side of its point, if there is one."""
-        x, y = self._sheet.x(time), self._sheet.ys[row]
+        x, y = self._sheet.x(time), self._sheet.station_ys[row]
         places = ((x + x_sign * dx, y + y_sign * dy) for dx, dy in _DIGIT_OFFSETS)
         place = next((place for place in places if self._placer.is_free(place, _DIGIT_RADIUS)), None)
-        if place and self._sheet.shows(x):
+        if place and self._sheet.is_on_grid(x):
             self._placer.take(place, _DIGIT_RADIUS)
             outline = digits_outline(str(time // MINUTE % 10), _DIGIT_SIZE)
             yield Outline(np.asarray(outline.vertices) + place, outline.codes)
@@ -145,7 +147,7 @@ class ThreadPainter:
     def _draw_numbers(self, thread: Thread) -> None:
         """Write the train's number once in every ten runs or so, beside the run that has most room for it."""
         number, colour = shorten(thread.train.id, 14), self._colours[thread.train.class_]
-        runs = [run for run in self._runs(thread) if self._sheet.shows(run.middle[0], margin=10)]
+        runs = [run for run in self._runs(thread) if self._sheet.is_on_grid(run.middle[0], margin=10)]
         if not runs:
             return
         count = 1 + len(runs) // _RUNS_PER_NUMBER
@@ -172,7 +174,7 @@ class ThreadPainter:
         """Return a score for the letters that would lie under other paths or, which is worse, under other text."""
         row = label.run.upper_row
         letter_xs, letter_ys = np.transpose(label.letters)
-        top, bottom = self._sheet.ys[row : row + 2]
+        top, bottom = self._sheet.station_ys[row : row + 2]
         upper_xs, lower_xs = self._run_xs[row].T[:, :, None]
         # This has the x of every run over the segment, at the height of every letter.
         run_xs = upper_xs + (lower_xs - upper_xs) * (letter_ys - top) / (bottom - top)

@@ -88,14 +88,14 @@ class Nodes:
             times.append(pure_time)
         return times
 
-    def running_times(self, stations: Sequence[str], place: Location) -> list[int]:
+    def running_times(self, stations: Sequence[str], location: Location) -> list[int]:
         """Return the seconds from each station to the next, for a freight train that stops at all of them.
 
         Args:
             stations: The ids of the stops, in running order.
-            place: The row to name in the `InputError` if no route passes them.
+            location: The row to name in the `InputError` if no route passes them.
         """
-        route = self.way(stations, place)
+        route = self.way(stations, location)
         stops = {station: Stop() for station in stations}
         train = Train.model_construct(id="", class_=self.train_class, route=route, stops=stops)
         event_times = self.scenario.least_times(train)
@@ -114,34 +114,34 @@ class Nodes:
         """Return every station of a route that is given by its nodes."""
         return route[0], *(station for ends in pairwise(route) for station in self.stations[ends][1:])
 
-    def way(self, stations: Sequence[str], place: Location) -> Route:
+    def way(self, stations: Sequence[str], location: Location) -> Route:
         """Return every station of the quickest route through the given ones.
 
         Args:
             stations: The ids of the stations to pass, in order.
-            place: The row to name in the `InputError` if no route passes them.
+            location: The row to name in the `InputError` if no route passes them.
         """
         try:
             return tuple(quickest_route(self.scenario, self.train_class, stations))
         except InputError as error:
-            raise InputError([InputIssue(place, error.describe())]) from None
+            raise InputError([InputIssue(location, error.describe())]) from None
 
     def sections_on(self, stations: Iterable[str]) -> list[Ends]:
         """Return the sections along a route that is given in full."""
         return list(pairwise(station for station in stations if station in self.names))
 
-    def both_ways(self, origin: str, target: str, place: Location) -> list[Ends]:
+    def both_ways(self, origin: str, target: str, location: Location) -> list[Ends]:
         """Return the sections from one node to another, each in both directions.
 
         Args:
             origin: One node.
             target: The other node.
-            place: The row to name in the `InputError` if no route joins them.
+            location: The row to name in the `InputError` if no route joins them.
         """
         if (origin, target) in self.stations:
             outward = [(origin, target)]
         else:
-            outward = self.sections_on(self.way((origin, target), place))
+            outward = self.sections_on(self.way((origin, target), location))
         return [ends for start, end in outward for ends in ((start, end), (end, start)) if ends in self.stations]
 
     def label(self, name: str) -> str:

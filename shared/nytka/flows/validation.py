@@ -108,14 +108,14 @@ def _with_station_ids(plan: FlowPlan, scenario: Scenario | None) -> FlowPlan:
     """Return the plan with an id in place of each station's name or code, or raise `InputError` for unknown ones."""
     issues: list[InputIssue] = []
 
-    def resolve(id_of: Callable[[str], str], place: Location, name: str) -> str:
+    def resolve(id_of: Callable[[str], str], location: Location, name: str) -> str:
         # Suggesting a name is slow, so it stops once there are more issues than can be reported.
         if len(issues) > MAX_ISSUES:
             return name
         try:
             return id_of(name)
         except ValueError as error:
-            issues.append(InputIssue(place, message_of(error)))
+            issues.append(InputIssue(location, message_of(error)))
             return name
 
     if scenario:
@@ -142,10 +142,10 @@ def _rename_stations(plan: FlowPlan, rename: Callable[[Location, str], str]) -> 
         for index, row in enumerate(getattr(plan, sheet)):
             changes: dict[str, object] = {}
             for field in fields:
-                cell, place = getattr(row, field), (sheet, index, field.rstrip("_"))
+                cell, location = getattr(row, field), (sheet, index, field.rstrip("_"))
                 if isinstance(cell, tuple):
-                    changes[field] = tuple(rename(place, name) for name in cell)
-                elif cell and (new_name := rename(place, cell)) != cell:
+                    changes[field] = tuple(rename(location, name) for name in cell)
+                elif cell and (new_name := rename(location, cell)) != cell:
                     changes[field] = new_name
             rows.append(row.model_copy(update=changes) if changes else row)
         sheets[sheet] = tuple(rows)

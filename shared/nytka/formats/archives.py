@@ -24,8 +24,8 @@ def is_old_excel(data: bytes) -> bool:
     return data.startswith(b"\xd0\xcf\x11\xe0")
 
 
-def open_archive(data: bytes, most_bytes: int) -> zipfile.ZipFile:
-    """Open a zip archive, or raise InputError if it is damaged, locked or unpacks to more than `most_bytes`.
+def open_archive(data: bytes, max_bytes: int) -> zipfile.ZipFile:
+    """Open a zip archive, or raise InputError if it is damaged, locked or unpacks to more than `max_bytes`.
 
     The sizes that the archive declares can be trusted, since `zipfile` reads no more of a member than that.
     """
@@ -36,12 +36,12 @@ def open_archive(data: bytes, most_bytes: int) -> zipfile.ZipFile:
             message("archive.cut_short", "this archive is damaged or cut short. Save or download it again.")
         ) from None
     members = archive.infolist()
-    if len(members) > MAX_MEMBERS or sum(member.file_size for member in members) > most_bytes:
+    if len(members) > MAX_MEMBERS or sum(member.file_size for member in members) > max_bytes:
         raise InputError(
             message(
                 "archive.too_large",
                 "it unpacks to over {megabytes} MB or {files:,} files, which is the limit.",
-                megabytes=most_bytes // 2**20,
+                megabytes=max_bytes // 2**20,
                 files=MAX_MEMBERS,
             )
         )

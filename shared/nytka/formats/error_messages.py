@@ -62,37 +62,37 @@ def explain_details(details: Sequence[ErrorDetails], model: type[BaseModel]) -> 
         model: The model that was validated. Its fields are offered in place of misspelt ones.
     """
     details = details[:_MAX_PYDANTIC_ERRORS]
-    places = [tuple(key for key in detail["loc"] if key not in (*TRACK_FORMS, "[key]")) for detail in details]
+    locations = [tuple(key for key in detail["loc"] if key not in (*TRACK_FORMS, "[key]")) for detail in details]
     # A misspelt field is not also reported as missing, nor a list of bad items as too short.
     misspelt_fields = {
-        (*place[:-1], nearest_name(str(place[-1]), _field_names(model, place[:-1])))
-        for detail, place in zip(details, places, strict=True)
+        (*location[:-1], nearest_name(str(location[-1]), _field_names(model, location[:-1])))
+        for detail, location in zip(details, locations, strict=True)
         if detail["type"] == "extra_forbidden"
     }
-    parents = {place[:length] for place in places for length in range(len(place))}
+    parent_locations = {location[:length] for location in locations for length in range(len(location))}
     reported = set()
-    for detail, place in zip(details, places, strict=True):
-        if detail["type"] == "missing" and place in misspelt_fields:
+    for detail, location in zip(details, locations, strict=True):
+        if detail["type"] == "missing" and location in misspelt_fields:
             continue
-        if detail["type"] == "too_short" and place in parents:
+        if detail["type"] == "too_short" and location in parent_locations:
             continue
-        issue = _issue(detail, place, model)
+        issue = _issue_for_error(detail, location, model)
         if issue not in reported:
             reported.add(issue)
             yield issue
 
 
-def _issue(detail: ErrorDetails, place: Location, model: type[BaseModel]) -> InputIssue:
+def _issue_for_error(detail: ErrorDetails, location: Location, model: type[BaseModel]) -> InputIssue:
     """Return the issue for one of Pydantic's errors."""
-    field = next((key for key in reversed(place) if isinstance(key, str)), "")
-    if detail["type"] == "missing" and isinstance(place[-1], int):
+    field = next((key for key in reversed(location) if isinstance(key, str)), "")
+    if detail["type"] == "missing" and isinstance(location[-1], int):
         shape = _LIST_SHAPES.get(field, _ALL_ITEMS)
         return InputIssue(
-            place[:-1], message("field.items_missing", "the list is too short. Write {shape}.", shape=shape)
+            location[:-1], message("field.items_missing", "the list is too short. Write {shape}.", shape=shape)
         )
     if detail["type"] == "extra_forbidden":
-        return InputIssue(place, unknown_name_message(nouns.FIELD, field, _field_names(model, place[:-1])))
-    return InputIssue(place, _describe_value(detail, field))
+        return InputIssue(location, unknown_name_message(nouns.FIELD, field, _field_names(model, location[:-1])))
+    return InputIssue(location, _describe_value(detail, field))
 
 
 def _describe_value(detail: ErrorDetails, field: str) -> Message:
@@ -140,9 +140,9 @@ def _describe_value(detail: ErrorDetails, field: str) -> Message:
     return message("field.invalid", "found {value}. {reason}.", value=value, reason=detail["msg"])
 
 
-def _field_names(model: type[BaseModel], place: Location) -> list[str]:
-    """Return the names of the fields that the mapping at `place` may have."""
-    keys = iter(place)
+def _field_names(model: type[BaseModel], location: Location) -> list[str]:
+    """Return the names of the fields that the mapping at `location` may have."""
+    keys = iter(location)
     for key in keys:
         field = next((field for name, field in model.model_fields.items() if key in (name, field.alias)), None)
         if field is not None and (inner := _model_within(field.annotation)) is not None:

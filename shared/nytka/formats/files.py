@@ -155,8 +155,8 @@ def _parse_text(text: str, suffix: str, parse: Callable[[object], T]) -> T:
             return value
     except InputError as error:
         issues += error.mistakes
-    places = [issue.place for issue in issues if issue.place and not issue.line]
-    lines = json_yaml.find_lines(text, places) if places else {}
+    locations = [issue.place for issue in issues if issue.place and not issue.line]
+    lines = json_yaml.find_lines(text, locations) if locations else {}
     issues = [replace(issue, line=issue.line or lines.get(issue.place)) for issue in issues]
     raise InputError(sorted(issues, key=lambda issue: issue.line or 0))
 

@@ -51,24 +51,24 @@ def parse(text: str, suffix: str) -> Document:
     return _parse_yaml(text)
 
 
-def find_lines(text: str, places: Collection[Location]) -> dict[Location, int]:
-    """Return the line of each place or, for a missing field, that of the nearest value around it.
+def find_lines(text: str, locations: Collection[Location]) -> dict[Location, int]:
+    """Return the line of each location or, for a missing field, that of the nearest value around it.
 
     JSON is read as YAML here, since only the YAML parser reports positions.
     """
-    wanted = {prefix for place in places for prefix in _prefixes(place)}
+    wanted = {prefix for location in locations for prefix in _prefixes(location)}
     lines: dict[Location, int] = {}
     if len(text) < _LONGEST_TEXT_WITH_LINES and "\n" in text.strip():
         with suppress(yaml.YAMLError, InputError):  # The lines before the error still help.
-            for place, line in _DocumentBuilder().read(text.replace("\t", " ")):
-                if place in wanted:
-                    lines[place] = line
+            for location, line in _DocumentBuilder().read(text.replace("\t", " ")):
+                if location in wanted:
+                    lines[location] = line
     # The longest prefix comes last, and so wins.
-    return {place: lines[prefix] for place in places for prefix in _prefixes(place) if prefix in lines}
+    return {location: lines[prefix] for location in locations for prefix in _prefixes(location) if prefix in lines}
 
 
-def _prefixes(place: Location) -> Iterator[Location]:
-    return (place[:length] for length in range(1, len(place) + 1))
+def _prefixes(location: Location) -> Iterator[Location]:
+    return (location[:length] for length in range(1, len(location) + 1))
 
 
 def _error_at(line: int | None, text: Message) -> InputError:
@@ -108,7 +108,7 @@ def _parse_json(text: str) -> Document:
         raise InputError(message("document.huge_number", "a number has thousands of digits. Shorten it.")) from None
     if repeated_keys:
         try:
-            # The YAML parser finds the same keys, and knows their places and lines.
+            # The YAML parser finds the same keys, and knows their locations and lines.
             document.issues = _parse_yaml(text.replace("\t", " ")).issues
         except InputError:
             document.issues = [InputIssue((key,), _REPEATED_KEY) for key in repeated_keys]
@@ -146,7 +146,7 @@ class _OpenCollection:
 
     Attributes:
         value: Its items so far.
-        place: Where it is in the document.
+        location: Where it is in the document.
         anchor: The YAML anchor that marks it, if any.
         values_before: How many values the document had when it began.
         key: In a mapping, the key whose value is being read.
@@ -154,14 +154,14 @@ class _OpenCollection:
     """
 
     value: Any
-    place: Location
+    location: Location
     anchor: str | None
     values_before: int
     key: Any = _NO_KEY
     merged: dict[str, Any] = field(default_factory=dict)
 
-    def next_place(self) -> Location:
-        return (*self.place, len(self.value) if isinstance(self.value, list) else str(self.key))
+    def next_location(self) -> Location:
+        return (*self.location, len(self.value) if isinstance(self.value, list) else str(self.key))
 
     def expects_key(self) -> bool:
         return isinstance(self.value, dict) and self.key is _NO_KEY
@@ -182,7 +182,7 @@ class _DocumentBuilder:
         self._value_count = 0
 
     def read(self, text: str) -> Iterator[tuple[Location, int]]:
-        """Build the document, yielding the place and the line of each field and list item on the way."""
+        """Build the document, yielding the location and the line of each field and list item on the way."""
         started = False
         for event in yaml.parse(text, Loader=_LOADER):
             line = event.start_mark.line + 1 if event.start_mark else 0
@@ -201,10 +201,10 @@ class _DocumentBuilder:
                 started = True
                 if self._stack and self._stack[-1].expects_key():
                     self._read_key(event, line)
-                    yield self._stack[-1].next_place(), line
+                    yield self._stack[-1].next_location(), line
                     continue
                 if self._stack and isinstance(self._stack[-1].value, list):
-                    yield self._stack[-1].next_place(), line
+                    yield self._stack[-1].next_location(), line
                 self._read_value(event, line)
 
     def _read_key(self, event: Any, line: int) -> None:
@@ -216,7 +216,7 @@ class _DocumentBuilder:
             )
         parent.key = event.value
         if event.value in parent.value:
-            self.document.issues.append(InputIssue(parent.next_place(), _REPEATED_KEY, line))
+            self.document.issues.append(InputIssue(parent.next_location(), _REPEATED_KEY, line))
 
     def _read_value(self, event: Any, line: int) -> None:
         """Add an alias or a scalar to the open collection, or open a new collection."""
@@ -240,9 +240,9 @@ class _DocumentBuilder:
         elif len(self._stack) >= limits.NESTING:
             raise _error_at(line, _TOO_DEEP)
         else:
-            place = self._stack[-1].next_place() if self._stack else ()
+            location = self._stack[-1].next_location() if self._stack else ()
             empty: Any = {} if isinstance(event, yaml.MappingStartEvent) else []
-            self._stack.append(_OpenCollection(empty, place, event.anchor, self._value_count))
+            self._stack.append(_OpenCollection(empty, location, event.anchor, self._value_count))
             self._value_count += 1
 
     def _close_collection(self, line: int) -> None:

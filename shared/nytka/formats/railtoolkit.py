@@ -70,15 +70,15 @@ class _Vehicle(_RailtoolkitValue):
         base, rolling, mass = self.base_resistance, self.rolling_resistance, self.mass
         if self.vehicle_type == "freight":
             mass += self.load_limit
-            a, b, wind = mass * base, 0.0, 0
+            a, b, wind_kmh = mass * base, 0.0, 0
         elif self.vehicle_type == "passenger":
             mass += self.load_limit
-            a, b, wind = mass * base, mass * rolling / _REFERENCE_KMH, _HEAD_WIND_KMH
+            a, b, wind_kmh = mass * base, mass * rolling / _REFERENCE_KMH, _HEAD_WIND_KMH
         else:
             driven_mass = self.mass_traction or mass
-            a, b, wind = driven_mass * base + (mass - driven_mass) * rolling, 0.0, _HEAD_WIND_KMH
+            a, b, wind_kmh = driven_mass * base + (mass - driven_mass) * rolling, 0.0, _HEAD_WIND_KMH
         c = mass * self.air_resistance / _REFERENCE_KMH**2
-        return G * (a + c * wind**2), G * (b + 2 * c * wind), G * c
+        return G * (a + c * wind_kmh**2), G * (b + 2 * c * wind_kmh), G * c
 
 
 class _TrainFormation(_Selectable):
@@ -112,7 +112,7 @@ def load_path(file: FileName, name: str | None = None) -> Rows:
 
 
 def _select(items: Sequence[S], name: str | None, noun: Message, option: str) -> tuple[int, S]:
-    """Return the position and the item that is named, or the only one. `option` is the flag that names it."""
+    """Return the index and the item with this name, or the only item. `option` is the flag for choosing one."""
     ids = [item.id or item.name or "" for item in items]
     if name is None and len(items) > 1:
         raise InputError(
@@ -130,7 +130,7 @@ def _select(items: Sequence[S], name: str | None, noun: Message, option: str) ->
     return index, items[index]
 
 
-def _order_issues(place: Location, values: Sequence[float], quantity: Message) -> Iterator[InputIssue]:
+def _order_issues(location: Location, values: Sequence[float], quantity: Message) -> Iterator[InputIssue]:
     """Yield an issue for each value that is not greater than the one before it."""
     for index, (earlier, later) in enumerate(pairwise(values), 1):
         if later <= earlier:
@@ -141,38 +141,38 @@ def _order_issues(place: Location, values: Sequence[float], quantity: Message) -
                 earlier=earlier,
                 quantity=quantity,
             )
-            yield InputIssue((*place, index), reason)
+            yield InputIssue((*location, index), reason)
 
 
-def _effort_issues(vehicle: _Vehicle, place: Location) -> Iterator[InputIssue]:
+def _effort_issues(vehicle: _Vehicle, location: Location) -> Iterator[InputIssue]:
     """Yield what is wrong with a vehicle's curve of tractive effort."""
     curve = vehicle.tractive_effort
-    yield from _order_issues(place, [speed for speed, _ in curve], message("railtoolkit.speeds", "speeds"))
+    yield from _order_issues(location, [speed for speed, _ in curve], message("railtoolkit.speeds", "speeds"))
     if curve and max(force for _, force in curve) < _MIN_NEWTONS_PER_TONNE * vehicle.mass:
         yield InputIssue(
-            (*place, 0),
+            (*location, 0),
             message("railtoolkit.effort_too_low", "this is too little to move it. Check its unit: it is newtons."),
         )
 
 
-def _read_train(stock: _RollingStockFile, name: str | None) -> Dynamics:
+def _read_train(rolling_stock: _RollingStockFile, name: str | None) -> Dynamics:
     """Check the file's vehicles and the chosen train, and return that train's dynamics."""
-    train_index, train = _select(stock.trains, name, nouns.TRAIN, "--train")
-    formation_place = ("trains", train_index, "formation")
-    vehicle_by_id = {vehicle.id: vehicle for vehicle in stock.vehicles}
+    train_index, train = _select(rolling_stock.trains, name, nouns.TRAIN, "--train")
+    formation_location = ("trains", train_index, "formation")
+    vehicle_by_id = {vehicle.id: vehicle for vehicle in rolling_stock.vehicles}
     issues: list[InputIssue] = []
-    for index, vehicle in enumerate(stock.vehicles):
+    for index, vehicle in enumerate(rolling_stock.vehicles):
         issues += _effort_issues(vehicle, ("vehicles", index, "tractive_effort"))
     for index, vehicle_id in enumerate(train.formation):
         if vehicle_id not in vehicle_by_id:
             reason = unknown_name_message(_VEHICLE, vehicle_id, vehicle_by_id)
-            issues.append(InputIssue((*formation_place, index), reason))
+            issues.append(InputIssue((*formation_location, index), reason))
     if issues:
         raise InputError(issues)
     vehicles = [vehicle_by_id[vehicle_id] for vehicle_id in train.formation]
     if not any(vehicle.tractive_effort for vehicle in vehicles):
         reason = message("railtoolkit.no_traction", "none of these has a tractive_effort. Add one that has.")
-        raise InputError([InputIssue(formation_place, reason)])
+        raise InputError([InputIssue(formation_location, reason)])
     return _combined_dynamics(vehicles)
 
 
@@ -202,9 +202,9 @@ def _combined_dynamics(vehicles: Sequence[_Vehicle]) -> Dynamics:
 def _read_path(file: _RunningPathFile, name: str | None) -> Rows:
     """Check the chosen path, and return each of its stretches with the distance at which it ends."""
     index, path = _select(file.paths, name, _PATH, "--path")
-    sections, place = path.characteristic_sections, ("paths", index, "characteristic_sections")
+    sections, location = path.characteristic_sections, ("paths", index, "characteristic_sections")
     positions = [position for position, _, _ in sections]
-    if issues := list(_order_issues(place, positions, message("railtoolkit.positions", "positions"))):
+    if issues := list(_order_issues(location, positions, message("railtoolkit.positions", "positions"))):
         raise InputError(issues)
     length = positions[-1] - positions[0]
     if not _SHORTEST_PATH_M <= length <= _LONGEST_PATH_M:
@@ -215,5 +215,5 @@ def _read_path(file: _RunningPathFile, name: str | None) -> Rows:
             least=_SHORTEST_PATH_M,
             most=_LONGEST_PATH_M,
         )
-        raise InputError([InputIssue((*place, len(sections) - 1), reason)])
+        raise InputError([InputIssue((*location, len(sections) - 1), reason)])
     return tuple((end - positions[0], limit, gradient, 0.0) for (_, limit, gradient), (end, _, _) in pairwise(sections))

@@ -229,12 +229,12 @@ def _with_owner(issue: InputIssue, data: dict[str, Any]) -> InputIssue:
     return replace(issue, owner=_owner(issue.place, data))
 
 
-def _owner(place: Location, data: dict[str, Any]) -> Message | None:
-    """Return the item that a place lies in, as a planner would name it: "train 101" or "segment A-B"."""
-    if len(place) < 2 or not isinstance(place[1], int):
+def _owner(location: Location, data: dict[str, Any]) -> Message | None:
+    """Return the item that a location lies in, as a planner would name it: "train 101" or "segment A-B"."""
+    if len(location) < 2 or not isinstance(location[1], int):
         return None
-    field = str(place[0])
-    item = data[field][place[1]]
+    field = str(location[0])
+    item = data[field][location[1]]
     if not isinstance(item, dict):
         return None
     if field == "segments":

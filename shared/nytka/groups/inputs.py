@@ -71,10 +71,10 @@ class GroupPlan(Protocol):
 class RunningTimeSource(Protocol):
     """A network that knows how long a freight train takes between stations, such as `nytka.flows.Nodes`."""
 
-    def running_times(self, stations: Sequence[str], place: Location) -> list[int]:
+    def running_times(self, stations: Sequence[str], location: Location) -> list[int]:
         """Return the seconds from each station to the next, for a train that stops at all of them.
 
         Args:
             stations: The ids of the stops, in running order.
-            place: The row to name in the `InputError` if no route passes them.
+            location: The row to name in the `InputError` if no route passes them.
         """

@@ -118,12 +118,12 @@ class PathRequest(OperatingDays):
         return tuple(route)
 
 
-def _station_id(network: Scenario, name: str, place: Location) -> str:
+def _station_id(network: Scenario, name: str, location: Location) -> str:
     """Return the id of a station, or raise an error that points at the field which names it."""
     try:
         return find_station(network, name)
     except InputError as error:
-        raise InputError([InputIssue(place, error.describe())]) from None
+        raise InputError([InputIssue(location, error.describe())]) from None
 
 
 def _by_station_id(network: Scenario, by_name: dict[str, Any], field: str) -> dict[str, Any]:

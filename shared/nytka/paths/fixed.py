@@ -1,9 +1,9 @@
-"""The first choice of tracks for fixed trains, whose times are given."""
+"""The initial assignment of station tracks to fixed trains, which are those whose times are given."""
 
 from collections import defaultdict
 
 from nytka.model import Call, Path, Scenario, Station, Train
-from nytka.paths.tracks import Stay, assign_tracks, rivals_among
+from nytka.paths.tracks import Stay, assign_tracks, stay_conflicts
 from nytka.rules.track_allocation import allowed_tracks, colour_tracks
 
 
@@ -11,9 +11,9 @@ class FixedTrains:
     """A scenario's fixed trains, on tracks that keep them apart wherever that is possible.
 
     Attributes:
-        paths: Their paths, by train.
-        crowded: The stations at which they cannot all be kept apart. Few of them share a track there, and their
-            tracks there are not chosen again.
+        paths: The path of each fixed train, by the train's id.
+        crowded: The ids of the stations at which some fixed trains have to share a track. The sharing is kept low,
+            and planning does not change the fixed trains' tracks at these stations.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -43,16 +43,17 @@ class FixedTrains:
         """Give each stay the least versatile track that will do, which leaves the most to other trains."""
 
         def versatility(track_id: str) -> tuple[bool, bool, float, bool]:
+            """Return a sort key that puts last the tracks that are pinned, have a platform, are long or are two-way."""
             track = station.track_by_id[track_id]
             is_pinned = (station.id, track_id) in self._pinned_tracks
             return is_pinned, track.platform, track.length_m or float("inf"), not track.direction
 
-        rivals = rivals_among(scenario, station, stays)
-        tracks = colour_tracks([sorted(stay.choices, key=versatility) for stay in stays], rivals)
+        conflicts = stay_conflicts(scenario, station, stays)
+        tracks = colour_tracks([sorted(stay.choices, key=versatility) for stay in stays], conflicts)
         if None in tracks:
-            # The checker tries the tracks in their plain order, and the two must agree on what is possible.
-            tracks = colour_tracks([stay.choices for stay in stays], rivals)
-        assign_tracks(stays, rivals, tracks)
+            # The checker tries the tracks in their unsorted order, and the two must agree on what is possible.
+            tracks = colour_tracks([stay.choices for stay in stays], conflicts)
+        assign_tracks(stays, conflicts, tracks)
         if None in tracks:
             self.crowded.add(station.id)
 
@@ -60,6 +61,7 @@ class FixedTrains:
         calls = []
         for index, (station, (arrival, departure)) in enumerate(zip(train.route, train.fixed or (), strict=True)):
             stay = self._stays.get((train.id, index))
-            track, line = stay.track if stay else None, train.pin_at(index).line
+            track = stay.track if stay else None
+            line = train.pin_at(index).line
             calls.append(Call(station=station, arrival=arrival, departure=departure, track=track, line=line))
         return Path(train=train.id, calls=tuple(calls))

@@ -32,19 +32,19 @@ class Stay:
         return self.departure > self.arrival or self.train.must_stand(self.index)
 
 
-def rivals_among(scenario: Scenario, station: Station, stays: Sequence[Stay]) -> ConflictGraph:
+def stay_conflicts(scenario: Scenario, station: Station, stays: Sequence[Stay]) -> ConflictGraph:
     """Return, for each stay, the positions of the others with which it cannot share a track."""
     return conflict_graph(scenario, station, [Occupation(stay.train, stay.arrival, stay.departure) for stay in stays])
 
 
-def assign_tracks(stays: Sequence[Stay], rivals: ConflictGraph, tracks: Sequence[str | None]) -> None:
-    """Give each stay its track. One whose track is None gets the track that it shares with the fewest rivals."""
+def assign_tracks(stays: Sequence[Stay], conflicts: ConflictGraph, tracks: Sequence[str | None]) -> None:
+    """Give each stay its track. One whose track is None gets the track that the fewest conflicting stays are on."""
     for stay, track in zip(stays, tracks, strict=True):
         stay.track = track
     unassigned = [position for position, stay in enumerate(stays) if stay.track is None]
     for position in sorted(unassigned, key=lambda position: (len(stays[position].choices), stays[position].arrival)):
-        rivals_on_track = Counter(stays[rival].track for rival in rivals[position])
-        stays[position].track = min(stays[position].choices, key=rivals_on_track.__getitem__)
+        conflicts_by_track = Counter(stays[neighbour].track for neighbour in conflicts[position])
+        stays[position].track = min(stays[position].choices, key=conflicts_by_track.__getitem__)
 
 
 def settle_tracks(scenario: Scenario, station: Station, stays: Sequence[Stay]) -> bool:
@@ -53,26 +53,26 @@ def settle_tracks(scenario: Scenario, station: Station, stays: Sequence[Stay]) -
     Returns:
         Whether all the stays could be kept apart. They may not be in a pool that is never empty in the whole day.
     """
-    rivals = rivals_among(scenario, station, stays)
+    conflicts = stay_conflicts(scenario, station, stays)
     if all(len(stay.choices) == 1 for stay in stays):
         tracks: list[str | None] = [stay.choices[0] for stay in stays]
     else:
-        tracks = _first_fit(stays, rivals) or colour_tracks([stay.choices for stay in stays], rivals)
-    assign_tracks(stays, rivals, tracks)
+        tracks = _first_fit(stays, conflicts) or colour_tracks([stay.choices for stay in stays], conflicts)
+    assign_tracks(stays, conflicts, tracks)
     if None in tracks:
         return False
-    _MainTrackOptimiser(scenario, station, stays, rivals).improve()
+    _MainTrackOptimiser(scenario, station, stays, conflicts).improve()
     return True
 
 
-def _first_fit(stays: Sequence[Stay], rivals: ConflictGraph) -> list[str | None] | None:
+def _first_fit(stays: Sequence[Stay], conflicts: ConflictGraph) -> list[str | None] | None:
     """Return the first free track for each stay in order of arrival, or None if one finds no track.
 
     In a pool this cannot fail, unless the timetable repeats.
     """
     tracks: list[str | None] = [None] * len(stays)
     for position in sorted(range(len(stays)), key=lambda position: stays[position].arrival):
-        taken = {tracks[rival] for rival in rivals[position]}
+        taken = {tracks[neighbour] for neighbour in conflicts[position]}
         tracks[position] = next((track for track in stays[position].choices if track not in taken), None)
         if tracks[position] is None:
             return None
@@ -82,8 +82,13 @@ def _first_fit(stays: Sequence[Stay], rivals: ConflictGraph) -> list[str | None]
 class _MainTrackOptimiser:
     """A local search that moves passing trains to a station's main tracks. A stay is given by its position."""
 
-    def __init__(self, scenario: Scenario, station: Station, stays: Sequence[Stay], rivals: ConflictGraph) -> None:
-        self._scenario, self._main_tracks, self._stays, self._rivals = scenario, station.main_tracks, stays, rivals
+    def __init__(self, scenario: Scenario, station: Station, stays: Sequence[Stay], conflicts: ConflictGraph) -> None:
+        self._scenario, self._main_tracks, self._stays, self._conflicts = (
+            scenario,
+            station.main_tracks,
+            stays,
+            conflicts,
+        )
 
     def improve(self) -> None:
         """Move stays until no further passing train can have a main track."""
@@ -105,11 +110,11 @@ class _MainTrackOptimiser:
         if main not in self._allowed(position):
             return False
         stays = self._stays
-        displaced = sorted(rival for rival in self._rivals[position] if stays[rival].track == main)
+        displaced = sorted(neighbour for neighbour in self._conflicts[position] if stays[neighbour].track == main)
         previous_tracks = {other: stays[other].track for other in (position, *displaced)}
         stays[position].track = main
         for other in displaced:
-            taken = {stays[rival].track for rival in self._rivals[other]}
+            taken = {stays[neighbour].track for neighbour in self._conflicts[other]}
             free = [track for track in self._allowed(other) if track not in taken]
             if not free or not stays[other].stands:
                 for moved, track in previous_tracks.items():
@@ -127,7 +132,9 @@ class _MainTrackOptimiser:
         chain = [position]
         for member in chain:
             chain += [
-                rival for rival in self._rivals[member] if stays[rival].track in (main, side) and rival not in chain
+                neighbour
+                for neighbour in self._conflicts[member]
+                if stays[neighbour].track in (main, side) and neighbour not in chain
             ]
         new_tracks = {member: main if stays[member].track == side else side for member in chain}
         passing = Counter(track for member, track in new_tracks.items() if not stays[member].stands)

@@ -38,14 +38,14 @@ def roster(scenario: Scenario, timetable: Timetable, options: RosterOptions | No
     period, pools = pools_of(scenario, timetable, options.week)
     light_paths = LightPaths(scenario, timetable, period, options.week)
     pool_rosters = [PoolRoster(scenario, pool, period, options, light_paths) for pool in pools]
-    by_traction: dict[str, list[PoolRoster]] = {}
+    rosters_by_traction: dict[str, list[PoolRoster]] = {}
     rotations, light_engines, savings = [], [], []
     for pool_roster in pool_rosters:
-        by_traction.setdefault(pool_roster.pool.traction, []).append(pool_roster)
+        rosters_by_traction.setdefault(pool_roster.pool.traction, []).append(pool_roster)
         rotations += list(pool_roster.rotations())
         light_engines += pool_roster.light_engines
         savings += list(pool_roster.savings(options.most_shift, scenario.resolution))
-    fleets = [_fleet(scenario, period, traction, of_traction) for traction, of_traction in by_traction.items()]
+    fleets = [_fleet(scenario, period, traction, rosters) for traction, rosters in rosters_by_traction.items()]
     locomotives = sum(fleet.locomotives for fleet in fleets)
     busy_seconds = sum(duty.end - duty.start for rotation in rotations for duty in rotation.duties)
     return Roster(

@@ -1,4 +1,4 @@
-"""The phrases that say what a rule between two trains demands. Times are in seconds."""
+"""The phrases in a conflict's message that say what the broken rule demands. Times are in seconds."""
 
 from nytka.messages import Message, message
 from nytka.model.clock import clock, duration_message
@@ -18,17 +18,17 @@ def crossing(interval: int) -> Message:
 
 
 @cached_phrase
-def following(block: str, headway: int) -> Message:
+def following(block_system: str, headway: int) -> Message:
     """Return the phrase for a train that follows another too closely under a block system."""
     interval = duration_message(headway)
-    if block == "automatic":
+    if block_system == "automatic":
         return message("fault.automatic_block", "automatic block needs a headway of {headway}", headway=interval)
     return message("fault.semi_automatic_block", "semi-automatic block needs a headway of {headway}", headway=interval)
 
 
 @cached_phrase
 def closure(start: int, end: int) -> Message:
-    """Return the phrase for a train on a line that is shut."""
+    """Return the phrase for a train on a line that is closed."""
     return message("fault.closure", "the line is shut from {start} to {end}", start=clock(start), end=clock(end))
 
 
@@ -61,11 +61,11 @@ def shared_track(track: str) -> Message:
 
 
 @cached_phrase
-def missed_connection(least_wait: int, most_wait: int) -> Message:
+def missed_connection(min_wait: int, max_wait: int) -> Message:
     """Return the phrase for a train that leaves too soon or too late after its feeder has arrived."""
     return message(
         "fault.missed_connection",
         "the first must leave from {least} to {most} after the second has arrived",
-        least=duration_message(least_wait),
-        most=duration_message(most_wait),
+        least=duration_message(min_wait),
+        most=duration_message(max_wait),
     )

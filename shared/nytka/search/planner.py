@@ -35,7 +35,7 @@ _FINISHING_TO_ENCODING_RATIO = 3
 """Choosing tracks and checking take about this many times as long as encoding did."""
 _MAX_FINISHING_SHARE = 0.25
 _OPTIMALITY_TOLERANCE = 1e-6
-_EXPLAINING_AFTER_STOP_S = 2
+_EXPLANATION_TIME_AFTER_STOP_S = 2
 
 
 def plan(
@@ -180,7 +180,7 @@ def check_options(
 
 
 def _load_improver(method: Method, solution: WorkingSolution) -> Improver:
-    """Import and compile the method's way of improving the first plan, and return it."""
+    """Import, compile and return the function with which the method improves the first plan."""
     if method == "exact":
         from nytka.search.exact.solve import solve
 
@@ -215,18 +215,20 @@ def _empty_solution(
 
 def _place_initial_paths(solution: WorkingSolution, paths: Iterable[Path]) -> None:
     """Place the fixed trains, and then each of the paths that keeps its own rules and conflicts with none before it."""
-    scenario, numbers = solution.encoding.scenario, solution.encoding.number
-    given = {numbers[path.train]: path for path in paths if path.train in numbers}
-    valid = {train: path for train, path in given.items() if is_valid_alone(scenario, scenario.trains[train], path)}
-    default_fixed = {numbers[train_id]: path for train_id, path in solution.encoding.fixed.paths.items()}
+    scenario, train_numbers = solution.encoding.scenario, solution.encoding.number
+    given_paths = {train_numbers[path.train]: path for path in paths if path.train in train_numbers}
+    valid_paths = {
+        train: path for train, path in given_paths.items() if is_valid_alone(scenario, scenario.trains[train], path)
+    }
+    default_fixed = {train_numbers[train_id]: path for train_id, path in solution.encoding.fixed.paths.items()}
     # The given paths were planned around the given tracks of the fixed trains, so those are kept if they are valid.
-    given_fixed = {train: valid.get(train, path) for train, path in default_fixed.items()}
+    given_fixed = {train: valid_paths.get(train, path) for train, path in default_fixed.items()}
     _place_all(solution, given_fixed)
     if given_fixed != default_fixed and not _are_valid_together(scenario, given_fixed):
         _place_all(solution, default_fixed)
     for train in in_priority_order(solution):
-        if train in valid:
-            solution.load_draft(train, valid[train])
+        if train in valid_paths:
+            solution.load_draft(train, valid_paths[train])
             if not len(solution.conflicts(train)):
                 solution.place(train)
 
@@ -238,13 +240,13 @@ def _place_all(solution: WorkingSolution, paths: dict[int, Path]) -> None:
 
 
 def _are_valid_together(scenario: Scenario, paths: dict[int, Path]) -> bool:
-    only_these = scenario.with_trains(scenario.trains[train] for train in paths)
-    return check(only_these, Timetable(paths=tuple(paths.values()))).valid
+    reduced_scenario = scenario.with_trains(scenario.trains[train] for train in paths)
+    return check(reduced_scenario, Timetable(paths=tuple(paths.values()))).valid
 
 
 def _rejections(solution: WorkingSolution, budget: SearchBudget) -> tuple[Rejection, ...]:
     """Return a rejection for each train without a path. After a stop, only a short time is spent on their reasons."""
-    explainer, deadline = RejectionExplainer(solution), budget.seconds + _EXPLAINING_AFTER_STOP_S
+    explainer, deadline = RejectionExplainer(solution), budget.seconds + _EXPLANATION_TIME_AFTER_STOP_S
     rejections = []
     for train in solution.unplaced_trains():
         if budget.stop.is_set() and budget.seconds > deadline:

@@ -86,7 +86,7 @@ def restore(
     async def fill(reader: BackupReader) -> int:
         if settings.distributed:
             await maintenance.require_unused_topics(settings)
-        async with maintenance.open_database(settings, to_change=True) as database:
+        async with maintenance.open_database(settings, for_writing=True) as database:
             return await restore_backup(database, services, reader)
 
     try:

@@ -87,7 +87,9 @@ def carry(scenario: ScenarioFile, plan: PlanFile, timetable: BaseTimetable = Non
         print(year.model_dump_json())
         return
     sections = [load for load in year.sections if load.month == year.design_month]
-    print_tables(_tables(calculator.nodes.scenario, year=year.model_copy(update={"sections": sections})).year())
+    print_tables(
+        _tables(calculator.nodes.scenario, year=year.model_copy(update={"sections": sections})).annual_tables()
+    )
     print("Some wagons cannot be carried." if year.shortfalls else "All wagons can be carried.")
 
 
@@ -127,7 +129,7 @@ def share(scenario: ScenarioFile, plan: PlanFile, as_json: AsJson = False) -> No
     if as_json:
         print(result.model_dump_json())
         return
-    print_tables(_tables(calculator.nodes.scenario, sharing=result).sharing())
+    print_tables(_tables(calculator.nodes.scenario, sharing=result).shared_path_tables())
     proof = "That is the least." if result.optimal else "There are too many trains to prove that the least."
     print(f"{result.km:,g} path-km, against {result.km_apart:,g} with a path for each. {proof}")
 
@@ -161,7 +163,7 @@ def groups(
     if as_json:
         print(result.model_dump_json())
         return
-    print_tables(_tables(loaded_scenario, groups=result).groups())
+    print_tables(_tables(loaded_scenario, groups=result).group_train_tables())
     proof = " That is the least." if result.optimal else ""
     print(f"The groups wait {result.wagon_hours:,g} wagon-hours a day.{proof}")
 
@@ -185,8 +187,10 @@ def calculate(
     if as_json:
         print(result.model_dump_json())
     else:
-        problems = (table for table in tables.year() if table.name in ("Not carried", "Diversions"))
-        print_tables([*tables.assignments(), *problems, *tables.sharing(), *tables.groups()])
+        problems = (table for table in tables.annual_tables() if table.name in ("Not carried", "Diversions"))
+        print_tables(
+            [*tables.assignment_tables(), *problems, *tables.shared_path_tables(), *tables.group_train_tables()]
+        )
     write_report(result, output, region)
 
 
@@ -199,7 +203,7 @@ def trains(scenario: ScenarioFile, plan: PlanFile, output: Output, timetable: Ba
     require_writable(output, scenario, plan)
     with _calculator(scenario, plan, timetable, "wagon_flows") as calculator:
         orders, loaded_scenario = calculator.orders(), calculator.nodes.scenario
-    print_tables([_tables(loaded_scenario).orders(orders)])
+    print_tables([_tables(loaded_scenario).path_order_table(orders)])
     nytka.save(
         loaded_scenario.model_copy(update={"trains": [*loaded_scenario.trains, *(order.train for order in orders)]}),
         output,

@@ -77,5 +77,5 @@ def flows(
     if as_json:
         print(calculation.table.model_dump_json())
     else:
-        print_tables(FlowTables(calculation).assignments())
+        print_tables(FlowTables(calculation).assignment_tables())
     write_report(calculation, output)

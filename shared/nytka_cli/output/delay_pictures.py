@@ -40,7 +40,7 @@ def save_pictures(
             simulation.policy,
             faulty_trains,
             seed=seed,
-            most_days=1,
+            max_days=1,
         )
         figures["late-paths"] = pictures.late_paths(result, f"{', '.join(delays)}  ·  {simulation.policy}", section)
     for name, figure in figures.items():

@@ -18,25 +18,28 @@ def stop_on_interrupt() -> Iterator[threading.Event]:
     """Yield an event that the first Ctrl-C, or SIGTERM, sets. A second Ctrl-C raises KeyboardInterrupt."""
     stop = threading.Event()
 
-    def finish(*_: object) -> None:
+    def request_stop(*_: object) -> None:
         stop.set()
         signal.signal(signal.SIGINT, signal.default_int_handler)
+        # A buffered stream is not safe to use in a signal handler.
         os.write(2, b"\nStopping with the best plan so far. Press Ctrl-C again to quit without it.\n")
 
-    previous_handlers = {number: signal.signal(number, finish) for number in (signal.SIGINT, signal.SIGTERM)}
+    previous_handlers = {
+        signal_number: signal.signal(signal_number, request_stop) for signal_number in (signal.SIGINT, signal.SIGTERM)
+    }
     try:
         yield stop
     finally:
-        for number, handler in previous_handlers.items():
-            signal.signal(number, handler)
+        for signal_number, handler in previous_handlers.items():
+            signal.signal(signal_number, handler)
 
 
 @contextmanager
-def progress_bar(costs: list[tuple[float, float]]) -> Iterator[Callable[[Progress], None]]:
+def progress_bar(cost_history: list[tuple[float, float]]) -> Iterator[Callable[[Progress], None]]:
     """Yield a callback that shows progress: as a bar on a terminal, and otherwise as a line now and then.
 
     Args:
-        costs: A list to which each report of the whole plan adds its iteration and its cost.
+        cost_history: A list to which the callback appends each iteration count and cost, except those of a section.
     """
     console = Console(stderr=True)
     columns = (
@@ -44,19 +47,19 @@ def progress_bar(costs: list[tuple[float, float]]) -> Iterator[Callable[[Progres
         progress.BarColumn(),
         progress.TimeElapsedColumn(),
     )
-    next_line_at = 0.0
+    next_print_time = 0.0
     with progress.Progress(*columns, console=console, transient=True, disable=not console.is_terminal) as display:
         task = display.add_task("Preparing", total=None)
 
-        def update(state: Progress) -> None:
-            nonlocal next_line_at
-            if state.section is None:
-                costs.append((state.iterations, state.cost))
-            text = f"Cost {state.cost:,.0f}" + (f", {state.rejected} without a path" if state.rejected else "")
-            text += f" on section {state.section}" if state.section else ""
-            display.update(task, description=text, total=1, completed=state.done)
-            if not console.is_terminal and time.monotonic() >= next_line_at:
-                console.print(f"{state.seconds:5.1f} s  {text}", highlight=False, markup=False)
-                next_line_at = time.monotonic() + max(2, state.seconds / 2)
+        def update(report: Progress) -> None:
+            nonlocal next_print_time
+            if report.section is None:
+                cost_history.append((report.iterations, report.cost))
+            text = f"Cost {report.cost:,.0f}" + (f", {report.rejected} without a path" if report.rejected else "")
+            text += f" on section {report.section}" if report.section else ""
+            display.update(task, description=text, total=1, completed=report.done)
+            if not console.is_terminal and time.monotonic() >= next_print_time:
+                console.print(f"{report.seconds:5.1f} s  {text}", highlight=False, markup=False)
+                next_print_time = time.monotonic() + max(2, report.seconds / 2)
 
         yield update

@@ -1,4 +1,4 @@
-"""Access to an installation's database and broker from a command, beside its services."""
+"""Access to an installation's database and broker for the administrative commands."""
 
 from collections.abc import AsyncIterator, Sequence
 from contextlib import AsyncExitStack, asynccontextmanager
@@ -21,14 +21,14 @@ from nytka_platform.settings import Settings
 
 @asynccontextmanager
 async def open_database(
-    settings: Settings, service: str = "gateway", *, to_change: bool = False
+    settings: Settings, service: str = "gateway", *, for_writing: bool = False
 ) -> AsyncIterator[Database]:
     """Open an installation's database.
 
     Args:
         settings: The installation's settings.
-        service: The service whose schema to begin in.
-        to_change: Whether it will be written to. An embedded database is then created if need be, and must not be in
+        service: The service whose schema the connections use at first.
+        for_writing: Whether it will be written to. An embedded database is then created if need be, and must not be in
             use by a server.
 
     Raises:
@@ -37,13 +37,13 @@ async def open_database(
     if settings.distributed:
         if settings.database_url is None:
             settings.require_distributed()
-    elif not to_change and not (settings.data / FILE_NAME).exists():
+    elif not for_writing and not (settings.data / FILE_NAME).exists():
         reason = message("database.missing", "there is no database here. Give the server's folder with --data.")
         raise InputError(reason, str(settings.data))
     async with AsyncExitStack() as stack:
         database = PostgresDatabase(settings, service) if settings.distributed else SqliteDatabase(settings.data)
         stack.push_async_callback(database.close)
-        if to_change and not settings.distributed:
+        if for_writing and not settings.distributed:
             stack.callback(lock_folder(settings.data).close)
         try:
             yield database
@@ -70,13 +70,13 @@ async def migrate_all(settings: Settings, services: Sequence[type[StoringService
     if settings.distributed:
         settings.require_distributed()
     for service in services:
-        async with open_database(settings, service.name, to_change=True) as database:
+        async with open_database(settings, service.name, for_writing=True) as database:
             await prepare_tables(database, service)
     if settings.distributed:
         async with open_broker(settings) as bus:
             await bus.ensure_topics()
     else:
-        async with open_database(settings, to_change=True) as database:
+        async with open_database(settings, for_writing=True) as database:
             await migrate(database, "bus", bus_log.MIGRATIONS)
 
 
@@ -87,8 +87,8 @@ async def require_unused_topics(settings: Settings) -> None:
     """
     async with open_broker(settings) as bus:
         statuses = await bus.describe_topics()
-    if used := [topic for topic, status in statuses.items() if status.messages_written]:
-        full_name = f"{settings.kafka_prefix}.{used[0]}"
+    if used_topics := [topic for topic, status in statuses.items() if status.messages_written]:
+        full_name = f"{settings.kafka_prefix}.{used_topics[0]}"
         reason = message(
             "backup.topic_used",
             "the topic {topic} has been used. Nothing was changed. "

@@ -29,7 +29,7 @@ class LatestRevision(BaseModel, frozen=True):
 
 
 class StateCache:
-    """The states of recently used revisions. One that is missing is made from the nearest earlier one."""
+    """A cache of timetable states by revision. A missing state is built from the nearest earlier one in the cache."""
 
     def __init__(self, size: int) -> None:
         self._states: LRUCache[tuple[str, int], TimetableState] = LRUCache(size)
@@ -37,7 +37,7 @@ class StateCache:
     async def get(
         self, timetable: str, revision: int, fetch: Callable[[int], Awaitable[tuple[Scenario, Changes]]]
     ) -> TimetableState:
-        """Return a revision's state. It is shared, so the caller must not change it.
+        """Return a timetable's state at a revision. It is shared, so the caller must not change it.
 
         Args:
             timetable: The timetable's id.
@@ -47,17 +47,17 @@ class StateCache:
         """
         state = self._states.get((timetable, revision))
         if state is None:
-            cached = [number for timetable_id, number in self._states if timetable_id == timetable]
-            since = max((number for number in cached if number < revision), default=NO_REVISION)
-            earlier = self._states.get((timetable, since))
+            cached_revisions = [number for timetable_id, number in self._states if timetable_id == timetable]
+            since = max((number for number in cached_revisions if number < revision), default=NO_REVISION)
+            earlier_state = self._states.get((timetable, since))
             network, changes = await fetch(since)
-            state = await asyncio.to_thread(TimetableState.from_changes, network, changes, earlier)
+            state = await asyncio.to_thread(TimetableState.from_changes, network, changes, earlier_state)
             self._states[timetable, revision] = state
         return state
 
 
 class RevisionClient:
-    """A service's access to the revisions that the joiner stores."""
+    """An HTTP client that fetches a timetable's revisions from the joiner."""
 
     def __init__(self, service: Service) -> None:
         self._service = service
@@ -80,7 +80,7 @@ class RevisionClient:
         return RevisionDelta.model_validate_json(body)
 
     async def state(self, timetable: str, revision: int) -> TimetableState:
-        """Return a revision's state. It is shared, so the caller must not change it."""
+        """Return a timetable's state at a revision. It is shared, so the caller must not change it."""
 
         async def fetch(since: int) -> tuple[Scenario, Changes]:
             delta = await self.delta(timetable, since, revision)

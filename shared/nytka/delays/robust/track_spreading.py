@@ -5,7 +5,7 @@ from math import exp
 
 from nytka.model import Scenario, Timetable
 from nytka.model.clock import DAY
-from nytka.paths.tracks import Stay, rivals_among
+from nytka.paths.tracks import Stay, stay_conflicts
 from nytka.rules.checker import paths_on_route
 from nytka.rules.track_allocation import allowed_tracks
 
@@ -31,7 +31,7 @@ def spread_over_tracks(scenario: Scenario, timetable: Timetable) -> Timetable:
     for station_id, stays in stays_by_station.items():
         station = scenario.station[station_id]
         if len(stays) <= _MAX_STAYS and not station.layout:
-            _spread(stays, rivals_among(scenario, station, stays), scenario.repeats_daily)
+            _spread(stays, stay_conflicts(scenario, station, stays), scenario.repeats_daily)
     tracks = {(stay.train.id, stay.index): stay.track for stays in stays_by_station.values() for stay in stays}
     new_paths = []
     for train, path in paths:

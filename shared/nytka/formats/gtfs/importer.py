@@ -52,7 +52,9 @@ _ILLUSTRATIVE_CLASSES = {
 
 
 def import_gtfs(source: Path | bytes, stops: Sequence[str], first: date, last: date | None = None) -> Scenario:
-    """Return a line of a feed with its trains, on the least railway that they need. Its `notes` list every guess.
+    """Return a scenario of one line of a GTFS feed, with its trains and the minimum infrastructure that they need.
+
+    The scenario's `notes` list every assumption.
 
     Args:
         source: The feed: a folder, a zip archive, or the content of one.
@@ -87,11 +89,11 @@ def import_gtfs(source: Path | bytes, stops: Sequence[str], first: date, last: d
     for station, km in zip(railway.stations, accumulate(lengths, initial=0.0), strict=True):
         station.update(feed.stops[station["id"]]._asdict(), km=round(km, 2))
     _add_running_times(railway.segments, lengths, traffic.parts, resolution)
-    dates = f"{first} to {last}" if last else first
+    date_span = f"{first} to {last}" if last else first
     return parse_scenario(
         {
             "name": f"{names[line[0]]} – {names[line[-1]]}"[:_LONGEST_NAME],
-            "description": f"From a GTFS feed, for {dates}. Only the trains' stops and their times are the feed's.",
+            "description": f"From a GTFS feed, for {date_span}. Only the trains' stops and their times are the feed's.",
             "resolution": resolution,
             "period": period,
             "time_zone": feed.time_zone if feed.time_zone in available_timezones() else None,
@@ -106,11 +108,13 @@ def import_gtfs(source: Path | bytes, stops: Sequence[str], first: date, last: d
 
 def _trip_parts(feed: Feed, router: TripRouter, first: date, last: date) -> list[TripPart]:
     """Return the parts of trips that are on the line on any of the dates, in order of time, or raise InputError."""
-    dates = {service: feed.service_dates(service, first, last) for service in {trip.service for trip in feed.trips}}
-    trips = [trip for trip in feed.trips if dates[trip.service] and router.uses_line(trip)]
-    calls = [times for trip in trips for times in trip.times if times]
-    resolution = gcd(_COARSEST_RESOLUTION_S, *(time for times in calls for time in times))
-    parts = [part for trip in trips for part in router.parts_on_line(trip, dates[trip.service], resolution)]
+    dates_by_service = {
+        service: feed.service_dates(service, first, last) for service in {trip.service for trip in feed.trips}
+    }
+    trips = [trip for trip in feed.trips if dates_by_service[trip.service] and router.uses_line(trip)]
+    call_times = [times for trip in trips for times in trip.times if times]
+    resolution = gcd(_COARSEST_RESOLUTION_S, *(time for times in call_times for time in times))
+    parts = [part for trip in trips for part in router.parts_on_line(trip, dates_by_service[trip.service], resolution)]
     if not parts:
         raise InputError(_no_trains_message(feed, first, last))
     return sorted(parts, key=lambda part: part.times[0])
@@ -180,11 +184,11 @@ def _add_running_times(segments: list[Fields], lengths: list[float], parts: list
             observed[frozenset(ends)].append(part.arrival(position + 1) - part.departure(position))
     for segment, km in zip(segments, lengths, strict=True):
         at_freight_speed = round(km * HOUR / _FREIGHT_KMH)
-        passenger = int(median(observed[frozenset((segment["from"], segment["to"]))] or [at_freight_speed]))
-        freight = max(at_freight_speed, passenger - _PASSENGER_SUPPLEMENTS_S)
+        passenger_s = int(median(observed[frozenset((segment["from"], segment["to"]))] or [at_freight_speed]))
+        freight_s = max(at_freight_speed, passenger_s - _PASSENGER_SUPPLEMENTS_S)
         times_by_class = {
-            "passenger": [round_up(max(1, passenger), resolution), 0, 0],
-            "freight": [round_up(max(1, freight), resolution), _FREIGHT_START_S, _FREIGHT_STOP_S],
+            "passenger": [round_up(max(1, passenger_s), resolution), 0, 0],
+            "freight": [round_up(max(1, freight_s), resolution), _FREIGHT_START_S, _FREIGHT_STOP_S],
         }
         segment["run"] = {class_: {"forward": times, "backward": times} for class_, times in times_by_class.items()}
 
@@ -216,10 +220,10 @@ def _fixed_trains(parts: list[TripPart], line: list[str], period: Period) -> lis
 
 
 def _calendar_fields(dates: list[date], first: date, last: date) -> Fields:
-    """Return a train's dates in a period as weekdays with exceptions, or as a list if that is no longer."""
-    weekdays, running = {day.isoweekday() for day in dates}, set(dates)
+    """Return a train's dates in a period as weekdays with exceptions, or as a list if that is as short."""
+    weekdays, running_dates = {day.isoweekday() for day in dates}, set(dates)
     period_days = (first + timedelta(step) for step in range((last - first).days + 1))
-    exceptions = [day for day in period_days if day.isoweekday() in weekdays and day not in running]
+    exceptions = [day for day in period_days if day.isoweekday() in weekdays and day not in running_dates]
     if len(exceptions) >= len(dates):
         return {"dates": dates}
     return {"days": None if len(weekdays) == 7 else "".join(map(str, sorted(weekdays))), "except_dates": exceptions}

@@ -81,13 +81,13 @@ class StopGraph:
             line.insert(*insertion)
         return line
 
-    def stopping_route(self, origin: str, target: str, most_km: float = inf) -> list[str] | None:
-        """Return the short route with the most stations, or None if none of at most `most_km` is found."""
+    def stopping_route(self, origin: str, target: str, max_km: float = inf) -> list[str] | None:
+        """Return the short route with the most stations, or None if none of at most `max_km` is found."""
 
         def steps(station: str, so_far: tuple[float, float]) -> Iterator[tuple[str, tuple[float, float]]]:
             cost, km = so_far
             for neighbour, length in self._hop_km[station].items():
-                if km + length + self.feed.distance_km(neighbour, target) <= most_km:
+                if km + length + self.feed.distance_km(neighbour, target) <= max_km:
                     yield neighbour, (cost + length**_LENGTH_EXPONENT, km + length)
 
         tree = shortest_path_tree(origin, steps, (0.0, 0.0), target)

@@ -122,11 +122,11 @@ class TripRouter:
         if origin in position and target in position:
             first, last = position[origin], position[target]
             return self._line[first : last + 1] if first <= last else self._line[last : first + 1][::-1]
-        most_km = _MAX_WINDING * distance(origin, target)
-        nearby = [station for station in self._line if distance(origin, station) + distance(station, target) <= most_km]
+        max_km = _MAX_WINDING * distance(origin, target)
+        nearby = [station for station in self._line if distance(origin, station) + distance(station, target) <= max_km]
         if len(nearby) < 2:
             return [origin, target]
-        route = self._graph.stopping_route(origin, target, most_km) or [origin, target]
+        route = self._graph.stopping_route(origin, target, max_km) or [origin, target]
         on_line = [index for index, station in enumerate(route) if station in position]
         if len(on_line) < 2:
             return [origin, target]

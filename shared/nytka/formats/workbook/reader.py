@@ -198,9 +198,9 @@ class _ScenarioAssembler:
                     "workbook.repeated_running_time", "an earlier row has this class, segment and way. Keep one."
                 )
                 self._report(record, "class", reason)
-            place = ("segments", index, "run", class_)
-            self.sources.add(place, record, "class")
-            self.sources.add((*place, direction), record, "run")
+            location = ("segments", index, "run", class_)
+            self.sources.add(location, record, "class")
+            self.sources.add((*location, direction), record, "run")
             times[direction] = as_list(record.values["run"], 3, blank=0)
 
     def _sections(self, router: Router) -> list[Item]:
@@ -229,22 +229,22 @@ class _ScenarioAssembler:
         stops_by_train = self._grouped_by(layout.STOPS, "train")
         connections_by_train = self._grouped_by(layout.CONNECTIONS, "train")
         for index, train in enumerate(trains):
-            place, stop_records = ("trains", index), stops_by_train.get(train["id"], [])
+            location, stop_records = ("trains", index), stops_by_train.get(train["id"], [])
             for number, record in enumerate(connections_by_train.get(train["id"], ())):
-                connection = self.sources.add((*place, "connections", number), record)
+                connection = self.sources.add((*location, "connections", number), record)
                 del connection["train"]
                 train.setdefault("connections", []).append(connection)
             via = [record.values["station"] for record in stop_records]
             route = train["route"] = router.through([train.pop("from"), *via, train.pop("to")])
             if stop_records:
-                self.sources.add((*place, "route"), stop_records[0], "station")
+                self.sources.add((*location, "route"), stop_records[0], "station")
             else:
-                self.sources.add((*place, "route"), self._records[layout.TRAINS][index], "to")
+                self.sources.add((*location, "route"), self._records[layout.TRAINS][index], "to")
             if anchor := train.get("anchor"):
                 event = anchor.setdefault("event", "departure")
                 anchor.setdefault("station", route[0] if event == "departure" else route[-1])
             if len(set(route)) == len(route):
-                self._add_stops(place, train, stop_records)
+                self._add_stops(location, train, stop_records)
             elif stop_records:
                 reason = message(
                     "workbook.station_twice",
@@ -253,18 +253,18 @@ class _ScenarioAssembler:
                 self._report(stop_records[0], "station", reason)
         return trains
 
-    def _add_stops(self, place: Location, train: Item, records: list[SheetRecord]) -> None:
+    def _add_stops(self, location: Location, train: Item, records: list[SheetRecord]) -> None:
         """Add a train's rows of the sheet of stops to it."""
         record_by_station: dict[str, SheetRecord] = {}
         for record in records:
             if record_by_station.setdefault(record.values["station"], record) is not record:
                 reason = message("workbook.repeated_stop", "an earlier row has this train and station. Keep one.")
                 self._report(record, "station", reason)
-            self._add_station_fields(place, train, record)
-        self._add_times(place, train, "fixed", records, record_by_station)
-        self._add_times(place, train, "run", records, record_by_station)
+            self._add_station_fields(location, train, record)
+        self._add_times(location, train, "fixed", records, record_by_station)
+        self._add_times(location, train, "run", records, record_by_station)
 
-    def _add_station_fields(self, place: Location, train: Item, record: SheetRecord) -> None:
+    def _add_station_fields(self, location: Location, train: Item, record: SheetRecord) -> None:
         """Add the stop, the time windows and the pinned track that one row gives."""
         values, station = record.values, record.values["station"]
         stop = values.get("stops", {})
@@ -283,12 +283,12 @@ class _ScenarioAssembler:
         }
         for field, value in fields.items():
             if value is not None:
-                self.sources.add((*place, field, station), record, field)
+                self.sources.add((*location, field, station), record, field)
                 train.setdefault(field, {})[station] = value
 
     def _add_times(
         self,
-        place: Location,
+        location: Location,
         train: Item,
         field: Literal["fixed", "run"],
         records: list[SheetRecord],
@@ -304,7 +304,7 @@ class _ScenarioAssembler:
             if record is None or field not in record.values:
                 self._report(record or first_with_times, field, _missing_times_message(field, station))
                 continue
-            times = self.sources.add((*place, field, index), record, field)[field]
+            times = self.sources.add((*location, field, index), record, field)[field]
             if field == "fixed":
                 # One time alone is both the arrival and the departure.
                 train[field].append(as_list(times, 2, blank=next(iter(times.values()))))

@@ -38,13 +38,13 @@ class SheetRecord:
     def __init__(self, row: GridRow, sheet: SheetLayout, values: dict[str, Any]) -> None:
         self._row, self._sheet, self.values = row, sheet, values
 
-    def cell(self, place: Location = ()) -> str:
+    def cell(self, location: Location = ()) -> str:
         """Return the name of the cell that holds a place within the values, or else that of the row's first cell."""
         row = self._row
         matching = (
             row.columns[column.key]
             for column in self._sheet.columns
-            if place and column.key in row.columns and _one_starts_the_other(column.steps, place)
+            if location and column.key in row.columns and _one_starts_the_other(column.steps, location)
         )
         return cell_name(row.grid.name, row.index, next(matching, min(row.columns.values())))
 
@@ -177,10 +177,10 @@ def _read_row(
     return values, issues
 
 
-def _set_nested(values: Item, place: Location, value: object) -> None:
-    for step in place[:-1]:
+def _set_nested(values: Item, location: Location, value: object) -> None:
+    for step in location[:-1]:
         values = values.setdefault(step, {})
-    values[place[-1]] = value
+    values[location[-1]] = value
 
 
 def _cell_reader(column: Column, heading: object) -> CellReader:

@@ -9,24 +9,24 @@ from nytka.messages import join_messages
 
 
 class SourceMap:
-    """The row, and the part of it, from which each place in a scenario was read."""
+    """The row, and the part of it, from which each location in a scenario was read."""
 
     def __init__(self) -> None:
         self._sources: dict[Location, tuple[SheetRecord, Location]] = {}
 
-    def add(self, place: Location, record: SheetRecord, *steps: str) -> Item:
-        """Note where a place came from, and return a copy of the row's values.
+    def add(self, location: Location, record: SheetRecord, *steps: str) -> Item:
+        """Note where a location came from, and return a copy of the row's values.
 
         Args:
-            place: The place in the scenario.
+            location: The location in the scenario.
             record: Its row.
-            *steps: The place within the row's values, if it is not the whole row.
+            *steps: The location within the row's values, if it is not the whole row.
         """
-        self._sources[place] = record, steps
+        self._sources[location] = record, steps
         return dict(record.values)
 
     def locate(self, issue: InputIssue) -> InputIssue:
-        """Return the issue with the name of a cell as its place, if its source is known."""
+        """Return the issue with the name of a cell as its location, if its source is known."""
         for length in range(len(issue.place), -1, -1):
             if source := self._sources.get(issue.place[:length]):
                 record, steps = source

@@ -59,16 +59,16 @@ class NetworkChecks:
         for index, section in enumerate(parts.sections):
             yield from self.route_issues(("sections", index, "stations"), section.stations)
 
-    def route_issues(self, place: Location, route: Sequence[str]) -> InputIssues:
+    def route_issues(self, location: Location, route: Sequence[str]) -> InputIssues:
         """Yield an issue for each station that is unknown, repeated, or not joined to the one before it."""
         for index, station in enumerate(route):
-            yield from unknown_name_issues((*place, index), nouns.STATION, station, self.stations)
-        yield from duplicate_issues(place, nouns.STATION, route)
+            yield from unknown_name_issues((*location, index), nouns.STATION, station, self.stations)
+        yield from duplicate_issues(location, nouns.STATION, route)
         for index, (origin, target) in enumerate(pairwise(route), 1):
             already_reported = origin == target or origin not in self.stations or target not in self.stations
             if not already_reported and (origin, target) not in self._links:
                 yield InputIssue(
-                    (*place, index),
+                    (*location, index),
                     message(
                         "scenario.no_segment",
                         "no segment joins {origin!r} and {target!r}. "
@@ -78,46 +78,46 @@ class NetworkChecks:
                     ),
                 )
 
-    def closure_issues(self, place: Location, closure: Closure) -> InputIssues:
+    def closure_issues(self, location: Location, closure: Closure) -> InputIssues:
         """Yield the issues with a closure's segment, line, times and days."""
-        yield from self.route_issues((*place, "segment"), closure.segment)
+        yield from self.route_issues((*location, "segment"), closure.segment)
         segment, _ = self.link(closure.segment)
         if segment and closure.line and closure.line > segment.tracks:
             yield InputIssue(
-                (*place, "line"),
+                (*location, "line"),
                 message(
                     "closure.no_second_line",
                     "segment {segment} has one line. Leave the line out.",
                     segment=segment.label,
                 ),
             )
-        yield from order_issues(place, closure.from_, closure.to, "from", "to")
+        yield from order_issues(location, closure.from_, closure.to, "from", "to")
         if closure.from_ == closure.to:
             yield InputIssue(
-                place, message("closure.no_length", "it ends as it starts. Give it a length, or remove it.")
+                location, message("closure.no_length", "it ends as it starts. Give it a length, or remove it.")
             )
-        yield from operating_days_issues(place, closure, self.parts.daily)
+        yield from operating_days_issues(location, closure, self.parts.daily)
 
     def _segment_issues(self, index: int, segment: Segment | PartialItem) -> InputIssues:
-        place, ends = ("segments", index), _ends_of(segment)
+        location, ends = ("segments", index), _ends_of(segment)
         for field, station in zip(("from", "to"), ends, strict=False):
-            yield from unknown_name_issues((*place, field), nouns.STATION, station, self.stations)
+            yield from unknown_name_issues((*location, field), nouns.STATION, station, self.stations)
         if _is_loop(ends):
             yield InputIssue(
-                place, message("segment.same_ends", "it starts and ends at one station. Give it two different ends.")
+                location, message("segment.same_ends", "it starts and ends at one station. Give it two different ends.")
             )
         elif index in self._duplicate_segments:
             yield InputIssue(
-                place,
+                location,
                 message(
                     "segment.duplicate",
                     "another segment joins these stations. For double track, keep one with tracks: 2.",
                 ),
             )
         if isinstance(segment, Segment):
-            yield from self._misspelt_class_issues(place, segment)
+            yield from self._misspelt_class_issues(location, segment)
 
-    def _misspelt_class_issues(self, place: Location, segment: Segment) -> InputIssues:
+    def _misspelt_class_issues(self, location: Location, segment: Segment) -> InputIssues:
         """Yield an issue for running times under an unknown name that is close to a class which has none.
 
         Times for a class that the scenario does not use are otherwise no mistake.
@@ -126,7 +126,7 @@ class NetworkChecks:
         for name in segment.run:
             meant = None if name in classes else nearest_name(name, classes)
             if meant is not None and meant not in segment.run:
-                yield from unknown_name_issues((*place, "run", name), nouns.CLASS, name, classes)
+                yield from unknown_name_issues((*location, "run", name), nouns.CLASS, name, classes)
 
 
 def _ends_of(segment: Segment | PartialItem) -> tuple[str, ...]:

@@ -39,11 +39,11 @@ def physical_issues(network: Scenario) -> InputIssues:
         yield from _layout_issues(network, ("stations", index, "layout"), station)
 
 
-def consist_issues(network: Scenario, place: Location, consist: Consist | None) -> InputIssues:
-    """Yield an issue if the consist of the class or train at `place` names an unknown locomotive."""
+def consist_issues(network: Scenario, location: Location, consist: Consist | None) -> InputIssues:
+    """Yield an issue if the consist of the class or train at `location` names an unknown locomotive."""
     if consist:
-        locomotive_place = (*place, "consist", "locomotive")
-        yield from unknown_name_issues(locomotive_place, nouns.LOCOMOTIVE, consist.locomotive, network.stock)
+        locomotive_location = (*location, "consist", "locomotive")
+        yield from unknown_name_issues(locomotive_location, nouns.LOCOMOTIVE, consist.locomotive, network.stock)
 
 
 def timing_issues(train: Train, network: Scenario) -> InputIssues:
@@ -53,12 +53,12 @@ def timing_issues(train: Train, network: Scenario) -> InputIssues:
         yield from network.audit.issues(train.model_copy(update={"consist": None}))
 
 
-def _effort_issues(place: Location, locomotive: Locomotive) -> InputIssues:
+def _effort_issues(location: Location, locomotive: Locomotive) -> InputIssues:
     """Yield an issue for each speed that is out of order, and for the first force that is implausibly large."""
     for index, ((previous, _), (speed, _)) in enumerate(pairwise(locomotive.effort), 1):
         if speed <= previous:
             yield InputIssue(
-                (*place, index),
+                (*location, index),
                 message(
                     "locomotive.speeds_out_of_order",
                     "{speed:g} km/h follows {previous:g}. Put the speeds in order.",
@@ -69,7 +69,7 @@ def _effort_issues(place: Location, locomotive: Locomotive) -> InputIssues:
     for index, (_, force) in enumerate(locomotive.effort):
         if force > _MAX_KN_PER_TONNE * locomotive.mass_t:
             yield InputIssue(
-                (*place, index),
+                (*location, index),
                 message(
                     "locomotive.force_too_large",
                     "{force:g} kN is far past what its weight can grip. Check its unit.",
@@ -79,29 +79,29 @@ def _effort_issues(place: Location, locomotive: Locomotive) -> InputIssues:
             break
 
 
-def _working_area_issues(network: Scenario, place: Location, locomotive: Locomotive) -> InputIssues:
+def _working_area_issues(network: Scenario, location: Location, locomotive: Locomotive) -> InputIssues:
     """Yield an issue for each unknown section in a locomotive's areas, and each unknown station among its depots."""
     section_ids = [section.id for section in network.sections]
     for index, area in enumerate(locomotive.areas):
         for section in area:
-            yield from unknown_name_issues((*place, "areas", index), nouns.SECTION, section, section_ids)
+            yield from unknown_name_issues((*location, "areas", index), nouns.SECTION, section, section_ids)
     for depot in locomotive.depots:
-        yield from unknown_name_issues((*place, "depots"), nouns.STATION, depot, network.station)
+        yield from unknown_name_issues((*location, "depots"), nouns.STATION, depot, network.station)
 
 
-def _profile_issues(network: Scenario, place: Location, segment: Segment) -> InputIssues:
+def _profile_issues(network: Scenario, location: Location, segment: Segment) -> InputIssues:
     """Yield the issues with a profile, whose parts must follow each other from 0 m to about the segment's length."""
     if not segment.profile:
         return
     end_m = 0.0
     for index, part in enumerate(segment.profile):
         if abs(part.from_m - end_m) > _TOLERANCE_M:
-            yield InputIssue((*place, index, "from_m"), _gap_or_overlap(part.from_m, end_m))
+            yield InputIssue((*location, index, "from_m"), _gap_or_overlap(part.from_m, end_m))
         end_m = part.to_m
     distance_km = network.distance_km(segment.from_, segment.to)
     if distance_km is not None and end_m < _MIN_PROFILE_M_PER_KM * distance_km:
         yield InputIssue(
-            (*place, len(segment.profile) - 1, "to_m"),
+            (*location, len(segment.profile) - 1, "to_m"),
             message(
                 "profile.too_short",
                 "the profile ends at {end:g} m, and the stations are {distance:g} km apart. Check its unit.",
@@ -111,7 +111,7 @@ def _profile_issues(network: Scenario, place: Location, segment: Segment) -> Inp
         )
     for index, part in enumerate(segment.profile):
         if part.to_m <= part.from_m:
-            yield InputIssue((*place, index, "to_m"), _ends_before_start(part))
+            yield InputIssue((*location, index, "to_m"), _ends_before_start(part))
 
 
 def _gap_or_overlap(start_m: float, expected_m: float) -> Message:
@@ -134,7 +134,7 @@ def _ends_before_start(track_range: TrackRange) -> Message:
     return message("profile.reversed_range", "it ends at {end:g} m. It must end after it begins.", end=track_range.to_m)
 
 
-def _restriction_issues(place: Location, segment: Segment) -> InputIssues:
+def _restriction_issues(location: Location, segment: Segment) -> InputIssues:
     """Yield an issue for each speed restriction that is reversed, or that reaches beyond the profile."""
     profile_end_m = segment.profile[-1].to_m if segment.profile else 0
     for index, restriction in enumerate(segment.restrictions):
@@ -153,10 +153,10 @@ def _restriction_issues(place: Location, segment: Segment) -> InputIssues:
             )
         else:
             continue
-        yield InputIssue((*place, index, "to_m"), problem)
+        yield InputIssue((*location, index, "to_m"), problem)
 
 
-def _signal_issues(network: Scenario, place: Location, segment: Segment) -> InputIssues:
+def _signal_issues(network: Scenario, location: Location, segment: Segment) -> InputIssues:
     """Yield an issue for each block signal that is not known to stand between the segment's stations."""
     length_m = network.length_m(segment)
     for index, signal in enumerate(segment.signals):
@@ -172,36 +172,36 @@ def _signal_issues(network: Scenario, place: Location, segment: Segment) -> Inpu
             )
         else:
             continue
-        yield InputIssue((*place, index, "at_m"), problem)
+        yield InputIssue((*location, index, "at_m"), problem)
 
 
-def _layout_issues(network: Scenario, place: Location, station: Station) -> InputIssues:
+def _layout_issues(network: Scenario, location: Location, station: Station) -> InputIssues:
     """Yield the issues with a station's throats and with the routes through them."""
     if station.layout is None:
         return
     neighbours = network.neighbours.get(station.id, [])
     faced: list[str] = []
     for index, throat in enumerate(station.layout.throats):
-        throat_place = (*place, "throats", index)
-        yield from unknown_name_issues((*throat_place, "neighbour"), _NEIGHBOUR, throat.neighbour, neighbours)
+        throat_location = (*location, "throats", index)
+        yield from unknown_name_issues((*throat_location, "neighbour"), _NEIGHBOUR, throat.neighbour, neighbours)
         if throat.neighbour in neighbours and throat.neighbour in faced:
             yield InputIssue(
-                (*throat_place, "neighbour"),
+                (*throat_location, "neighbour"),
                 message("layout.duplicate_throat", "an earlier throat faces it too. Keep one."),
             )
         if throat.inner_m > throat.entry_m:
             yield InputIssue(
-                (*throat_place, "inner_m"),
+                (*throat_location, "inner_m"),
                 message("layout.switch_beyond_signal", "it is beyond the entry signal. Check both."),
             )
         faced.append(throat.neighbour)
     for index, route in enumerate(station.layout.routes):
-        route_place = (*place, "routes", index)
-        yield from unknown_name_issues((*route_place, "neighbour"), _THROAT_TOWARDS, route.neighbour, faced)
-        yield from unknown_name_issues((*route_place, "track"), nouns.TRACK, route.track, station.track_by_id)
+        route_location = (*location, "routes", index)
+        yield from unknown_name_issues((*route_location, "neighbour"), _THROAT_TOWARDS, route.neighbour, faced)
+        yield from unknown_name_issues((*route_location, "track"), nouns.TRACK, route.track, station.track_by_id)
     if len({lock for locks in network.locks[station.id].values() for lock in locks}) > MAX_LOCKS:
         yield InputIssue(
-            place,
+            location,
             plural_message(
                 "layout.too_many_switches",
                 "over {count} of its switches matter, which is the limit. Merge those that go together.",

@@ -24,7 +24,7 @@ function showKey(key) {
 }
 
 /**
- * Build the fields that users and keys share.
+ * Build the name, role and carrier fields, which the forms for users and for API keys share.
  * @param {Carrier[]} carriers
  */
 const roleFields = (carriers) => [
@@ -44,11 +44,11 @@ const roleFields = (carriers) => [
 const roleBody = ({ name, role, carrier }) => ({ name, role, carrier: role === "carrier" ? carrier : undefined });
 
 /**
- * Name an account's role and, for a carrier's account, the carrier.
+ * Return the label of an account's role, followed by the carrier's name if it is a carrier's account.
  * @param {User | ApiKey} account
  * @param {Carrier[]} carriers
  */
-const roleName = ({ role, carrier }, carriers) =>
+const roleLabel = ({ role, carrier }, carriers) =>
   [keywordLabel(role), carriers.find(({ id }) => id === carrier)?.name].filter(Boolean).join(": ");
 
 /** Build the field for a new password. */
@@ -128,7 +128,7 @@ function userCard(users, carriers, refresh) {
     return [
       user.login,
       user.name,
-      roleName(user, carriers),
+      roleLabel(user, carriers),
       user.disabled ? t("disabled") : t("active"),
       actionBar(resetButton, toggleButton),
     ];
@@ -154,7 +154,7 @@ function keyCard(keys, carriers, refresh) {
     });
   const rows = keys.map((key) => [
     key.name,
-    roleName(key, carriers),
+    roleLabel(key, carriers),
     formatTimestamp(key.created_at),
     key.revoked_at
       ? h("span", { class: "hint" }, t("revoked {0}", formatTimestamp(key.revoked_at)))
@@ -174,9 +174,9 @@ function keyCard(keys, carriers, refresh) {
  * @type {Page}
  */
 export default async function accountsPage(context) {
-  const { element: part } = await liveRegion(context, [], async (refresh) => {
+  const { element: cards } = await liveRegion(context, [], async (refresh) => {
     const [carriers, users, keys] = await Promise.all([getAll("carriers"), getAll("users"), getAll("keys")]);
     return [carrierCard(carriers, refresh), userCard(users, carriers, refresh), keyCard(keys, carriers, refresh)];
   });
-  return pageLayout(t("Accounts"), part);
+  return pageLayout(t("Accounts"), cards);
 }

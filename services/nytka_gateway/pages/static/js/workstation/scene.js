@@ -60,7 +60,7 @@ export function threadsOf(state, plot) {
 }
 
 /**
- * Return the rest of the scene: the selection, drafts, previous paths, closures and conflicts.
+ * Return what is drawn with the threads: the selection, drafts, previous paths, closures and conflicts.
  * @param {WorkstationState} state The workstation's state.
  * @param {Plot} plot The line and day that are shown.
  * @returns {Omit<Scene, "threads">}
@@ -70,17 +70,20 @@ export function overlaysOf(state, plot) {
   /** @param {string} id @returns {OperatingDays & {id: string}} */
   const trainOf = (id) => entries.get(id)?.train ?? { id };
   /** @param {string} id @param {Call[] | undefined} calls @param {LineStyle} style */
-  const draw = (id, calls, style) => (calls ? plot.threads(trainOf(id), calls, style) : []);
+  const threadsFor = (id, calls, style) => (calls ? plot.threads(trainOf(id), calls, style) : []);
   /** @param {string} id */
-  const planned = (id) => entries.get(id)?.path?.calls;
+  const plannedCalls = (id) => entries.get(id)?.path?.calls;
   const faults = [...graphData.faults, ...(draftPath?.pathCheck?.faults ?? [])];
   /** @type {Thread[]} */
   let selected = [];
-  if (draftPath) selected = draw(draftPath.train, draftPath.calls, LINE_STYLES.draft);
-  else if (!playback) selected = draw(state.selectedTrain, planned(state.selectedTrain), LINE_STYLES.selected);
+  if (draftPath) selected = threadsFor(draftPath.train, draftPath.calls, LINE_STYLES.draft);
+  else if (!playback)
+    selected = threadsFor(state.selectedTrain, plannedCalls(state.selectedTrain), LINE_STYLES.selected);
   const overlays = {
     foreground: selected,
-    background: [...(state.previousPaths?.calls ?? [])].flatMap(([id, calls]) => draw(id, calls, LINE_STYLES.previous)),
+    background: [...(state.previousPaths?.calls ?? [])].flatMap(([id, calls]) =>
+      threadsFor(id, calls, LINE_STYLES.previous),
+    ),
     closures: [...(graphData.network.closures ?? []), ...(closureDraft ? [closureDraft.closure] : [])].flatMap(
       (closure) => plot.closure(closure),
     ),
@@ -89,10 +92,11 @@ export function overlaysOf(state, plot) {
     dimmed: Boolean(playback || closureDraft?.effects?.length),
   };
   if (overlays.dimmed) overlays.background = [];
-  if (draftPath) overlays.background.push(...draw(draftPath.train, planned(draftPath.train), LINE_STYLES.previous));
+  if (draftPath)
+    overlays.background.push(...threadsFor(draftPath.train, plannedCalls(draftPath.train), LINE_STYLES.previous));
   for (const { train, path } of closureDraft?.effects ?? []) {
-    overlays.background.push(...draw(train, planned(train), LINE_STYLES.previous));
-    overlays.foreground.push(...draw(train, path?.calls, LINE_STYLES.late));
+    overlays.background.push(...threadsFor(train, plannedCalls(train), LINE_STYLES.previous));
+    overlays.foreground.push(...threadsFor(train, path?.calls, LINE_STYLES.late));
   }
   // These times count from the midnight of the day shown, whichever day the train started on.
   for (const { planned: plan, actual } of playback?.result.late_runs ?? []) {
