@@ -6,7 +6,7 @@ from starlette.requests import HTTPConnection
 
 from nytka.messages.translation import DEFAULT_LANGUAGE, LANGUAGES
 
-COOKIE = "nytka_language"
+LANGUAGE_COOKIE = "nytka_language"
 """The cookie in which the pages keep the user's choice."""
 
 _LANGUAGE_RANGE = re.compile(
@@ -20,7 +20,7 @@ def language_of(connection: HTTPConnection) -> str:
 
     The `language` query parameter comes first, then the pages' cookie, and then the `Accept-Language` header.
     """
-    for chosen in (connection.query_params.get("language"), connection.cookies.get(COOKIE)):
+    for chosen in (connection.query_params.get("language"), connection.cookies.get(LANGUAGE_COOKIE)):
         if chosen in LANGUAGES:
             return chosen
     return _preferred_language(",".join(connection.headers.getlist("accept-language")))

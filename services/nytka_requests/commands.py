@@ -80,7 +80,7 @@ async def accept(context: RequestsContext, carrier: Principal, request_id: str) 
         if request.state == "booked":
             return request
         booked = await repository.save_transition(transaction, request.accepted(now()))
-        if booked.alters and locked_by_id[booked.alters].alive:
+        if booked.alters and locked_by_id[booked.alters].is_live:
             reason = message("request.replaced", "Request {request} has replaced it.", request=request_id)
             await repository.save_transition(transaction, locked_by_id[booked.alters].ended("withdrawn", reason))
         return booked
@@ -91,7 +91,7 @@ async def withdraw(context: RequestsContext, carrier: Principal, request_id: str
     request = await repository.get(context.database, carrier, request_id)
     async with context.transaction() as transaction:
         request = (await repository.lock_with_relatives(transaction, request))[request_id]
-        if not request.alive:
+        if not request.is_live:
             return request
         reason = message("request.original_withdrawn", "The request that it would have altered was withdrawn.")
         await _end_open_alterations(transaction, request_id, reason)
@@ -174,5 +174,5 @@ def _require_alterable(request: StoredRequest) -> None:
 
 async def _end_open_alterations(transaction: Transaction, original_id: str, reason: Message) -> None:
     for alteration in await repository.lock_alterations(transaction, original_id):
-        if alteration.alive and not alteration.took_over:
+        if alteration.is_live and not alteration.took_over:
             await repository.save_transition(transaction, alteration.ended("withdrawn", reason))

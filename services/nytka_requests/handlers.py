@@ -62,7 +62,7 @@ async def follow_flow_plan(context: RequestsContext, event: FlowPlanIssued) -> N
     async with context.transaction() as transaction:
         filed = await repository.lock_flow_plan(transaction, event.timetable)
         for request in filed:
-            if request.alive and request.id not in issue.orders:
+            if request.is_live and request.id not in issue.orders:
                 reason = message("request.left_out_of_flow_plan", "A newer flow plan does without it.")
                 await repository.save_transition(transaction, request.ended("withdrawn", reason))
         filed_ids = {request.id for request in filed}

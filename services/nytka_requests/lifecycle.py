@@ -79,7 +79,7 @@ class StoredRequest(RequestView):
         return self.state in ("offered", "booked")
 
     @property
-    def alive(self) -> bool:
+    def is_live(self) -> bool:
         """Whether the timetable has an entry for it, or may yet get one."""
         return self.state == "received" or self.holds_path or self.lost
 
@@ -102,7 +102,7 @@ class StoredRequest(RequestView):
             offer_hold: How long a new offer holds its capacity.
             now: The present time.
         """
-        if event.sequence <= self.sequence or not self.alive:
+        if event.sequence <= self.sequence or not self.is_live:
             return None
         allocation, news = event.standing, self.news_in(event.standing)
         state, expires_at = self.state, self.expires_at

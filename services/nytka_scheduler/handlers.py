@@ -12,11 +12,11 @@ async def thread_section(context: SchedulerContext, job: SectionJob) -> None:
     """Thread the trains of a section job, and publish a proposal for each."""
     await context.engine.threading_ready.wait()
     # Importing the engine is slow, so it is left until the warm-up has loaded it.
-    from nytka.rethreading.requests import answer_all
+    from nytka.rethreading.requests import answer_requests
 
     try:
         revision, proposals = await context.timetables.run(
-            job.timetable, job.revision, lambda live_timetable: answer_all(live_timetable, job.wishes)
+            job.timetable, job.revision, lambda live_timetable: answer_requests(live_timetable, job.wishes)
         )
         event = SectionThreaded(timetable=job.timetable, job=job.job, revision=revision, outcomes=proposals)
     except UnavailableError:

@@ -4,7 +4,7 @@ import nytka
 from nytka.model import Train
 from nytka.rethreading.live_timetable import LiveTimetable
 from nytka.rethreading.repair import repair
-from nytka.rethreading.requests import answer_all
+from nytka.rethreading.requests import answer_requests
 from nytka.revisions import Entry, TimetableState
 from nytka.revisions.guard import ConflictError, ValidatedState, on_new_network
 from nytka.revisions.initial import initial_entries
@@ -45,7 +45,7 @@ class CheckedTimetable:
         tasks = [
             ThreadingTask(key=train.id, entry=Entry(train=train, request=train.id), alters=alters) for train in trains
         ]
-        proposals = answer_all(self.graph, tasks)
+        proposals = answer_requests(self.graph, tasks)
         assert self.graph.state.entries == self.register.entries
         for proposal in proposals:
             assert not proposal.is_stale(self.register)

@@ -93,7 +93,7 @@ async def issue_flow_variant(planner: Planner, context: Context, variant: str) -
         )
         raise ProblemError(409, detail)
 
-    live_requests = {request for request, status in statuses.items() if status.alive}
+    live_requests = {request for request, status in statuses.items() if status.is_live}
 
     def update_with(calculator: "Calculator") -> IssueUpdate:
         wanted = calculator.orders(calculation, list(earlier.orders.values()))

@@ -1,11 +1,10 @@
-"""The choice of a request's language, and the translation of the pages' phrases.
+"""The translation of the pages' phrases.
 
 The templates and the JavaScript share the gettext catalogues in `locales/`, in which the English phrase is the key.
 The API's messages have their own catalogues, in `nytka.messages`.
 """
 
 import gettext
-import re
 from functools import cache
 from io import BytesIO
 from pathlib import Path
@@ -13,31 +12,10 @@ from pathlib import Path
 from babel.messages.catalog import Catalog
 from babel.messages.mofile import write_mo
 from babel.messages.pofile import read_po
-from starlette.requests import Request
 
-from nytka.messages.translation import DEFAULT_LANGUAGE, LANGUAGES
+from nytka.messages.translation import DEFAULT_LANGUAGE
 
-COOKIE = "nytka_language"
 LOCALES = Path(__file__).parent / "locales"
-
-# One item of Accept-Language, such as "uk-UA;q=0.9".
-_LANGUAGE_RANGE = re.compile(
-    r"\s*(?P<language>[a-z]+)[-\w]*\s*(?:;\s*q\s*=\s*(?P<quality>[01](?:\.\d*)?))?\s*", re.IGNORECASE
-)
-
-
-def language_of(request: Request) -> str:
-    """Return the language that the query or the cookie names, or else the best one that the browser accepts."""
-    for chosen in (request.query_params.get("language"), request.cookies.get(COOKIE)):
-        if chosen in LANGUAGES:
-            return chosen
-    best_language, best_quality = DEFAULT_LANGUAGE, 0.0
-    for item in request.headers.get("accept-language", "").split(","):
-        if match := _LANGUAGE_RANGE.fullmatch(item):
-            language, quality = match["language"].lower(), float(match["quality"] or 1)
-            if language in LANGUAGES and quality > best_quality:
-                best_language, best_quality = language, quality
-    return best_language
 
 
 def translate(language: str, phrase: str, *values: object) -> str:

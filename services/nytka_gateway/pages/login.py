@@ -12,7 +12,7 @@ from nytka.messages.translation import translate
 from nytka_gateway import audit, passwords, sessions
 from nytka_gateway.api.common import Context
 from nytka_gateway.context import GatewayContext
-from nytka_gateway.pages.i18n import language_of
+from nytka_gateway.language import language_of
 from nytka_gateway.pages.rendering import redirect, render_page, set_cookie
 from nytka_gateway.rate_limit import read_body
 from nytka_gateway.tables import users

@@ -11,6 +11,7 @@ from starlette.requests import Request
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 from starlette.staticfiles import StaticFiles
 
+from nytka_gateway.language import LANGUAGE_COOKIE, language_of
 from nytka_gateway.pages import i18n
 
 STATIC = Path(__file__).parent / "static"
@@ -69,7 +70,7 @@ def render_page(request: Request, template: str, status: int = 200, **variables:
         status: The HTTP status of the response.
         **variables: The template's variables. It also gets `language`, and the functions `t` and `t_plural`.
     """
-    language = i18n.language_of(request)
+    language = language_of(request)
     html = _TEMPLATES.get_template(template).render(
         language=language,
         t=partial(i18n.translate, language),
@@ -78,7 +79,7 @@ def render_page(request: Request, template: str, status: int = 200, **variables:
     )
     response = HTMLResponse(html, status, _PAGE_HEADERS | {"Content-Language": language})
     if request.query_params.get("language") == language:
-        set_cookie(request, response, i18n.COOKIE, language, _LANGUAGE_COOKIE_LIFETIME)
+        set_cookie(request, response, LANGUAGE_COOKIE, language, _LANGUAGE_COOKIE_LIFETIME)
     return response
 
 

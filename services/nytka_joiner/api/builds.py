@@ -8,7 +8,7 @@ from pydantic import AwareDatetime, Field
 from starlette.responses import Response
 
 from nytka.joining.stages import stages
-from nytka.messages import join_messages, message
+from nytka.messages import join_messages, message, nouns
 from nytka.model import Scenario, Timetable
 from nytka.model.values import Value
 from nytka.revisions import TimetableState
@@ -56,7 +56,7 @@ def _require_state(build: Build, *allowed: BuildState) -> None:
         detail = message(
             "build.wrong_state",
             "This is for a build that is {allowed}, and this one is {state}.",
-            allowed=join_messages(message("build.or", " or "), (_STATE_NAMES[state] for state in allowed)),
+            allowed=join_messages(nouns.OR, (_STATE_NAMES[state] for state in allowed)),
             state=_STATE_NAMES[build.state],
         )
         raise ProblemError(409, detail)

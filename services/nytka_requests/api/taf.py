@@ -79,7 +79,7 @@ async def fetch_taf_answer(
         if not requests:
             raise not_found(_PATH_REQUEST_NOUN)
         # If the carrier has turned an alteration down, the answer is about the old path.
-        current = next((request for request in requests if request.alive or request.state == "refused"), requests[0])
+        current = next((request for request in requests if request.is_live or request.state == "refused"), requests[0])
         header = current.taf
         return XmlResponse(await _status_message(context, current, variant))
     except (InputError, ProblemError) as error:
@@ -117,7 +117,7 @@ async def _handle_message(
 
 def _oldest_open(requests: list[StoredRequest]) -> StoredRequest | None:
     """Return the oldest request that has not ended, which is the original if there is an open alteration too."""
-    return next((request for request in reversed(requests) if request.alive), None)
+    return next((request for request in reversed(requests) if request.is_live), None)
 
 
 def _request_to_alter(taf_message: TafMessage, requests: list[StoredRequest]) -> StoredRequest | None:

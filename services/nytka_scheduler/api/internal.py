@@ -41,9 +41,11 @@ async def _query_slot(context: SchedulerContext) -> AsyncIterator[None]:
 async def what_if(_: Peer, context: Context, timetable: str, task: ThreadingTask) -> WhatIfResult:
     """Find out how a request would be answered in the newest revision."""
     async with _query_slot(context):
-        from nytka.rethreading.requests import answer_all
+        from nytka.rethreading.requests import answer_requests
 
-        revision, (proposal,) = await context.timetables.run(timetable, None, lambda live: answer_all(live, [task]))
+        revision, (proposal,) = await context.timetables.run(
+            timetable, None, lambda live_timetable: answer_requests(live_timetable, [task])
+        )
     return what_if_result(proposal, task.entry.request, revision)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from nytka.errors import InputError
-from nytka.messages import join_messages, message
+from nytka.messages import join_messages, message, nouns
 from nytka.model import Scenario, Train
 from nytka.model.operating_days import operating_dates, runs_on
 from nytka.model.values import OperatingDays
@@ -89,6 +89,6 @@ def first_common_day(scenario: Scenario, trains: Sequence[Train]) -> date:
         message(
             "delays.no_common_day",
             "trains {trains} run on no common day. Delay them separately.",
-            trains=join_messages(message("delays.and", " and "), (train.id for train in trains)),
+            trains=join_messages(nouns.AND, (train.id for train in trains)),
         )
     )

@@ -10,7 +10,7 @@ from nytka.model.clock import DAY
 from nytka.model.values import Value
 
 LONGEST_DELAY = DAY
-MOST_OBSERVED = 100_000
+MAX_OBSERVED = 100_000
 LOWEST_RATE = 1 / 1440
 """The rate, per minute, of delays that last a day on average."""
 HIGHEST_RATE = 60
@@ -26,7 +26,7 @@ class DelayDistribution(Value):
     """The share of trains that are delayed."""
     rate: float = Field(ge=LOWEST_RATE, le=HIGHEST_RATE)
     """The rate, per minute, of the exponential distribution of a delay's length."""
-    observed: tuple[Annotated[int, Field(ge=0, le=LONGEST_DELAY)], ...] = Field(default=(), max_length=MOST_OBSERVED)
+    observed: tuple[Annotated[int, Field(ge=0, le=LONGEST_DELAY)], ...] = Field(default=(), max_length=MAX_OBSERVED)
     """Lengths in seconds to draw from, in place of the exponential distribution."""
 
     def draw(self, chance: np.random.Generator, count: int) -> tuple[NDArray[Any], NDArray[Any]]:

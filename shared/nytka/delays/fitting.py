@@ -5,7 +5,7 @@ from math import log1p
 
 import numpy as np
 
-from nytka.delays.distributions import HIGHEST_RATE, LOWEST_RATE, MOST_OBSERVED, DelayDistribution, DelayModel
+from nytka.delays.distributions import HIGHEST_RATE, LOWEST_RATE, MAX_OBSERVED, DelayDistribution, DelayModel
 from nytka.model.values import Value
 
 _SMALLEST_SAMPLE = 30
@@ -47,7 +47,7 @@ def fit_delay_model(delays: dict[str, list[int]]) -> tuple[DelayModel, list[Fit]
             continue
         fit = _fit_exponential(kind, lengths)
         fits.append(fit)
-        evenly_spaced = np.linspace(0, len(lengths) - 1, min(len(lengths), MOST_OBSERVED)).round().astype(int)
+        evenly_spaced = np.linspace(0, len(lengths) - 1, min(len(lengths), MAX_OBSERVED)).round().astype(int)
         distributions[kind] = DelayDistribution(
             share=len(lengths) / len(seconds) if len(lengths) < len(seconds) else default.share,
             rate=min(HIGHEST_RATE, max(LOWEST_RATE, fit.rate)),

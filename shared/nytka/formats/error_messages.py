@@ -46,7 +46,7 @@ _MAX_PYDANTIC_ERRORS = 5 * MAX_ISSUES
 
 def alternatives(choices: Iterable[str]) -> Message:
     """Return the choices with "or" between them."""
-    return join_messages(message("field.or", " or "), choices)
+    return join_messages(nouns.OR, choices)
 
 
 def explain(error: ValidationError, model: type[BaseModel]) -> Iterator[InputIssue]:

@@ -189,12 +189,12 @@ def _combined_dynamics(vehicles: Sequence[_Vehicle]) -> Dynamics:
     forces = sum(np.interp(speeds, *np.transpose(curve)) for curve in curves)
     return Dynamics(
         mass=mass,
-        inertia=mass * tare_with_rotation / tare,
+        effective_mass=mass * tare_with_rotation / tare,
         length=sum(vehicle.length for vehicle in vehicles),
         top_speed=KMH * min(vehicle.speed_limit for vehicle in vehicles),
         braking=min(stated_braking, default=_FREIGHT_BRAKING if is_freight else _PASSENGER_BRAKING),
         resistance=(a, b / KMH, c / KMH**2),
-        breakaway=a,
+        starting_resistance=a,
         effort=tuple(zip((KMH * speed for speed in speeds), np.asarray(forces).tolist(), strict=True)),
     )
 

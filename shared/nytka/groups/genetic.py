@@ -19,10 +19,10 @@ _POPULATION = 30
 _GENERATIONS = 25
 
 _DOUBLE_MUTATION_CHANCE = 0.3
-_MOST_CHILD_MUTATIONS = 3
-_LEAST_SEARCH_STEPS = 5
+_MAX_CHILD_MUTATIONS = 3
+_MIN_SEARCH_STEPS = 5
 _SEARCH_STEPS_PER_GENE = 12
-_MOST_PAIRS_EXAMINED = 6e8
+_MAX_PAIRS_EXAMINED = 6e8
 """The limit on work, in pairs of trains. Unlike a time limit, it gives a seed the same result on every machine."""
 _EXAMINATIONS_PER_STEP = 3
 """About how often one step of local search looks at each pair of trains."""
@@ -59,22 +59,24 @@ def local_search(
 
 @kernel
 def crossover(
-    problem: GroupProblem, mother: Records, father: Records, child: Records, workspace: MutationWorkspace
+    problem: GroupProblem, first_parent: Records, second_parent: Records, child: Records, workspace: MutationWorkspace
 ) -> None:
     """Fill `child` with each route's genes from one parent or the other, and mutate it a few times.
 
-    Shifting a whole day changes no wait, so the father is first shifted to agree with the mother on one route.
+    Shifting a whole day changes no wait, so the second parent is shifted to agree with the first on one route.
     """
     rng = workspace.rng_states[0]
     pivot = problem.routes[randrange(rng, len(problem.routes))]
-    shift = mother[pivot.first_train] - father[pivot.first_train + randrange(rng, pivot.train_count)]
-    _copy_genes(mother, child, 0, len(child))
+    shift = first_parent[pivot.first_train] - second_parent[pivot.first_train + randrange(rng, pivot.train_count)]
+    _copy_genes(first_parent, child, 0, len(child))
     for route in problem.routes:
         if uniform(rng) < 0.5:
             for train in range(route.first_train, route.first_train + route.train_count):
-                child[train] = father[train] + shift
-            _copy_genes(father, child, problem.train_count + route.first_call, problem.train_count + route.end_call)
-    for _ in range(randrange(rng, _MOST_CHILD_MUTATIONS + 1)):
+                child[train] = second_parent[train] + shift
+            _copy_genes(
+                second_parent, child, problem.train_count + route.first_call, problem.train_count + route.end_call
+            )
+    for _ in range(randrange(rng, _MAX_CHILD_MUTATIONS + 1)):
         mutate(problem, child, workspace)
 
 
@@ -103,9 +105,9 @@ def _search_steps(problem: GroupProblem) -> int:
     counts, exchanges = problem.routes["train_count"], problem.exchanges
     pairs = int((counts[exchanges["feeder_route"]] * counts[exchanges["onward_route"]]).sum())
     children = _ISLANDS * _POPULATION * _GENERATIONS
-    affordable = int(_MOST_PAIRS_EXAMINED / (_EXAMINATIONS_PER_STEP * pairs * children))
+    affordable = int(_MAX_PAIRS_EXAMINED / (_EXAMINATIONS_PER_STEP * pairs * children))
     wanted = _SEARCH_STEPS_PER_GENE * (problem.train_count + len(problem.calls))
-    return max(_LEAST_SEARCH_STEPS, min(wanted, affordable))
+    return max(_MIN_SEARCH_STEPS, min(wanted, affordable))
 
 
 class _Evolution:
@@ -128,9 +130,9 @@ class _Evolution:
         costs = [self._improve(genes, self._steps) for genes in population]
         for _ in range(_POPULATION * _GENERATIONS):
             tournaments = self._rng.integers(_POPULATION, size=(2, 2))
-            mother, father = (population[min(rivals, key=costs.__getitem__)] for rivals in tournaments)
+            parents = [population[min(entrants, key=costs.__getitem__)] for entrants in tournaments]
             child = self._trial.copy()
-            crossover(self._problem, mother, father, child, self._workspace)
+            crossover(self._problem, parents[0], parents[1], child, self._workspace)
             cost = self._improve(child, self._steps)
             worst = int(np.argmax(costs))
             # A child with another's cost is most likely a copy of it, and copies would crowd the others out.

@@ -9,7 +9,7 @@ from nytka.paths.kernels.jit import inlined, jit_internal
 from nytka.search.rng import randrange, uniform
 
 _RANDOM_SHIFT_CHANCE = 0.1
-_MOST_RANDOM_SHIFT_MINUTES = 120
+_MAX_RANDOM_SHIFT_MINUTES = 120
 
 # One draw chooses among three kinds of mutation: a dwell changes, a whole route shifts, or some of its trains do.
 _CHANGE_DWELL_BELOW = 0.35
@@ -17,7 +17,7 @@ _SHIFT_WHOLE_ROUTE_BELOW = 0.65
 
 _FOLLOW_CONNECTIONS_CHANCE = 0.6
 _KEEP_CONNECTION_CHANCE = 0.85
-_MOST_CONNECTION_PASSES = 4
+_MAX_CONNECTION_PASSES = 4
 
 # The chance that connected trains take their whole routes with them.
 _EXTEND_WHOLE_SHIFT_CHANCE = 0.7
@@ -47,7 +47,7 @@ def _following_train(genes: Records, route: Record, train: int) -> tuple[int, in
 def _add_connected_trains(problem: GroupProblem, genes: Records, workspace: MutationWorkspace, pinned: int) -> None:
     """Mark most trains that have a connection without excess wait to a moving train, so that the shift keeps it."""
     rng, moving = workspace.rng_states[0], workspace.moving
-    for _ in range(1 + randrange(rng, _MOST_CONNECTION_PASSES)):
+    for _ in range(1 + randrange(rng, _MAX_CONNECTION_PASSES)):
         for exchange in problem.exchanges:
             route = problem.routes[exchange.feeder_route]
             for feeder in range(route.first_train, route.first_train + route.train_count):
@@ -107,7 +107,7 @@ def mutate(problem: GroupProblem, genes: Records, workspace: MutationWorkspace) 
     if shift > DAY_MINUTES // 2:
         shift -= DAY_MINUTES
     if uniform(rng) < _RANDOM_SHIFT_CHANCE:
-        shift = randrange(rng, 2 * _MOST_RANDOM_SHIFT_MINUTES + 1) - _MOST_RANDOM_SHIFT_MINUTES
+        shift = randrange(rng, 2 * _MAX_RANDOM_SHIFT_MINUTES + 1) - _MAX_RANDOM_SHIFT_MINUTES
 
     # Either the onward train leaves earlier or the feeder arrives later, and the other is pinned where it is.
     # `next_dwell` is the call with the first dwell after the event that moves.

@@ -1,4 +1,4 @@
-"""The names of things that many messages refer to. Translations give them in the nominative singular."""
+"""The words that many messages share. Translations give the nouns in the nominative singular."""
 
 from nytka.messages.message import message
 
@@ -15,3 +15,7 @@ KIND = message("noun.kind", "kind")
 STOP = message("noun.stop", "stop")
 NODE = message("noun.node", "node")
 ROUTE = message("noun.route", "route")
+
+# Separators for `join_messages`.
+AND = message("separator.and", " and ")
+OR = message("separator.or", " or ")

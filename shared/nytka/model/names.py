@@ -5,15 +5,12 @@ import unicodedata
 from collections.abc import Sequence
 
 from nytka.errors import quoted, unknown_name_message
-from nytka.messages import Message, join_messages, message
+from nytka.messages import Message, join_messages, message, nouns
 
 _APOSTROPHES = str.maketrans(dict.fromkeys("’ʼ‘`´ʹ′", "'"))
 # Unicode does not decompose these into a base letter and a mark.
 _STROKED_LETTERS = str.maketrans("łđøħı", "ldohi")
 _MAX_MATCHES_LISTED = 5
-
-OR = message("value.or", " or ")
-"""The separator for joining alternatives in a message."""
 
 
 def normalise(text: object) -> str:
@@ -69,7 +66,7 @@ class Names:
                     "value.ambiguous_name",
                     "{value} could be {ids}. Use one of those ids.",
                     value=quoted(text),
-                    ids=join_messages(OR, ids[:_MAX_MATCHES_LISTED]),
+                    ids=join_messages(nouns.OR, ids[:_MAX_MATCHES_LISTED]),
                 )
             )
         return ids[0]

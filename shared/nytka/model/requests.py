@@ -20,8 +20,6 @@ from nytka.model.values import SKIP_NULLS, Amount, Duration, Id, OperatingDays, 
 NOT_FOR_CARRIERS = ("fixed", "pinned", "run", "replaces", "variant_of")
 """The fields of a train that only the platform and its planners may set."""
 
-_AND = message("value.and", " and ")
-
 
 class PathRequest(OperatingDays):
     """A train that a carrier wants. It gives a `route`, or else `from`, `to` and any stations `via`."""
@@ -65,7 +63,7 @@ class PathRequest(OperatingDays):
                 message(
                     "path_request.planners_fields",
                     "only the platform and its planners set {fields}. Leave that out.",
-                    fields=join_messages(_AND, given),
+                    fields=join_messages(nouns.AND, given),
                 )
             )
         return {field: value for field, value in data.items() if field not in NOT_FOR_CARRIERS}

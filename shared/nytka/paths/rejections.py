@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nytka.messages import Message, join_messages, message, plural_message
+from nytka.messages import Message, join_messages, message, nouns, plural_message
 from nytka.model import Rejection, Train
 from nytka.model.clock import DAY, clock, duration_message, round_up
 from nytka.paths.kernels.arrays import NONE, SolutionArrays
@@ -179,7 +179,7 @@ class RejectionExplainer:
         ]
         if train_ids:
             phrases.append(self._describe_trains(train_ids))
-        return join_messages(message("rejection.and", " and "), phrases)
+        return join_messages(nouns.AND, phrases)
 
     def _describe_trains(self, train_ids: list[str]) -> Message:
         count, listed = len(train_ids), ", ".join(train_ids[:_MAX_NAMED])

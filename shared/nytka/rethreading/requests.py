@@ -21,7 +21,7 @@ _DatedObstacle = tuple[Train | Closure, list[int]]
 """Something that might hinder a train on some dates only, and how many days after the train's own it would start."""
 
 
-def answer_all(timetable: LiveTimetable, tasks: Sequence[ThreadingTask]) -> list[Proposal]:
+def answer_requests(timetable: LiveTimetable, tasks: Sequence[ThreadingTask]) -> list[Proposal]:
     """Return a proposal for each task. Each builds on those before it, and refusals come last.
 
     The more tasks there are, the less hard each looks for room by moving other trains. The timetable ends as it began.

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from datetime import date
 
 from nytka.errors import InputError, InputIssue
-from nytka.messages import Message, join_messages, message
+from nytka.messages import Message, join_messages, message, nouns
 from nytka.model import Path, Train
 from nytka.model.operating_days import candidate_ids, runs_on
 from nytka.model.values import Amount, Date, Id, Value
@@ -47,7 +47,7 @@ class Booking(Value):
             )
             yield InputIssue(("length_m",), too_long)
         if limits.traction and (self.traction or "").casefold() not in map(str.casefold, limits.traction):
-            kinds = join_messages(message("booking.or", " or "), limits.traction)
+            kinds = join_messages(nouns.OR, limits.traction)
             wrong_traction = message("booking.wrong_traction", "this path is for {kinds} traction only.", kinds=kinds)
             yield InputIssue(("traction",), wrong_traction)
 

@@ -3,10 +3,9 @@
 from collections.abc import Iterator
 from functools import partial
 
-from nytka.messages import Message, join_messages, message
+from nytka.messages import Message, join_messages, message, nouns
 from nytka.model import Direction, Path, Scenario, Track, Train
 from nytka.model.clock import clock, duration_message
-from nytka.model.names import OR
 from nytka.model.values import DIRECTION_NAMES
 from nytka.rules.cost import anchor_time, losses
 from nytka.rules.faults import Fault, cached_phrase, make_fault
@@ -201,7 +200,7 @@ def _not_on_pinned_track(track: str, pinned: str) -> Message:
 
 @cached_phrase
 def _wrong_line(allowed: tuple[int, ...]) -> Message:
-    lines = join_messages(OR, map(str, allowed))
+    lines = join_messages(nouns.OR, map(str, allowed))
     return message("fault.wrong_line", "it must take line {lines}", lines=lines)
 
 

@@ -11,7 +11,7 @@ KMH = 1 / 3.6
 """One kilometre an hour, in metres a second."""
 
 _ROTATING_MASS_FACTOR = 1.06
-_AXLES_A_WAGON = 4
+_AXLES_PER_WAGON = 4
 _EMPTY_AXLE_LOAD_T = 6
 _USUAL_TOP_KMH = {"freight": 90, "coaches": 160}
 _UNLIMITED_KMH = 500
@@ -25,7 +25,7 @@ class Dynamics(NamedTuple):
     """A whole train, with its locomotives, as a body in motion."""
 
     mass: float
-    inertia: float
+    effective_mass: float
     """The mass, with what its rotating parts add."""
     length: float
     top_speed: float
@@ -33,7 +33,7 @@ class Dynamics(NamedTuple):
     """The deceleration of a service brake."""
     resistance: tuple[float, float, float]
     """The coefficients of the running resistance, a + bv + cv²."""
-    breakaway: float
+    starting_resistance: float
     """The resistance to starting."""
     effort: tuple[tuple[float, float], ...]
     """The curve of tractive effort, as pairs of speed and force."""
@@ -67,7 +67,7 @@ def load_resistance(consist: Consist) -> Resistance:
     """
     if consist.resistance:
         return consist.resistance
-    axle_load = consist.each_wagon_t / _AXLES_A_WAGON
+    axle_load = consist.each_wagon_t / _AXLES_PER_WAGON
     if consist.wagons == "coaches":
         return 0.7 + 8 / axle_load, 0.18 / axle_load, 0.003 / axle_load
     if axle_load <= _EMPTY_AXLE_LOAD_T:
@@ -77,7 +77,7 @@ def load_resistance(consist: Consist) -> Resistance:
 
 def _starting_resistance(consist: Consist) -> float:
     """Return the specific resistance to starting, in N/kN, for roller bearings."""
-    return 28 / (consist.each_wagon_t / _AXLES_A_WAGON + 7)
+    return 28 / (consist.each_wagon_t / _AXLES_PER_WAGON + 7)
 
 
 def dynamics_of(consist: Consist, locomotive: Locomotive) -> Dynamics:
@@ -85,18 +85,18 @@ def dynamics_of(consist: Consist, locomotive: Locomotive) -> Dynamics:
     locomotives_t = consist.locomotives * locomotive.mass_t
     total_t = locomotives_t + consist.load_t
     a, b, c = (
-        G * (locomotives_t * of_locomotive + consist.load_t * of_load)
-        for of_locomotive, of_load in zip(locomotive.resistance, load_resistance(consist), strict=True)
+        G * (locomotives_t * locomotive_term + consist.load_t * load_term)
+        for locomotive_term, load_term in zip(locomotive.resistance, load_resistance(consist), strict=True)
     )
     load_top_kmh = consist.max_kmh or (_USUAL_TOP_KMH[consist.wagons] if consist.load_t else _UNLIMITED_KMH)
     return Dynamics(
         mass=1000 * total_t,
-        inertia=1000 * total_t * _ROTATING_MASS_FACTOR,
+        effective_mass=1000 * total_t * _ROTATING_MASS_FACTOR,
         length=consist.length_with(locomotive),
         top_speed=KMH * min(locomotive.max_kmh, load_top_kmh),
         braking=consist.braking or _USUAL_BRAKING[consist.wagons],
         resistance=(a, b / KMH, c / KMH**2),
-        breakaway=max(a, G * total_t * _starting_resistance(consist)),
+        starting_resistance=max(a, G * total_t * _starting_resistance(consist)),
         effort=tuple((KMH * speed, 1000 * consist.locomotives * force) for speed, force in locomotive.effort),
     )
 

@@ -22,7 +22,7 @@ class TrainPhysics(NamedTuple):
     """The part of a train's `Dynamics` that the kernel reads, with the tractive effort as a table."""
 
     mass: float
-    inertia: float
+    effective_mass: float
     braking: float
     resistance: tuple[float, float, float]
     effort: Array
@@ -76,7 +76,7 @@ def _speed_after(
     # The first pass finds the speed half way, and the second uses the force there for the whole distance.
     for half_steps in (1.0, 2.0):
         force = throttle * _tractive_effort(train, estimate) - _resistance(train, profile, cell, estimate) - gravity
-        estimate = sqrt(max(0.0, speed * speed + half_steps * metres * force / train.inertia))
+        estimate = sqrt(max(0.0, speed * speed + half_steps * metres * force / train.effective_mass))
     return estimate
 
 
@@ -110,7 +110,7 @@ def drive(train: TrainPhysics, profile: LineProfile, mode: DrivingMode, trace: T
         reached = speeds[cell + 1] = min(reached, speeds[cell + 1])
         midway_speed = sqrt((speed * speed + reached * reached) / 2)
         resistance, gravity = _resistance(train, profile, cell, midway_speed), _gradient_force(train, profile, cell)
-        net_force = train.inertia * (reached * reached - speed * speed) / 2 / metres + resistance + gravity
+        net_force = train.effective_mass * (reached * reached - speed * speed) / 2 / metres + resistance + gravity
         effort = _tractive_effort(train, midway_speed) if reached == at_full_power else max(0.0, net_force)
         work[TRACTION] += metres * effort
         work[RESISTANCE] += metres * resistance

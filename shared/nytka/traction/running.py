@@ -74,7 +74,7 @@ def _physics_of(train: Dynamics) -> TrainPhysics:
     """Return the kernel's view of a train. Each figure is made a float, so that the kernel is compiled only once."""
     effort = np.interp(np.arange(0, train.top_speed + 1, EFFORT_STEP), *np.transpose(train.effort))
     a, b, c = map(float, train.resistance)
-    return TrainPhysics(float(train.mass), float(train.inertia), float(train.braking), (a, b, c), effort)
+    return TrainPhysics(float(train.mass), float(train.effective_mass), float(train.braking), (a, b, c), effort)
 
 
 def end_speeds(train: Dynamics, profile: LineProfile, *, starts: bool, stops: bool) -> tuple[float, float]:
@@ -108,7 +108,7 @@ def run(
         StallError: The train cannot start, or stalls on the way.
     """
     gradients = profile.gradients + profile.curves
-    if not entry_speed and train.tractive_effort(0) <= train.breakaway + train.mass * G * gradients[0] / 1000:
+    if not entry_speed and train.tractive_effort(0) <= train.starting_resistance + train.mass * G * gradients[0] / 1000:
         raise StallError(0, gradients[0])
     trace = Trace(speeds=np.empty(len(profile.marks)), times=np.empty(len(profile.marks)), work=np.empty(4))
     mode = DrivingMode(float(entry_speed), float(exit_speed), float(cruising_speed), float(braking_speed))
@@ -166,7 +166,7 @@ class EcoDriving:
 
     def energy(self, motion: Motion) -> float:
         """Return a motion's energy at the wheel in joules, with what it takes to make up any speed lost at the end."""
-        lost_kinetic = self._train.inertia * (self.quickest.speeds[-1] ** 2 - motion.speeds[-1] ** 2) / 2
+        lost_kinetic = self._train.effective_mass * (self.quickest.speeds[-1] ** 2 - motion.speeds[-1] ** 2) / 2
         return float(motion.traction - self._recovered_share * motion.braking + lost_kinetic)
 
     def within(self, seconds: float) -> Motion:

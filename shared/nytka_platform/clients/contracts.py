@@ -85,11 +85,11 @@ class RequestStatus(WithMessages):
     lost: bool = False
 
     @property
-    def alive(self) -> bool:
+    def is_live(self) -> bool:
         """Whether the request is still open, holds a path, or has lost one."""
         return self.state in ("received", "offered", "booked") or self.lost
 
     @property
     def wanting(self) -> bool:
         """Whether the train lacks a path, because its request has ended or its path was lost."""
-        return self.lost or not self.alive
+        return self.lost or not self.is_live

@@ -12,7 +12,7 @@ from cachetools import TTLCache
 from fastapi import Depends, Request
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from nytka.messages import Message, join_messages, message
+from nytka.messages import Message, join_messages, message, nouns
 from nytka_platform.http.problems import ProblemError
 
 UserRole = Literal["admin", "planner", "carrier"]
@@ -24,7 +24,6 @@ _TOKEN_CACHE_SIZE = 10_000
 _CLOCK_SKEW_S = 30
 
 _KEY_NEEDED = message("access.key_needed", "This needs a key. Send it as Authorization: Bearer KEY.")
-_OR = message("access.or", " or ")
 
 
 class Principal(BaseModel):
@@ -128,7 +127,7 @@ class RequireRole:
             detail = message(
                 "access.wrong_role",
                 "This is for the role {allowed}, and yours is {role}.",
-                allowed=join_messages(_OR, self.roles),
+                allowed=join_messages(nouns.OR, self.roles),
                 role=principal.role,
             )
             raise ProblemError(403, detail)

@@ -6,11 +6,18 @@ from collections import defaultdict
 from string import Formatter
 
 import pytest
+from babel.messages.extract import extract_from_file
 from babel.messages.pofile import read_po
 
 from tests.support.locations import ROOT
 
 PACKAGE = ROOT / "shared/nytka/messages"
+
+
+def source_files():
+    files = [file for folder in ("shared", "services") for file in (ROOT / folder).rglob("*.py")]
+    files.remove(PACKAGE / "message.py")
+    return files
 
 
 def calls_in(file):
@@ -31,10 +38,8 @@ def forms_of(text):
 @pytest.fixture(scope="module")
 def calls():
     """Each message's place, code, English forms and parameters. A code or a template that is no literal fails here."""
-    files = [file for folder in ("shared", "services") for file in (ROOT / folder).rglob("*.py")]
-    files.remove(PACKAGE / "message.py")
     result = []
-    for file in files:
+    for file in source_files():
         for call in calls_in(file):
             code, *templates = map(ast.literal_eval, call.args)
             result.append((f"{file.name}:{call.lineno}", code, tuple(templates), {key.arg for key in call.keywords}))
@@ -54,6 +59,13 @@ def test_every_message_has_its_ukrainian(calls, entries):
     }
     missing = [f"{place} {code}" for place, code, templates, _ in calls if (code, templates) not in translated]
     assert missing == [], "Run `make messages`, and translate the new and the fuzzy entries."
+
+
+def test_babel_extracts_every_message(calls):
+    keywords = {"message": ((1, "c"), 2), "plural_message": ((1, "c"), 2, 3)}
+    extracted = {code for file in source_files() for *_, code in extract_from_file("python", file, keywords)}
+    missed = [place for place, code, _, _ in calls if code not in extracted]
+    assert missed == [], "Babel skips a message written inside another's arguments. Assign it to a name first."
 
 
 def test_no_translation_is_left_over(calls, entries):

@@ -55,6 +55,14 @@ def test_english_has_two_plural_forms(count, text):
     assert plural_message("test.trains", "{count} train", "{count} trains", count=count) == text
 
 
+@pytest.mark.parametrize(
+    ("count", "noun"), [(1, "категорія"), (3, "категорії"), (5, "категорій"), (11, "категорій"), (21, "категорія")]
+)
+def test_ukrainian_has_three_plural_forms(count, noun):
+    classes = plural_message("network.classes", "{count} class", "{count} classes", count=count)
+    assert translate(classes, "uk") == f"{count} {noun}"
+
+
 def test_joined_and_capitalised_messages_keep_their_parts():
     text = capitalised(join_messages(", ", [nouns.TRAIN, "plain", duration_message(3900)]))
     assert text == "Train, plain, 1h 5m"

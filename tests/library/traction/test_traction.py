@@ -75,7 +75,7 @@ def test_the_work_done_equals_the_losses_and_the_change_in_energy():
     motion = run(FREIGHT, line_profile_of(HILLS, FREIGHT, at_head=True), 0, 15)
     starts = [0, *(end for end, *_ in HILLS)]
     height = sum((end - start) * gradient / 1000 for start, (end, _, gradient, _) in zip(starts, HILLS, strict=False))
-    gained = FREIGHT.mass * G * height + FREIGHT.inertia * 15**2 / 2
+    gained = FREIGHT.mass * G * height + FREIGHT.effective_mass * 15**2 / 2
     assert motion.traction == pytest.approx(motion.resistance + motion.braking + gained, rel=0.005)
 
 

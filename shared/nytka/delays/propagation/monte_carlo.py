@@ -25,13 +25,13 @@ from nytka.model.clock import DAY, HOUR
 from nytka.paths.kernels.jit import announcing_compilation
 from nytka.paths.warm_up import warm_up_scenario
 
-_MOST_DAYS_EACH_SIDE = 15
-_MOST_THREADS = 4
+_MAX_DAYS_EACH_SIDE = 15
+_MAX_THREADS = 4
 _CLOSURE_MARGIN_DAYS = 20
-_FEWEST_BATCHES = 30
+_MIN_BATCHES = 30
 """Confidence intervals come from the scatter between batches, so there must be enough of them."""
-_MOST_SAMPLES_A_BATCH = 64
-_MOST_SLOTS_A_BATCH = 2**22
+_MAX_SAMPLES_PER_BATCH = 64
+_MAX_SLOTS_PER_BATCH = 2**22
 
 
 class BatchInput(NamedTuple):
@@ -132,7 +132,7 @@ class MonteCarlo:
             return self.run(batch_input, batch_sums, detailed), batch_sums
 
         # A few batches run ahead on other cores. They are summed in order, so the figures do not depend on how many.
-        threads = min(cores(), _MOST_THREADS)
+        threads = min(cores(), _MAX_THREADS)
         with ThreadPoolExecutor(threads) as pool:
             futures = (pool.submit(simulate, batch_input) for batch_input in self._draw_batches(seed))
             pending = deque(islice(futures, threads))
@@ -148,8 +148,8 @@ class MonteCarlo:
         """Yield each batch's dates and random delays, with the given holds added on every day."""
         rng = np.random.default_rng(seed % 2**64)
         shuffled_dates = rng.permutation(self._date_count)
-        most_in_memory = _MOST_SLOTS_A_BATCH // max(1, self._span_slots)
-        batch_size = max(1, min(_MOST_SAMPLES_A_BATCH, self.sample_count // _FEWEST_BATCHES, most_in_memory))
+        max_in_memory = _MAX_SLOTS_PER_BATCH // max(1, self._span_slots)
+        batch_size = max(1, min(_MAX_SAMPLES_PER_BATCH, self.sample_count // _MIN_BATCHES, max_in_memory))
         day_starts = len(self.graph.times) * np.arange(self._span_days)
         held_in_span = np.add.outer(day_starts, np.array(list(self._holds), np.int64)).ravel()
         hold_seconds = np.array(list(self._holds.values()), np.int64)
@@ -193,8 +193,8 @@ def _window_of(graph: EventGraph) -> _Window:
         return _Window(0, np.ones((1, len(graph.paths)), np.bool_), 0, len(order))
     starts, ends = graph.times[graph.firsts[:-1]], graph.times[graph.firsts[1:] - 1]
     since, until = int(starts.min()) - DAY, int(ends.max())
-    days_before = min(_MOST_DAYS_EACH_SIDE, (int(starts.max()) - since) // DAY)
-    days_after = min(_MOST_DAYS_EACH_SIDE, (until - int(starts.min())) // DAY)
+    days_before = min(_MAX_DAYS_EACH_SIDE, (int(starts.max()) - since) // DAY)
+    days_after = min(_MAX_DAYS_EACH_SIDE, (until - int(starts.min())) // DAY)
     shifts = DAY * np.arange(-days_before, days_after + 1)[:, None]
     relevant = (starts + shifts >= np.minimum(since, starts - DAY)) & (starts + shifts <= until)
     positions = len(order) * (np.arange(len(shifts))[:, None] + events["day_offset"]) + events["rank"]

@@ -97,7 +97,7 @@ def _nearby_train(
 
 
 @inlined
-def _unplaced_rival(problem: ProblemArrays, solution: SolutionArrays, worker: WorkerState, train: int) -> int:
+def _unplaced_competitor(problem: ProblemArrays, solution: SolutionArrays, worker: WorkerState, train: int) -> int:
     """Return a train without a path that wants the same line as this one at about the same time, or NONE.
 
     No lane shows such trains, so they are sampled at random.
@@ -152,7 +152,7 @@ def touch_related(
         position = randrange(state, state.touched_count) if uniform(state) < _ANY_MEMBER_PROBABILITY else 0
         member, train = worker.touched[position], NONE
         if uniform(state) < _UNPLACED_PROBABILITY:
-            train = _unplaced_rival(problem, solution, worker, member)
+            train = _unplaced_competitor(problem, solution, worker, member)
         if train == NONE and has_connections and uniform(state) < _CONNECTED_PROBABILITY:
             train = _connected_train(problem, worker, member)
         if train == NONE:
