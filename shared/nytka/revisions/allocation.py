@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Annotated, Any
+from typing import Annotated
 
-from pydantic import BaseModel, PlainSerializer
+from pydantic import PlainSerializer
 
 from nytka.messages import Message, message
 from nytka.messages.fields import Text, WithMessages
@@ -24,12 +24,8 @@ REQUEST_STATE_NAMES = {
 }
 """Each state of a request as a word in a message."""
 
-
-def _as_in_files(value: BaseModel) -> Any:
-    return compact_dict(value)
-
-
-AS_IN_FILES = PlainSerializer(_as_in_files, when_used="json")
+# Pydantic would put a function's return type in the JSON Schema in place of the model. A lambda has none.
+AS_IN_FILES = PlainSerializer(lambda value: compact_dict(value, mode="json"), when_used="json")
 """An annotation that leaves a value's defaults out of JSON, even where the value around it shows all its fields."""
 
 
