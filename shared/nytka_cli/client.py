@@ -1,15 +1,21 @@
 """A client of the gateway's HTTP API."""
 
-import time
 from typing import Any
 
 import httpx
+import tenacity
 
 from nytka.errors import InputError
 from nytka.messages import message, message_of
 
-_TRIES = 8
-_BUSY = (429, 503)
+_BUSY_STATUSES = (429, 503)
+_retry_while_busy = tenacity.retry(
+    retry=tenacity.retry_if_result(lambda response: response.status_code in _BUSY_STATUSES),
+    stop=tenacity.stop_after_attempt(8),
+    wait=tenacity.wait_incrementing(start=0.25, increment=0.25),
+    # The last answer is returned, since it says why the server is busy.
+    retry_error_callback=lambda state: state.outcome and state.outcome.result(),
+)
 
 
 class Client:
@@ -36,11 +42,7 @@ class Client:
             body: What to send as JSON.
             headers: Further headers.
         """
-        for attempt in range(_TRIES):
-            response = self._send(method, target, body, headers or {})
-            if response.status_code not in _BUSY:
-                break
-            time.sleep(0.25 * (attempt + 1))
+        response = self._send(method, target, body, headers or {})
         try:
             content = response.json()
         except ValueError:
@@ -56,6 +58,7 @@ class Client:
             raise InputError(message_of(str(content.get("detail", response.reason_phrase))))
         return content
 
+    @_retry_while_busy
     def _send(self, method: str, target: str, body: object, headers: dict[str, str]) -> httpx.Response:
         try:
             return self._http.request(method, f"{self._url}/v1/{target}", json=body, headers=self._headers | headers)
