@@ -62,7 +62,7 @@ messages: $(READY)  ## Bring the catalogues up to date with the messages in the 
 	$(BIN)/pybabel -q extract --no-default-keywords -k message:1c,2 -k plural_message:1c,2,3 \
 		--no-location --width 120 --project Nytka -o out/messages.pot shared services
 	$(foreach file,$(CATALOGUES),$(BIN)/pybabel -q update -i out/messages.pot -o $(file) -l $(basename $(notdir $(file))) \
-		--width 120 --ignore-obsolete --ignore-pot-creation-date &&) true
+		--width 120 --no-fuzzy-matching --ignore-obsolete --ignore-pot-creation-date &&) true
 
 lock: $(BIN)/uv
 	$(BIN)/uv export --quiet --no-hashes --no-header --no-emit-project -o requirements.lock

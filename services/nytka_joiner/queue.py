@@ -151,7 +151,7 @@ async def timetables_with_overdue_jobs(reader: Reader) -> list[str]:
     return [row.timetable for row in await reader.rows(query)]
 
 
-class _Batch(NamedTuple):
+class _TaskBatch(NamedTuple):
     """Threading tasks that go into one job, and all the sections that they touch."""
 
     sections: set[str]
@@ -178,7 +178,7 @@ def next_jobs(queue: Sequence[Row]) -> list[list[Row]]:
 def _threading_jobs(waiting: Sequence[Row], busy_sections: set[str]) -> list[list[Row]]:
     """Group the tasks ahead of the first exclusive one. None overtakes an earlier task that needs its sections."""
     blocked_sections = set(busy_sections)
-    batches: list[_Batch] = []
+    batches: list[_TaskBatch] = []
     for task in waiting:
         if task.work in _EXCLUSIVE_KINDS:
             break
@@ -188,7 +188,7 @@ def _threading_jobs(waiting: Sequence[Row], busy_sections: set[str]) -> list[lis
             blocked_sections.update(task.sections)
         else:
             sections = set(task.sections).union(*(batch.sections for batch in overlapping))
-            batches = [batch for batch in batches if batch not in overlapping] + [_Batch(sections, members)]
+            batches = [batch for batch in batches if batch not in overlapping] + [_TaskBatch(sections, members)]
     return [batch.tasks for batch in batches]
 
 

@@ -9,9 +9,9 @@ from fastapi import APIRouter, Query, Request
 from pydantic import Field
 from starlette.responses import Response
 
-from nytka.flows import results
 from nytka.flows.comparison import FlowComparison, compare
 from nytka.flows.plan import FlowPlan
+from nytka.flows.results import Calculation
 from nytka.flows.validation import validate
 from nytka.formats.exports import MEDIA_TYPES
 from nytka.formats.flows.files import FlowPlanReader, flow_workbook
@@ -69,7 +69,7 @@ class VariantCopyRequest(Value):
 
 
 # This only adds `messages` to the OpenAPI document. The answer itself is the stored JSON.
-class Calculation(WithMessages, results.Calculation):
+class CalculationView(WithMessages, Calculation):
     """The result of every step of a flow plan. A step for which the plan has no rows is left out."""
 
 
@@ -157,7 +157,7 @@ async def calculate_flow_variant(_: Planner, context: Context, variant: str) -> 
         return _view(await repository.update_variant(transaction, row, columns), calculated.notices)
 
 
-@router.get("/flow-variants/{variant}/result", response_model=Calculation)
+@router.get("/flow-variants/{variant}/result", response_model=CalculationView)
 async def get_flow_result(_: Planner, context: Context, variant: str) -> Response:
     """Return what `nytka flowplan calculate --json` would give, with the codes of its messages."""
     row = await repository.get_variant(context.database, variant)

@@ -4,10 +4,10 @@ They import the calculations when first called, since those would slow the servi
 """
 
 from collections.abc import Callable, Hashable
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, Query
-from pydantic import BaseModel
+from pydantic import BaseModel, model_validator
 from starlette.responses import Response
 
 from nytka.errors import InputError, collecting_notices, unknown_name_message
@@ -31,6 +31,12 @@ class _RosterQuery(RosterOptions):
     """The query parameters of a roster: its options, and the revision."""
 
     revision: AtRevision = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _ignore_language(cls, parameters: dict[str, Any]) -> dict[str, Any]:
+        """Leave out `language`, which the gateway reads on every route. Other unknown parameters are refused."""
+        return {name: value for name, value in parameters.items() if name != "language"}
 
 
 @router.get("/energy", response_model=Energy)

@@ -87,7 +87,7 @@ def indicators(scenario: Scenario, timetable: Timetable) -> Indicators:
 
 
 @dataclass(frozen=True)
-class TimetableRow:
+class StationRow:
     """One station in the timetable of a single train."""
 
     station: str
@@ -103,7 +103,7 @@ class TimetableRow:
     """The time lost in running to this station and in waiting at it."""
 
 
-def train_timetable(scenario: Scenario, timetable: Timetable, train_id: str) -> list[TimetableRow]:
+def train_timetable(scenario: Scenario, timetable: Timetable, train_id: str) -> list[StationRow]:
     """Return a row for each station on a train's route.
 
     Raises:
@@ -134,7 +134,7 @@ def train_timetable(scenario: Scenario, timetable: Timetable, train_id: str) -> 
             stop = ""
         station = scenario.station[call.station]
         rows.append(
-            TimetableRow(
+            StationRow(
                 station=station.id,
                 name=station.label,
                 km=station.km,

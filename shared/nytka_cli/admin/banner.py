@@ -65,9 +65,7 @@ async def _show_example(host: Host, gateway: GatewayContext, address: str) -> No
             items = (await call("GET", f"{collection}?limit=1000"))["items"]
             return next((item["id"] for item in items if item["name"] == name), None)
 
-        _print_now(
-            "Planning the example. The first start on a machine also compiles the engine, which takes about a minute."
-        )
+        _print_now("Planning the example.")
         timetable = (
             await id_by_name("timetables", scenario.name)
             or (await call("POST", "timetables", as_plain(scenario)))["id"]

@@ -53,6 +53,7 @@ def serve(
         [SERVICES[service]] if service else all_services,
         all_services,
         partial(print_banner, with_example=example),
+        interactive=example,
     )
 
 

@@ -13,7 +13,7 @@ from nytka.model.clock import clock, duration
 from nytka.paths.baseline import BaselineChanges
 from nytka.rules import Verdict
 from nytka.rules.checker import MAX_VIOLATIONS
-from nytka.rules.indicators import Indicators, TimetableRow
+from nytka.rules.indicators import Indicators, StationRow
 
 
 def _count(number: int, noun: str) -> str:
@@ -110,7 +110,7 @@ def print_changes(scenario: Scenario, changes: BaselineChanges, list_limit: int 
     _print_list(lines + [f"Train {name}: gone" for name in changes.dropped], list_limit)
 
 
-def print_train(train: Train, calls: Sequence[TimetableRow]) -> None:
+def print_train(train: Train, calls: Sequence[StationRow]) -> None:
     """Print one train's days, and its times at each station."""
     days = [*map(str, train.dates or ()), *(WEEKDAYS[int(day) - 1] for day in train.days or "")]
     left_out = [f"not {day}" for day in train.except_dates]

@@ -56,7 +56,7 @@ def test_english_has_two_plural_forms(count, text):
 
 
 @pytest.mark.parametrize(
-    ("count", "noun"), [(1, "категорія"), (3, "категорії"), (5, "категорій"), (11, "категорій"), (21, "категорія")]
+    ("count", "noun"), [(1, "категорію"), (3, "категорії"), (5, "категорій"), (11, "категорій"), (21, "категорію")]
 )
 def test_ukrainian_has_three_plural_forms(count, noun):
     classes = plural_message("network.classes", "{count} class", "{count} classes", count=count)

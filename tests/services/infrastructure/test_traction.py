@@ -47,6 +47,6 @@ def test_a_heavier_train_gets_a_slower_path_and_a_restriction_moves_only_what_it
     assert max(kmh for metres, kmh, _, _ in points if 5000 <= metres <= 8000) == 25
     fuel = {path["train"]: path["fuel_kg"] for path in site.planner.get(f"{timetable}/energy")["paths"]}
     assert fuel["3500"] > fuel["500"]
-    rotations = site.planner.get(f"{timetable}/rosters?turnaround=600")["rotations"]
+    rotations = site.planner.get(f"{timetable}/rosters?turnaround=600&language=uk")["rotations"]
     duties = [duty for rotation in rotations for duty in rotation["duties"]]
     assert sorted(duty["train"] for duty in duties if duty["kind"] == "train") == sorted(new_paths)

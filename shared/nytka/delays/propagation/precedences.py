@@ -47,7 +47,7 @@ class _Visit(NamedTuple):
     events: tuple[int, int]
 
 
-class _Separation(NamedTuple):
+class _MinimumInterval(NamedTuple):
     """The least time that a rule requires from the start or end of one visit to the start or end of the next."""
 
     earlier_point: int
@@ -126,14 +126,14 @@ def _precedences_at(
                 in_conflict.add(later.events[_START])
                 continue
             shields = earlier.events[_START] not in in_conflict
-            for separation in _separations(scenario, resource, earlier.occupation, later.occupation):
-                gap = later.times[separation.later_point] - earlier.times[separation.earlier_point] - shift * cycle
-                if gap < separation.seconds:
+            for interval in _minimum_intervals(scenario, resource, earlier.occupation, later.occupation):
+                gap = later.times[interval.later_point] - earlier.times[interval.earlier_point] - shift * cycle
+                if gap < interval.seconds:
                     in_conflict.add(later.events[_START])
                     shields = False
                 if gap >= 0:
-                    source, target = earlier.events[separation.earlier_point], later.events[separation.later_point]
-                    yield Precedence(source, target, shift, min(separation.seconds, gap), separation.rule, resource)
+                    source, target = earlier.events[interval.earlier_point], later.events[interval.later_point]
+                    yield Precedence(source, target, shift, min(interval.seconds, gap), interval.rule, resource)
             if shields:
                 uncovered_days[earlier.occupation.side] &= ~days
 
@@ -147,22 +147,27 @@ def _precedences_at(
             return precedences
 
 
-def _separations(scenario: Scenario, resource: Resource, first: Occupation, second: Occupation) -> list[_Separation]:
+def _minimum_intervals(
+    scenario: Scenario, resource: Resource, first: Occupation, second: Occupation
+) -> list[_MinimumInterval]:
     """Return what the rules require between two successive occupations of a resource."""
     station = scenario.station[resource.station]
     if resource.switch:
-        return [_Separation(_START, _START, "throat", first.end - first.time + second.time - second.start)]
+        return [_MinimumInterval(_START, _START, "throat", first.end - first.time + second.time - second.start)]
     if resource.track:
-        return [_Separation(_END, _START, "station track", scenario.track_reuse(station))]
+        return [_MinimumInterval(_END, _START, "station track", scenario.track_reuse(station))]
     if not resource.far_end:
-        return [_Separation(_START, _START, "non-simultaneous arrival", station.non_simultaneous_arrival)]
+        return [_MinimumInterval(_START, _START, "non-simultaneous arrival", station.non_simultaneous_arrival)]
     if first.side != second.side:
-        return [_Separation(_END, _START, "crossing", scenario.station[second.side].crossing)]
+        return [_MinimumInterval(_END, _START, "crossing", scenario.station[second.side].crossing)]
     segment, _ = scenario.link[resource.station, resource.far_end]
     assert isinstance(first.owner, Train)
     assert isinstance(second.owner, Train)
     direction: Direction = "forward" if first.side == resource.station else "backward"
     headway = segment.headway_between(first.owner.class_, second.owner.class_, direction)
     if segment.block == "automatic":
-        return [_Separation(_START, _START, "following", headway), _Separation(_END, _END, "following", headway)]
-    return [_Separation(_END, _START, "following", headway)]
+        return [
+            _MinimumInterval(_START, _START, "following", headway),
+            _MinimumInterval(_END, _END, "following", headway),
+        ]
+    return [_MinimumInterval(_END, _START, "following", headway)]
