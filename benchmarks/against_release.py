@@ -1,6 +1,7 @@
 """This checkout against another, such as a release: whether the plans are equal, and the search's moves a second.
 
-Each checkout plans in a process of its own, and the two take turns, so that the machine's noise falls on both.
+Each checkout plans in a process of its own. The two run at once on the same core and are timed in CPU seconds, so that
+the machine's noise falls on both alike. Choosing the core needs Linux.
 """
 
 import argparse
@@ -24,7 +25,7 @@ for line in sys.stdin:
     file, options = json.loads(line)
     scenario, reports = nytka.load(file), []
     def record(progress):
-        reports.append((progress.iterations, time.perf_counter()))
+        reports.append((progress.iterations, time.process_time()))
     timetable = nytka.plan(scenario, on_progress=record, **options)
     started_at = max(moment for moves, moment in reports if moves == reports[0][0])
     moves = reports[-1][0] - reports[0][0]
@@ -42,9 +43,12 @@ class Checkout:
             [sys.executable, "-c", _WORKER], env=environment, stdin=subprocess.PIPE, stdout=subprocess.PIPE, text=True
         )
 
-    def plan(self, file: Path, **options: object) -> tuple[str, float]:
-        """Plan the case, and return a hash of the whole timetable and the moves a second."""
+    def start_plan(self, file: Path, **options: object) -> None:
+        """Start to plan the case."""
         print(json.dumps([str(file), options]), file=self._process.stdin, flush=True)
+
+    def result(self) -> tuple[str, float]:
+        """Wait for the plan, and return a hash of the whole timetable and the moves in a CPU second."""
         digest, speed = json.loads(self._process.stdout.readline())
         return digest, speed
 
@@ -54,18 +58,22 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("other", type=Path, help="the other checkout's folder")
     parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--iterations", type=int, default=20_000)
+    parser.add_argument("--iterations", type=int, default=10_000)
     arguments = parser.parse_args()
     if not (arguments.other / "shared/nytka").is_dir():
         parser.error(f"{arguments.other} is not a checkout of Nytka")
+    print(f"{machine()}\n")
+    print("| Case | Equal plans | Moves a CPU second | The other's | Median ratio |\n|---|--:|--:|--:|--:|")
+    os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     this, other = Checkout(ROOT), Checkout(arguments.other)
-    print(f"{machine()}\n\n| Case | Equal plans | Moves a second | The other's | Median ratio |\n|---|--:|--:|--:|--:|")
     all_equal = True
     for file in sorted(CASES.glob("*.json")):
         digests, speeds = {this: [], other: []}, {this: [], other: []}
         for seed in range(1, arguments.seeds + 1):
-            for checkout in (this, other) if seed % 2 else (other, this):
-                digest, speed = checkout.plan(file, seed=seed, iterations=arguments.iterations)
+            for checkout in (this, other):
+                checkout.start_plan(file, seed=seed, iterations=arguments.iterations)
+            for checkout in (this, other):
+                digest, speed = checkout.result()
                 digests[checkout].append(digest)
                 speeds[checkout].append(speed)
         equal = sum(first == second for first, second in zip(digests[this], digests[other], strict=True))
