@@ -30,7 +30,7 @@ engine: $(READY)  ## Compile it now, and not at the first plan
 test: engine  ## The quick tests
 	$(PYTEST) -m "not thorough"
 
-test-thorough: engine  ## The slow tests: more seeds, longer fuzzing, and those that kill servers
+test-thorough: engine  ## The slow tests: more seeds, longer fuzzing, the browser, PostgreSQL and Kafka, and killing servers
 	$(PYTEST) -m thorough
 
 test-all: test test-thorough

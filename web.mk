@@ -7,7 +7,7 @@ NODE_READY := node_modules/.ready
 lint: lint-web
 
 # Without npm the tests in a browser are skipped, and say so.
-test test-thorough: $(if $(shell command -v npm),$(NODE_READY))
+test-thorough: $(if $(shell command -v npm),$(NODE_READY))
 
 lint-web: $(NODE_READY)
 	$(NODE_BIN)/biome ci --error-on-warnings

@@ -1,4 +1,4 @@
-"""Fixtures for every test, and the rule that chooses a test's worker."""
+"""Fixtures for every test, and the rules that choose a test's worker and say whether it is thorough."""
 
 import importlib.util
 import re
@@ -29,9 +29,13 @@ def server_group(item):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """Group the tests that use servers, and mark as thorough those that need PostgreSQL, Kafka or a browser."""
     for item in items:
-        if group := server_group(item):
+        group = server_group(item)
+        if group:
             item.add_marker(pytest.mark.xdist_group(group))
+        if group == "distributed" or "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.thorough)
 
 
 @pytest.fixture(scope="session")

@@ -1,5 +1,7 @@
 """Compile all of the engine into NYTKA_CACHE_DIR, so that no new container has to."""
 
+import warnings
+
 from nytka.delays.propagation import monte_carlo
 from nytka.examples import example
 from nytka.flows.plan import FlowPlan
@@ -17,4 +19,5 @@ def warm() -> None:
 
 
 if __name__ == "__main__":
+    warnings.formatwarning = lambda message, *_, **__: f"Note: {message}\n"
     warm()

@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import pytest
 from numba.core.caching import UserProvidedCacheLocator
 
 import nytka
@@ -30,6 +31,7 @@ def lend_compiled_code(image):
                 shutil.copytree(cache / source, image.folder / "opt/nytka/engine" / cache.name / target)
 
 
+@pytest.mark.thorough
 def test_the_install_steps_give_the_locked_packages_and_a_server_that_compiles_nothing(engine, tmp_path):
     warm()
     image = Image(tmp_path, {"UV_COMPILE_BYTECODE": "0", "NUMBA_CPU_NAME": ""})

@@ -71,6 +71,7 @@ def kubectl(tmp_path):
             server.stop(9)
 
 
+@pytest.mark.thorough
 @pytest.mark.parametrize("overlay", ["dev", "production"])
 def test_an_api_server_takes_the_overlay_and_its_upgrade_with_no_warning(kubectl, overlay):
     built = yaml.safe_load_all(run(*kubectl, "kustomize", ROOT / "k8s/overlays" / overlay))

@@ -22,7 +22,7 @@ from tests.support.builders import plain_line, train
 from tests.support.contention import Rivalry
 
 
-@pytest.mark.parametrize("site", [pytest.param("embedded", marks=pytest.mark.thorough), "distributed"], indirect=True)
+@pytest.mark.thorough
 def test_two_hundred_rivals_are_all_answered(site):
     scenario, _ = Rivalry(site).run().judge()
     assert len(scenario.trains) > 40

@@ -3,7 +3,6 @@
 from nytka.model.clock import HOUR
 from tests.support.api_client import departs, eventually
 from tests.support.builders import fixed, plain_line, train
-from tests.support.servers import thorough_when_distributed
 
 SECTIONS = [{"id": "west", "stations": list("ABC")}, {"id": "east", "stations": list("CDE")}]
 DATE = "2040-03-07"
@@ -66,7 +65,6 @@ def test_the_referee_accepts_every_revision(site, referee):
         assert judge.violations == []
 
 
-@thorough_when_distributed
 def test_a_scenario_with_every_rule_is_built_and_mended(site, cases, referee):
     body = (cases / "synthetic/every-rule.json").read_bytes()
     timetable = f"timetables/{site.planner.post('timetables?time_limit=1', content=body)['id']}"

@@ -5,6 +5,8 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
+import pytest
+
 from tests.support.api_client import eventually
 from tests.support.builders import plain_line, train
 
@@ -23,6 +25,7 @@ def database_of(site):
     return closing(sqlite3.connect(Path(site.installation.settings["NYTKA_DATA"], "nytka.db")))
 
 
+@pytest.mark.thorough
 def test_reasons_and_summaries_keep_their_codes_after_a_restart(start):
     site = start()
     timetable, carrier = site.load(plain_line("ABC")), site.carrier()
@@ -45,6 +48,7 @@ def test_reasons_and_summaries_keep_their_codes_after_a_restart(start):
     }
 
 
+@pytest.mark.thorough
 def test_a_lost_paths_reason_keeps_its_code_and_the_stored_json_has_none(start):
     site = start()
     timetable, carrier = site.load(plain_line("ABC")), site.carrier()

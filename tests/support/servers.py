@@ -21,11 +21,6 @@ TOOLS = ROOT / ".infra/tools/bin"
 
 share_ports(int(os.environ.get("PYTEST_XDIST_WORKER", "gw0")[2:]), int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1)))
 
-thorough_when_distributed = pytest.mark.parametrize(
-    "site", ["embedded", pytest.param("distributed", marks=pytest.mark.thorough)], indirect=True
-)
-"""Marks a test of the `site` fixture as quick on the embedded server, and thorough on PostgreSQL and Kafka."""
-
 
 def lacking(reason):
     """Skip the test for want of a program, or fail it where NYTKA_REQUIRE_INFRA says that none may be missing."""

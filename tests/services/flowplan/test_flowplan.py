@@ -12,7 +12,6 @@ from nytka.formats.flows.files import flow_workbook
 from nytka.model.clock import DAY, HOUR
 from tests.support.api_client import eventually
 from tests.support.builders import plain_line
-from tests.support.servers import thorough_when_distributed
 
 
 def add_variant(site, timetable, plan=None, **options):
@@ -48,7 +47,6 @@ def is_numbered_by_direction(scenario, train):
     return direction == ("forward" if int(train.id) % 2 else "backward")
 
 
-@thorough_when_distributed
 def test_wagon_flows_become_booked_paths_and_a_second_issue_changes_only_what_differs(site):
     timetable = site.load(as_plain(example("junction")))
     variant = add_variant(site, timetable, content=flow_workbook(flow_plan()))

@@ -9,7 +9,6 @@ import httpx
 import pytest
 
 from tests.support.browser import PASSWORD, new_login
-from tests.support.servers import thorough_when_distributed
 
 
 class Visitor:
@@ -73,7 +72,6 @@ def test_a_form_or_a_call_without_the_pages_proof_does_nothing(embedded):
     assert status(with_token) == 201
 
 
-@thorough_when_distributed
 def test_wrong_passwords_are_slowed_whether_or_not_the_login_exists(site):
     for login in (new_login(site, "planner"), "nobody-at-all"):
         visitor = Visitor(site)

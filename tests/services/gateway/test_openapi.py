@@ -17,7 +17,6 @@ from tests.library.traction.test_traction import surveyed
 from tests.support.api_client import eventually
 from tests.support.builders import train
 from tests.support.locations import ROOT
-from tests.support.servers import thorough_when_distributed
 
 SCHEMAS = ROOT / "schemas"
 OPENAPI = json.loads((SCHEMAS / "openapi.json").read_text())
@@ -108,7 +107,6 @@ class ExampleClient:
         return self
 
 
-@thorough_when_distributed
 def test_every_example_runs_as_printed_and_every_answer_fits_its_schema(site):
     client = ExampleClient(site).populate()
     queries = {"compare_revisions": "?from=1", "stream_events": "?seconds=0"}

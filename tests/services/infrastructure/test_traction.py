@@ -2,7 +2,6 @@
 
 from tests.library.traction.test_traction import surveyed
 from tests.support.builders import train
-from tests.support.servers import thorough_when_distributed
 
 
 def journey_time(request):
@@ -15,7 +14,6 @@ def loaded_train(load_t, departure):
     return train(str(load_t), "ABC", departure, consist={"locomotive": "own", "load_t": load_t, "braking": 3})
 
 
-@thorough_when_distributed
 def test_a_heavier_train_gets_a_slower_path_and_a_restriction_moves_only_what_it_must(site):
     trains = [
         train("near", "AB", "02:00", latest="23:00"),

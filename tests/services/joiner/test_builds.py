@@ -10,7 +10,6 @@ from nytka.formats.files import as_plain
 from nytka.model.clock import HOUR
 from tests.support.api_client import departs, eventually
 from tests.support.builders import RATES, plain_line, train
-from tests.support.servers import thorough_when_distributed
 
 OSNOVA_TO_POLTAVA = {"class": "freight", "from": "Основа", "to": "Полтава-Південна"}
 ANCHOR = {"station": "Основа", "event": "departure", "time": "14:00", "earliest": "12:00", "latest": "17:00"}
@@ -21,7 +20,6 @@ def newest_build(site, timetable, condition):
     return eventually(lambda: next(filter(condition, site.planner.get(f"{timetable}/builds?limit=1")["items"]), None))
 
 
-@thorough_when_distributed
 def test_requests_are_answered_during_a_build_which_then_merges_with_them(site):
     timetable, carrier = site.load(as_plain(example("kupiansk-odesa")), "time_limit=600", wait=False), site.carrier()
     build = newest_build(site, timetable, lambda build: build["done"] > 0)
