@@ -84,7 +84,6 @@ def restarted(distributed, tmp_path_factory):
         yield traffic, exits, distributed.errors()[errors:], prometheus
 
 
-@pytest.mark.thorough
 def test_restarting_each_service_in_turn_under_load_fails_no_request(distributed, restarted):
     traffic, exits, errors, _ = restarted
     assert exits == [0] * 2 * len(PORTS)
@@ -92,7 +91,6 @@ def test_restarting_each_service_in_turn_under_load_fails_no_request(distributed
     assert_whole(distributed, traffic.timetable, traffic.booked)
 
 
-@pytest.mark.thorough
 def test_every_query_of_the_dashboards_returns_data(distributed, restarted):
     traffic, *_, prometheus = restarted
     timetable = traffic.timetable.split("/")[1]
@@ -118,7 +116,6 @@ def test_the_users_port_has_no_metrics(distributed):
     assert distributed.http.get(f"{distributed.installation.addresses()[0]}/metrics").status_code == 404
 
 
-@pytest.mark.thorough
 def test_the_example_is_loaded_once(distributed):
     first, second = (distributed.installation.run("example", "--time-limit", "0") for _ in range(2))
     assert "there already" in second

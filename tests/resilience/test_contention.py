@@ -43,14 +43,12 @@ def kill_and_restart(servers):
         server.wait()
 
 
-@pytest.mark.thorough
 def test_every_replica_of_each_service_is_killed_in_mid_work(distributed):
     Rivalry(distributed).run(
         *(partial(kill_and_restart, distributed.installation.servers[name]) for name in PORTS if name != "simulation")
     ).judge()
 
 
-@pytest.mark.thorough
 def test_a_dead_replica_leaves_its_work_to_the_other(distributed):
     dead = [replicas[1] for name, replicas in distributed.installation.servers.items() if name != "gateway"]
     try:
@@ -59,7 +57,6 @@ def test_a_dead_replica_leaves_its_work_to_the_other(distributed):
         kill_and_restart(dead)
 
 
-@pytest.mark.thorough
 def test_the_broker_and_the_database_are_restarted_in_mid_work(distributed, infra):
     resendings = len(distributed.log("Events were sent again"))
     # SIGQUIT is PostgreSQL's stop without a checkpoint, after which it recovers as from a crash.
@@ -82,7 +79,6 @@ def bus_of(site):
     )
 
 
-@pytest.mark.thorough
 async def test_every_event_comes_again_late_and_out_of_order(distributed):
     bus, rivalry = bus_of(distributed), await asyncio.to_thread(Rivalry, distributed)
     timetable_id = rivalry.timetable.removeprefix("timetables/")

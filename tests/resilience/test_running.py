@@ -117,7 +117,6 @@ def test_sigterm_stops_a_busy_server_cleanly_and_its_build_goes_on_after(start):
     assert site.planner.get(f"{timetable}/builds/{build['id']}")["state"] == "published"
 
 
-@pytest.mark.thorough
 def test_the_services_work_over_tls_and_sasl_leave_one_trace_of_a_request_and_stop_cleanly(start, infra):
     trace, caller = "4b" * 16, "a7" * 8
     with Collector() as collector:

@@ -147,8 +147,8 @@ def test_every_example_runs_as_printed_and_every_answer_fits_its_schema(site):
         ("embedded", "carrier", 2),
         pytest.param("embedded", "carrier", 12, marks=pytest.mark.thorough),
         pytest.param("embedded", "admin", 12, marks=pytest.mark.thorough),
-        pytest.param("distributed", "carrier", 12, marks=pytest.mark.thorough),
-        pytest.param("distributed", "admin", 12, marks=pytest.mark.thorough),
+        ("distributed", "carrier", 12),
+        ("distributed", "admin", 12),
     ],
     indirect=["site"],
 )
